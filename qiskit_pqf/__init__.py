@@ -1,0 +1,50 @@
+"""Compile rotations to probabilistic circuits with fallback (PQF).
+
+The names in ``__all__`` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qiskit_pqf._errors import PQFError
+    from qiskit_pqf.circuits._protocol import Protocol, synthesize_rz
+    from qiskit_pqf.transpiler._counts import strip_flags
+    from qiskit_pqf.transpiler._estimate import estimate
+    from qiskit_pqf.transpiler._pass import PQFSynthesis
+    from qiskit_pqf.transpiler._report import Report
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "PQFError",
+    "PQFSynthesis",
+    "Protocol",
+    "Report",
+    "estimate",
+    "strip_flags",
+    "synthesize_rz",
+]
+
+# Qiskit imports this package on every transpile call, so each name loads on first use.
+_HOMES = {
+    "PQFError": "_errors",
+    "PQFSynthesis": "transpiler._pass",
+    "Protocol": "circuits._protocol",
+    "Report": "transpiler._report",
+    "estimate": "transpiler._estimate",
+    "strip_flags": "transpiler._counts",
+    "synthesize_rz": "circuits._protocol",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

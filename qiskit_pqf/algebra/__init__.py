@@ -1,0 +1,1 @@
+"""Rings, norm equations, angles and precision. Private."""

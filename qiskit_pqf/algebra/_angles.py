@@ -1,0 +1,179 @@
+"""Angles held exactly, so that sums of them lose nothing."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.algebra._precision import Real, precision
+
+MAX_ANGLE_BITS = 1100
+"""An angle is below 2^1100 in size, which admits every float."""
+
+_IRRATIONAL_DIGITS = 700
+"""Leaves 360 digits after the point of the largest angle: ε = 1e-100 cannot see the rest."""
+
+_NOTHING = mpq(0)
+
+
+@dataclass(frozen=True, slots=True)
+class Angle:
+    """The angle ``radians + pis·π + atans·atan(2)``, with rational coefficients.
+
+    T and K gates turn by rational multiples of π, and a V gate by 2·atan(2). The three terms are
+    independent over the rationals, so equal angles have equal fields.
+    """
+
+    radians: Any = _NOTHING
+    pis: Any = _NOTHING
+    atans: Any = _NOTHING
+
+    @staticmethod
+    def of_pi(numerator: int, denominator: int = 1) -> Angle:
+        """Return π·numerator/denominator."""
+        return Angle(pis=mpq(numerator, denominator))
+
+    def __add__(self, other: Angle) -> Angle:
+        return Angle(self.radians + other.radians, self.pis + other.pis, self.atans + other.atans)
+
+    def __sub__(self, other: Angle) -> Angle:
+        return Angle(self.radians - other.radians, self.pis - other.pis, self.atans - other.atans)
+
+    def __neg__(self) -> Angle:
+        return Angle(-self.radians, -self.pis, -self.atans)
+
+    def __mul__(self, factor: Any) -> Angle:
+        """Scale by an integer or a fraction."""
+        ratio = mpq(factor)
+        return Angle(self.radians * ratio, self.pis * ratio, self.atans * ratio)
+
+    def __bool__(self) -> bool:
+        return bool(self.radians or self.pis or self.atans)
+
+    def __float__(self) -> float:
+        """Return the value, good to a float's last digit or to 2^-440, whichever is coarser."""
+        return float(self.value(448))
+
+    def value(self, bits: int) -> Real:
+        """Return the value to within 2^-bits, however large it is."""
+        size = int(abs(self.radians) + 4 * abs(self.pis) + 2 * abs(self.atans)).bit_length()
+        with precision(bits + size + 8):
+            total = mpfr(self.radians)
+            if self.pis:
+                total += gmpy2.const_pi() * self.pis
+            if self.atans:
+                total += gmpy2.atan(2) * self.atans
+            return total
+
+    def quarter_turns(self) -> int:
+        """Return the k for which k·π/2, a Clifford angle, is nearest; the lower one on a tie."""
+        if not (self.radians or self.atans):
+            return int(math.ceil(2 * self.pis - mpq(1, 2)))
+        value = self.value(128)
+        with precision(value.precision):
+            return int(gmpy2.rint(2 * value / gmpy2.const_pi()))
+
+    def is_clifford(self) -> bool:
+        """Say whether this is exactly a multiple of π/2."""
+        return not (self.radians or self.atans) and self.pis.denominator <= 2
+
+
+ZERO = Angle()
+QUARTER_TURN = Angle.of_pi(1, 2)
+
+
+def exact_angle(value: object) -> Angle:
+    """Return the angle that `value` denotes. A float means its exact binary value.
+
+    Raises:
+        PQFError: If `value` is not a finite real number of a size that we take.
+    """
+    if isinstance(value, Angle):
+        return value
+    if isinstance(value, str):
+        from qiskit_pqf.algebra._angle_text import parse_angle
+
+        value = parse_angle(value)
+    if hasattr(value, "free_symbols"):
+        angle = _from_sympy(value)
+    elif hasattr(value, "_mpf_") and not isinstance(value, mpfr):
+        angle = _from_mpmath(value)
+    else:
+        angle = Angle(_rational(value))
+    if max(abs(angle.radians), abs(angle.pis), abs(angle.atans)) >= 1 << MAX_ANGLE_BITS:
+        raise _out_of_range()
+    return angle
+
+
+def _rational(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise PQFError(
+            f"The angle {value!r} is not a real number. "
+            "Give a float, a Fraction, an mpmath or sympy number, or text such as 'pi/128'."
+        )
+    if isinstance(value, numbers.Rational):
+        return mpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) > 100_000:
+        raise _out_of_range()
+    try:
+        return mpq(*value.as_integer_ratio())  # type: ignore[union-attr]
+    except (OverflowError, ValueError):
+        raise _not_finite(value) from None
+
+
+def _from_mpmath(value: Any) -> Angle:
+    import mpmath
+
+    if value is mpmath.pi:
+        return Angle.of_pi(1)
+    # A named constant would otherwise take its digits from mpmath's global precision.
+    is_constant = hasattr(value, "func")
+    parts = value.func(4 * _IRRATIONAL_DIGITS, "n") if is_constant else value._mpf_
+    negative, mantissa, exponent, _ = parts
+    if not mantissa and exponent:
+        raise _not_finite(value)
+    if abs(exponent) > 1_000_000:
+        raise _out_of_range()
+    return Angle(mpq(-int(mantissa) if negative else int(mantissa)) * mpq(2) ** int(exponent))
+
+
+def _from_sympy(value: Any) -> Angle:
+    import sympy
+
+    if value.free_symbols:
+        names = ", ".join(sorted(repr(str(symbol)) for symbol in value.free_symbols))
+        raise PQFError(f"The angle {value} has the unbound parameter {names}. Give it a value.")
+    if not isinstance(value, sympy.Expr):
+        raise PQFError(f"The angle {value} is not a real number.")
+    exact_terms = {sympy.S.One: Angle(mpq(1)), sympy.pi: Angle.of_pi(1)}
+    exact_terms[sympy.atan(2)] = Angle(atans=mpq(1))
+    angle, irrational = ZERO, sympy.S.Zero
+    for term, factor in value.as_coefficients_dict().items():
+        if term in exact_terms and factor.is_Rational:
+            angle += exact_terms[term] * mpq(factor.p, factor.q)
+        else:
+            irrational += term * factor
+    number = irrational.evalf(_IRRATIONAL_DIGITS, maxn=4 * _IRRATIONAL_DIGITS)
+    if number.is_zero:
+        return angle
+    if not number.is_Float:
+        raise _not_finite(value)
+    return angle + _from_mpmath(sympy.Float(number, _IRRATIONAL_DIGITS).num)
+
+
+def _not_finite(value: object) -> PQFError:
+    return PQFError(f"The angle {value} is not a finite real number.")
+
+
+def _out_of_range() -> PQFError:
+    return PQFError(
+        f"The angle is out of range: its size must be below 2^{MAX_ANGLE_BITS}, "
+        "and above 1e-100000 unless it is zero."
+    )

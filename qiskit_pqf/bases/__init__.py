@@ -1,0 +1,1 @@
+"""The gate sets: levels, generators and exact synthesis. Private."""

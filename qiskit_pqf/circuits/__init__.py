@@ -1,0 +1,1 @@
+"""V and K gates, and a protocol as a circuit. Private."""

@@ -1,0 +1,1 @@
+"""Rounds, fallback, mixing, their cost and their error bound. Private."""

@@ -1,0 +1,59 @@
+"""The options that decide how one rotation is synthesised."""
+
+import numbers
+from collections.abc import Collection
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.algebra._precision import float_above
+from qiskit_pqf.bases._registry import BASES
+from qiskit_pqf.search._registry import SEARCHES
+
+MIN_EPSILON = 1e-100
+MAX_ROUNDS = 16
+
+
+@dataclass(frozen=True)
+class RotationOptions:
+    """Validated options for one rotation; `docs/api.md` says what each means."""
+
+    epsilon: float = 1e-10
+    basis: str = "clifford+t"
+    rounds: int = 2
+    search: str = "lattice"
+    mixing: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "epsilon", real_option("epsilon", self.epsilon, MIN_EPSILON, 1))
+        object.__setattr__(self, "rounds", whole_option("rounds", self.rounds, 0, MAX_ROUNDS))
+        _check_choice("basis", self.basis, BASES)
+        _check_choice("search", self.search, SEARCHES)
+        if not isinstance(self.mixing, bool):
+            raise PQFError(f"mixing must be True or False, not {self.mixing!r}.")
+
+
+def real_option(name: str, value: Any, least: float, most: float) -> float:
+    """Return the option as a float, rounded down so that a bound is never loosened."""
+    is_number = isinstance(value, numbers.Real | Decimal) or hasattr(value, "_mpf_")
+    try:
+        if is_number and not isinstance(value, bool) and least <= float(value) <= most:
+            return max(float(least), -float_above(-value))
+    except (OverflowError, ValueError):
+        pass
+    raise PQFError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}.")
+
+
+def whole_option(name: str, value: Any, least: int, most: int | None = None) -> int:
+    """Return the option as an int."""
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not is_whole or value < least or (most is not None and value > most):
+        span = f"of at least {least}" if most is None else f"from {least} to {most}"
+        raise PQFError(f"{name} must be a whole number {span}, not {value!r}.")
+    return int(value)
+
+
+def _check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise PQFError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")

@@ -1,0 +1,1 @@
+"""From an angle to the entries z and y of a unitary. Private."""

@@ -1,0 +1,1 @@
+"""Whole circuits: passes, the estimate, stage plugins and the bridge. Private."""
