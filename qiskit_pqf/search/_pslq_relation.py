@@ -1,0 +1,123 @@
+"""Stage 1 of the paper (Sec. V): a short integer combination of points that is nearly real.
+
+With the points ζʲ·e^(iθ/2), the combination is z·e^(iθ/2), and it is nearly real just when z*/z is
+near e^(iθ). Both functions work at the caller's precision, which must resolve `slope` squared.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import gmpy2
+
+from qiskit_pqf.algebra._precision import Complex, Real
+
+_GAMMA = math.sqrt(4 / 3)
+"""The least weight for which PSLQ is proved to converge; it gives the shortest relations."""
+
+
+@dataclass(frozen=True)
+class Relation:
+    """Integers a with |Im Σ aⱼ·pointⱼ| ≤ slope·|Re Σ aⱼ·pointⱼ|, and the iterations they took."""
+
+    coefficients: tuple[int, ...]
+    iterations: int
+
+
+def find_relation(points: Sequence[Complex], slope: Real) -> Relation:
+    """Return the first relation within `slope`, for points independent over the integers."""
+    return (continued_fraction if len(points) == 2 else pslq)(points, slope)
+
+
+def continued_fraction(points: Sequence[Complex], slope: Real) -> Relation:
+    """Return the first convergent, of the ratio of two imaginary parts, that is within `slope`."""
+    basis = _Basis(points)
+    larger, smaller = sorted((0, 1), key=lambda k: -abs(points[k].imag))
+    iterations = 0
+    while not basis.is_within(smaller, slope):
+        quotient = int(gmpy2.trunc(basis.values[larger].imag / basis.values[smaller].imag))
+        basis.add(larger, -quotient, smaller)
+        larger, smaller = smaller, larger
+        iterations += 1
+    return Relation(tuple(basis.vectors[smaller]), iterations)
+
+
+def pslq(points: Sequence[Complex], slope: Real) -> Relation:
+    """Run Ferguson and Bailey's PSLQ on the imaginary parts, until a vector is within `slope`.
+
+    The rows of the lower trapezoidal matrix H are the dual basis, projected along the imaginary
+    parts. Shrinking its diagonal drives the basis itself towards a relation.
+    """
+    basis = _Basis(points)
+    size = len(points)
+    # A point that is real already would make H singular.
+    if (found := basis.best_within(slope)) is not None:
+        return Relation(found, 0)
+    h = _orthogonal_complement([point.imag for point in points])
+    weights = [_GAMMA**k for k in range(size - 1)]
+    iterations = row = 0
+    while True:
+        for i in range(row + 1, size):
+            for j in range(min(i - 1, row + 1 if iterations else size), -1, -1):
+                if h[j][j] and (multiple := round(h[i][j] / h[j][j])):
+                    h[i] = [a - multiple * b for a, b in zip(h[i], h[j], strict=True)]
+                    basis.add(j, int(multiple), i)
+        if (found := basis.best_within(slope)) is not None:
+            return Relation(found, iterations)
+        row = max(range(size - 1), key=lambda k: weights[k] * abs(h[k][k]))
+        basis.swap(row, row + 1)
+        _swap_rows(h, row)
+        iterations += 1
+
+
+class _Basis:
+    """A basis of the integer vectors, each with its combination of the points."""
+
+    def __init__(self, points: Sequence[Complex]) -> None:
+        self.values = list(points)
+        self.vectors = [[int(i == j) for j in range(len(points))] for i in range(len(points))]
+
+    def add(self, target: int, multiple: int, source: int) -> None:
+        self.values[target] += multiple * self.values[source]
+        pairs = zip(self.vectors[target], self.vectors[source], strict=True)
+        self.vectors[target] = [a + multiple * b for a, b in pairs]
+
+    def swap(self, i: int, j: int) -> None:
+        self.values[i], self.values[j] = self.values[j], self.values[i]
+        self.vectors[i], self.vectors[j] = self.vectors[j], self.vectors[i]
+
+    def is_within(self, k: int, slope: Real) -> bool:
+        return bool(abs(self.values[k].imag) <= slope * abs(self.values[k].real))
+
+    def best_within(self, slope: Real) -> tuple[int, ...] | None:
+        """Return the shortest vector that is within `slope`, if any is."""
+        good = [tuple(v) for k, v in enumerate(self.vectors) if self.is_within(k, slope)]
+        return min(good, key=lambda vector: sum(a * a for a in vector)) if good else None
+
+
+def _orthogonal_complement(x: Sequence[Real]) -> list[list[Real]]:
+    """Return the lower trapezoidal matrix whose columns are orthonormal and orthogonal to x."""
+    size = len(x)
+    tails = [gmpy2.sqrt(sum(value * value for value in x[k:])) for k in range(size)]
+    h = [[gmpy2.mpfr(0)] * (size - 1) for _ in range(size)]
+    for j in range(size - 1):
+        h[j][j] = tails[j + 1] / tails[j]
+        for i in range(j + 1, size):
+            h[i][j] = -x[i] * x[j] / (tails[j] * tails[j + 1])
+    return h
+
+
+def _swap_rows(h: list[list[Real]], row: int) -> None:
+    """Exchange a row with the next, and turn two columns so that h is lower trapezoidal again."""
+    h[row], h[row + 1] = h[row + 1], h[row]
+    if row + 2 == len(h):
+        return
+    a, b = h[row][row : row + 2]
+    length = gmpy2.sqrt(a * a + b * b)
+    cosine, sine = a / length, b / length
+    h[row][row : row + 2] = length, gmpy2.mpfr(0)
+    for lower in h[row + 1 :]:
+        a, b = lower[row : row + 2]
+        lower[row : row + 2] = cosine * a + sine * b, cosine * b - sine * a
