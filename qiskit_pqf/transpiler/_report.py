@@ -1,0 +1,119 @@
+"""The bill for a circuit, as users see it."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from decimal import ROUND_CEILING, Context
+from typing import Any
+
+from qiskit_pqf._tables import html_table, text_table
+from qiskit_pqf.bases._registry import BASES
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """What one shot of a compiled circuit costs.
+
+    The *count* is the number of T, V or K gates that run. Under the circuit's own control flow, a
+    ``for`` loop counts every iteration, an ``if`` or ``switch`` its dearest branch, and a ``while``
+    loop one iteration.
+
+    Attributes:
+        basis: The gate set.
+        rounds: The most probabilistic rounds of a rotation.
+        search: The search that found them.
+        mixing: Whether mixing was allowed. If so, `error` bounds the average over the coins.
+        seed: The seed that drew those coins in advance, or None.
+        epsilon: The error allowed to each rotation; under `total_epsilon`, its share.
+        total_epsilon: The budget of the whole circuit, or None.
+        rotations_before: Rotations that need approximating, as written; a loop body counts once.
+        rotations_after: The same after merging.
+        expected_count: The mean of the count.
+        variance: Its variance.
+        standard_deviation: Its standard deviation.
+        quantiles: The count that 50, 90, 99 and 99.9 per cent of shots stay at or under, by the
+            keys ``"0.5"``, ``"0.9"``, ``"0.99"`` and ``"0.999"``.
+        worst_count: The count if every round fails.
+        expected_measurements: The mean number of ancilla measurements.
+        worst_measurements: The most ancilla measurements.
+        ancillas: The qubits added after the circuit's own.
+        flag_registers: The names of the classical registers that hold their outcomes.
+        error: A bound on the diamond distance from the input circuit.
+        branches: The circuit's own ``if`` and ``switch`` statements that hold a cost.
+        while_loops: Its ``while`` loops that hold a cost. If there are any, the count and `error`
+            grow with each further iteration.
+        unitary_count: The expected count with ``rounds=0``, if that was asked for, or None.
+    """
+
+    basis: str
+    rounds: int
+    search: str
+    mixing: bool
+    seed: int | None
+    epsilon: float
+    total_epsilon: float | None
+    rotations_before: int
+    rotations_after: int
+    expected_count: float
+    variance: float
+    standard_deviation: float
+    quantiles: dict[str, int]
+    worst_count: int
+    expected_measurements: float
+    worst_measurements: int
+    ancillas: int
+    flag_registers: list[str]
+    error: float
+    branches: int
+    while_loops: int
+    unitary_count: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the attributes, ready for JSON. ``transpile`` puts this in ``metadata["pqf"]``."""
+        return asdict(self)
+
+    def __str__(self) -> str:
+        return text_table(self._rows())
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        return html_table(self._rows())
+
+    def _rows(self) -> list[tuple[str, str]]:
+        count = f"{BASES[self.basis].letter} count"
+        protocol = f"{self.basis}, rounds={self.rounds}" + (", mixing" if self.mixing else "")
+        rows = [
+            ("Protocol", protocol),
+            ("Rotations before merging", f"{self.rotations_before:,}"),
+            ("Rotations after merging", f"{self.rotations_after:,}"),
+            (f"Expected {count}", _mean(self.expected_count)),
+            ("  standard deviation", _mean(self.standard_deviation)),
+            *(
+                (f"  {100 * float(level):g}% of shots at most", f"{value:,}")
+                for level, value in self.quantiles.items()
+            ),
+            ("  worst case", f"{self.worst_count:,}"),
+        ]
+        if self.unitary_count is not None:
+            rows.append((f"{count} with rounds=0", _mean(self.unitary_count)))
+        rows += [
+            ("Expected ancilla measurements", _mean(self.expected_measurements)),
+            ("Ancillas", str(self.ancillas)),
+            ("Error of each rotation", f"{self.epsilon:.3g}"),
+            ("Error bound" + (", on average" if self.mixing else ""), _bound(self.error)),
+        ]
+        if self.branches:
+            rows.append(("Each if or switch counts", "its dearest branch"))
+        if self.while_loops:
+            rows.append(("Each while loop counts", "one iteration, in count and error"))
+        return rows
+
+
+def _mean(value: float) -> str:
+    return f"{value:.2g}" if 0 < value < 1 else f"{value:,.1f}"
+
+
+def _bound(value: float) -> str:
+    """Round up to three digits, so that what is printed is still a bound."""
+    return f"{float(Context(3, ROUND_CEILING).create_decimal(repr(value))):.3g}"
