@@ -17,6 +17,9 @@ from qiskit_pqf.algebra._precision import Complex, Real
 _GAMMA = math.sqrt(4 / 3)
 """The least weight for which PSLQ is proved to converge; it gives the shortest relations."""
 
+_OVERSHOOT = 64
+"""How many times longer than PSLQ's bound on the shortest relation an accepted vector may be."""
+
 
 @dataclass(frozen=True)
 class Relation:
@@ -49,12 +52,15 @@ def pslq(points: Sequence[Complex], slope: Real) -> Relation:
 
     The rows of the lower trapezoidal matrix H are the dual basis, projected along the imaginary
     parts. Shrinking its diagonal drives the basis itself towards a relation.
+
+    Just off a direction that the ring holds exactly, one reduction can make a vector that is within
+    `slope` and has twice the digits that it needs. Such a vector is passed over.
     """
     basis = _Basis(points)
     size = len(points)
     # A point that is real already would make H singular.
-    if (found := basis.best_within(slope)) is not None:
-        return Relation(found, 0)
+    if good := basis.all_within(slope):
+        return Relation(good[0], 0)
     h = _orthogonal_complement([point.imag for point in points])
     weights = [_GAMMA**k for k in range(size - 1)]
     iterations = row = 0
@@ -64,9 +70,11 @@ def pslq(points: Sequence[Complex], slope: Real) -> Relation:
                 if h[j][j] and (multiple := round(h[i][j] / h[j][j])):
                     h[i] = [a - multiple * b for a, b in zip(h[i], h[j], strict=True)]
                     basis.add(j, int(multiple), i)
-        if (found := basis.best_within(slope)) is not None:
-            return Relation(found, iterations)
         row = max(range(size - 1), key=lambda k: weights[k] * abs(h[k][k]))
+        if good := good + basis.all_within(slope):
+            good = [min(good, key=_length)]
+            if _length(good[0]) * abs(h[row][row]) <= _OVERSHOOT:
+                return Relation(good[0], iterations)
         basis.swap(row, row + 1)
         _swap_rows(h, row)
         iterations += 1
@@ -91,10 +99,12 @@ class _Basis:
     def is_within(self, k: int, slope: Real) -> bool:
         return bool(abs(self.values[k].imag) <= slope * abs(self.values[k].real))
 
-    def best_within(self, slope: Real) -> tuple[int, ...] | None:
-        """Return the shortest vector that is within `slope`, if any is."""
-        good = [tuple(v) for k, v in enumerate(self.vectors) if self.is_within(k, slope)]
-        return min(good, key=lambda vector: sum(a * a for a in vector)) if good else None
+    def all_within(self, slope: Real) -> list[tuple[int, ...]]:
+        return [tuple(v) for k, v in enumerate(self.vectors) if self.is_within(k, slope)]
+
+
+def _length(vector: tuple[int, ...]) -> Real:
+    return gmpy2.sqrt(sum(a * a for a in vector))
 
 
 def _orthogonal_complement(x: Sequence[Real]) -> list[list[Real]]:

@@ -56,3 +56,9 @@ def test_z_grows_as_the_dth_root_of_one_over_epsilon(order, epsilon):
 def test_iterations_grow_as_in_appendix_f(order, rate):
     steps = statistics.mean(relation(t, 1e-30, order).iterations for t in random_angles(60))
     assert steps / math.log2(1e30) == pytest.approx(rate, rel=0.1)
+
+
+@pytest.mark.parametrize("order", [8, 12])
+def test_a_tiny_angle_gives_coefficients_of_the_least_size(order):
+    """For θ ≈ ε some coefficient must be about ε^(-1/2); the first vector met has ε^(-1)."""
+    assert max(map(abs, relation(3e-60, 1e-60, order).coefficients)) < 1e33
