@@ -1,0 +1,84 @@
+"""A circuit from a file or standard input. The content decides the format, never the name."""
+
+import gzip
+import io
+import re
+import sys
+from pathlib import Path
+from typing import BinaryIO, cast
+
+from qiskit import QuantumCircuit, qpy
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.cli.reading._limits import LineError
+from qiskit_pqf.cli.reading._qasm2 import load_qasm2
+from qiskit_pqf.cli.reading._source import Source, read_bounded
+
+_GZIP_MARK = b"\x1f\x8b"
+_QPY_MARK = b"QISKIT"
+_VERSION = re.compile(r"\s*OPENQASM\s+([0-9]+)")
+_ONLY_IN_VERSION_3 = re.compile(r"stdgates\.inc|(?:^|;)\s*(?:qubit|bit)\b|\$[0-9]")
+
+
+def input_name(path: str) -> str:
+    """Return what messages call the input `path`."""
+    return "standard input" if path == "-" else path
+
+
+def read_circuit(path: str) -> QuantumCircuit:
+    """Return the circuit in the OpenQASM 2, OpenQASM 3 or QPY file `path`; ``-`` is standard input.
+
+    Raises:
+        PQFError: If the file is missing, malformed or past a limit.
+    """
+    name = input_name(path)
+    try:
+        data = _read_bytes(path, name)
+        if data.startswith(_QPY_MARK):
+            return _load_qpy(data, name)
+        return _load_qasm(Source(data, name, Path(path).parent), name)
+    except (PQFError, KeyboardInterrupt, SystemExit):
+        raise
+    except OSError as error:
+        cause = error.strerror or error
+        raise PQFError(f"Cannot read {error.filename or name}: {cause}.") from error
+    except RecursionError:
+        raise PQFError(f"{name}: an expression or a block is nested too deeply.") from None
+    except BaseException as error:
+        # Qiskit's readers raise all kinds, among them Rust panics, which are no `Exception`.
+        cause = str(getattr(error, "message", error)) or type(error).__name__
+        raise PQFError(f"{name} is damaged, or is not a circuit: {cause}") from error
+
+
+def _read_bytes(path: str, name: str) -> bytes:
+    if path == "-":
+        data = read_bounded(sys.stdin.buffer, name)
+    else:
+        with open(path, "rb") as stream:
+            data = read_bounded(stream, name)
+    if data.startswith(_GZIP_MARK):
+        return read_bounded(cast(BinaryIO, gzip.open(io.BytesIO(data))), name)
+    return data
+
+
+def _load_qpy(data: bytes, name: str) -> QuantumCircuit:
+    circuits = qpy.load(io.BytesIO(data))
+    if len(circuits) != 1:
+        raise PQFError(f"{name} holds {len(circuits)} circuits. Give a file with one.")
+    return circuits[0]
+
+
+def _load_qasm(source: Source, name: str) -> QuantumCircuit:
+    code = source.text
+    if not code.strip():
+        raise PQFError(f"{name} holds no program. Give OpenQASM 2, OpenQASM 3 or QPY.")
+    version = _VERSION.match(code)
+    is_version_3 = version[1] == "3" if version else _ONLY_IN_VERSION_3.search(code)
+    try:
+        if is_version_3:
+            from qiskit_pqf.cli.reading._qasm3 import load_qasm3
+
+            return load_qasm3(code)
+        return load_qasm2(code)
+    except LineError as error:
+        raise PQFError(f"{source.locate(error.line)}: {error}") from None

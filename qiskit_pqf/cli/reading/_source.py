@@ -1,0 +1,133 @@
+"""The text of an OpenQASM program: decoded, without comments, with its includes written out."""
+
+import codecs
+import re
+from bisect import bisect_right
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.cli.reading._limits import MAX_FILE_BYTES, MAX_INCLUDES
+
+_STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc")
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_STRING_OR_COMMENT = re.compile(r""""[^"\n]*"|'[^'\n]*'|//[^\n]*|/\*(?:.*?\*/|.*)""", re.DOTALL)
+_ODD_SPACE = re.compile(r"[^\S \n]|[\ufeff\u200b\x1a]")
+_UNREADABLE = re.compile(r"[\x00-\x08\ufffd]")
+_INCLUDE = re.compile(r"""\binclude\s*(["'])([^"'\n]*)\1\s*;""")
+
+
+class _Stretch(NamedTuple):
+    """Lines of the whole text, from `start` on, that are lines of `file` from `line` on."""
+
+    start: int
+    file: str
+    line: int
+
+
+class Source:
+    """One text for the parser, which remembers the file and line that each part came from."""
+
+    def __init__(self, data: bytes, name: str, folder: Path) -> None:
+        self._parts: list[str] = []
+        self._stretches: list[_Stretch] = []
+        self._next_line = 1
+        self._bytes = 0
+        self._includes = 0
+        self._add_file(data, name, folder)
+        self.text = "\n".join(self._parts)
+
+    def locate(self, line: int) -> str:
+        """Return the file and line that `line` of the whole text came from."""
+        index = bisect_right(self._stretches, line, key=lambda stretch: stretch.start)
+        stretch = self._stretches[max(index - 1, 0)]
+        return f"{stretch.file}, line {stretch.line + line - stretch.start}"
+
+    def _add_file(self, data: bytes, name: str, folder: Path) -> None:
+        self._bytes += len(data)
+        check_size(self._bytes, name)
+        text = _code(_decode(data), name)
+        position, line = 0, 1
+        for include in _INCLUDE.finditer(text):
+            if include[2] in _STANDARD_INCLUDES:
+                continue
+            self._add_part(text[position : include.start()], name, line)
+            line += text.count("\n", position, include.end())
+            position = include.end()
+            self._include(folder / include[2].replace("\\", "/"), f"{name}, line {line}")
+        self._add_part(text[position:], name, line)
+
+    def _include(self, path: Path, place: str) -> None:
+        self._includes += 1
+        if self._includes > MAX_INCLUDES:
+            raise PQFError(
+                f"{place}: more than the limit of {MAX_INCLUDES} includes. "
+                "Does a file include itself?"
+            )
+        if not path.is_file():
+            raise PQFError(
+                f"{place}: the included file {path} is missing. "
+                "Put it beside the file that includes it."
+            )
+        with path.open("rb") as stream:
+            data = read_bounded(stream, str(path))
+        self._add_file(data, str(path), path.parent)
+
+    def _add_part(self, text: str, name: str, line: int) -> None:
+        self._stretches.append(_Stretch(self._next_line, name, line))
+        self._parts.append(text)
+        self._next_line += text.count("\n") + 1
+
+
+def read_bounded(stream: BinaryIO, name: str) -> bytes:
+    """Return all of `stream`, or refuse it without reading far past the limit."""
+    data = stream.read(MAX_FILE_BYTES + 1)
+    check_size(len(data), name)
+    return data
+
+
+def check_size(size: int, name: str) -> None:
+    """Refuse an input of `size` bytes if it is past the limit."""
+    if size > MAX_FILE_BYTES:
+        raise PQFError(
+            f"{name}: the input is larger than the limit of {MAX_FILE_BYTES >> 20} MiB. "
+            "Split the circuit, or use the Python interface."
+        )
+
+
+def _decode(data: bytes) -> str:
+    """Return the text, with U+FFFD for the bytes of a legacy code page."""
+    return re.sub(r"\r\r?\n|\r", "\n", data.decode(_encoding(data), errors="replace"))
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    for encoding in _WIDE_ENCODINGS:
+        # With no mark, the first character is ASCII: a keyword, a comment or a space.
+        first = data[:4].decode(encoding, errors="replace")[:1]
+        if first == "\ufeff" or "\t" <= first <= "~":
+            return encoding
+    return "utf-8"
+
+
+def _code(text: str, name: str) -> str:
+    """Return `text` with comments and odd spaces blanked, and every line where it was."""
+
+    def blank(match: re.Match[str]) -> str:
+        found = match[0]
+        if found.startswith("/*") and not found[2:].endswith("*/"):
+            line = text.count("\n", 0, match.start()) + 1
+            raise PQFError(f"{name}, line {line}: this comment is never closed. End it with */.")
+        return " " + "\n" * found.count("\n") if found.startswith("/") else found
+
+    code = _ODD_SPACE.sub(" ", _STRING_OR_COMMENT.sub(blank, text))
+    if unreadable := _UNREADABLE.search(code):
+        line = code.count("\n", 0, unreadable.start()) + 1
+        raise PQFError(
+            f"{name}, line {line}: outside a comment are bytes that are not Unicode text. "
+            "Give a QPY file, or OpenQASM saved as UTF-8."
+        )
+    return code
