@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import numbers
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,7 +11,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.algebra._precision import Real, precision
+from qiskit_pqf.algebra._precision import Complex, Real, precision
 
 MAX_ANGLE_BITS = 1100
 """An angle is below 2^1100 in size, which admits every float."""
@@ -58,7 +57,7 @@ class Angle:
         return bool(self.radians or self.pis or self.atans)
 
     def __float__(self) -> float:
-        """Return the value, good to a float's last digit or to 2^-440, whichever is coarser."""
+        """Return the value, good to the last digit unless its terms cancel to below 2^-390."""
         return float(self.value(448))
 
     def value(self, bits: int) -> Real:
@@ -72,10 +71,20 @@ class Angle:
                 total += gmpy2.atan(2) * self.atans
             return total
 
+    def phasor(self, bits: int) -> Complex:
+        """Return e^(−iθ/2), the upper left entry of Rz(θ)."""
+        value = self.value(bits)
+        with precision(value.precision):
+            half = value / -2
+        with precision(bits):
+            sine, cosine = gmpy2.sin_cos(half)
+            return gmpy2.mpc(cosine, sine)
+
     def quarter_turns(self) -> int:
-        """Return the k for which k·π/2, a Clifford angle, is nearest; the lower one on a tie."""
+        """Return the k for which k·π/2, a Clifford angle, is nearest; ties go towards zero."""
         if not (self.radians or self.atans):
-            return int(math.ceil(2 * self.pis - mpq(1, 2)))
+            turns = int(gmpy2.c_div(*(2 * abs(self.pis) - mpq(1, 2)).as_integer_ratio()))
+            return turns if self.pis > 0 else -turns
         value = self.value(128)
         with precision(value.precision):
             return int(gmpy2.rint(2 * value / gmpy2.const_pi()))
@@ -133,12 +142,16 @@ def _from_mpmath(value: Any) -> Angle:
 
     if value is mpmath.pi:
         return Angle.of_pi(1)
+    if not mpmath.isfinite(value):
+        raise _not_finite(value)
     # A named constant would otherwise take its digits from mpmath's global precision.
     is_constant = hasattr(value, "func")
-    parts = value.func(4 * _IRRATIONAL_DIGITS, "n") if is_constant else value._mpf_
+    return _from_binary(value.func(4 * _IRRATIONAL_DIGITS, "n") if is_constant else value._mpf_)
+
+
+def _from_binary(parts: tuple[int, int, int, int]) -> Angle:
+    """Read the sign, mantissa, exponent and bit count that mpmath and sympy store."""
     negative, mantissa, exponent, _ = parts
-    if not mantissa and exponent:
-        raise _not_finite(value)
     if abs(exponent) > 1_000_000:
         raise _out_of_range()
     return Angle(mpq(-int(mantissa) if negative else int(mantissa)) * mpq(2) ** int(exponent))
@@ -156,6 +169,8 @@ def _from_sympy(value: Any) -> Angle:
     exact_terms[sympy.atan(2)] = Angle(atans=mpq(1))
     angle, irrational = ZERO, sympy.S.Zero
     for term, factor in value.as_coefficients_dict().items():
+        # A Float means its exact binary value; sympy would round a product with it.
+        factor = sympy.Rational(factor) if factor.is_Float else factor
         if term in exact_terms and factor.is_Rational:
             angle += exact_terms[term] * mpq(factor.p, factor.q)
         else:
@@ -165,7 +180,7 @@ def _from_sympy(value: Any) -> Angle:
         return angle
     if not number.is_Float:
         raise _not_finite(value)
-    return angle + _from_mpmath(sympy.Float(number, _IRRATIONAL_DIGITS).num)
+    return angle + _from_binary(number._mpf_)
 
 
 def _not_finite(value: object) -> PQFError:
