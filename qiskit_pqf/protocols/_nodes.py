@@ -1,0 +1,71 @@
+"""A protocol as a tree: what to run, and what to run next after each random outcome."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from qiskit_pqf.bases._cliffords import Word
+from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
+
+
+@dataclass(frozen=True, slots=True)
+class Finish:
+    """Gates on the data qubit that end the protocol: the fallback, or an exact gate."""
+
+    word: Word
+
+
+@dataclass(frozen=True, slots=True)
+class Round:
+    """CNOT, `word` on the ancilla, CNOT and a measurement, whose outcome 0 ends the protocol.
+
+    Attributes:
+        word: The gates of W.
+        failure: The probability of outcome 1.
+        on_failure: What follows outcome 1.
+        candidates: How many norm equations the search for W tried.
+    """
+
+    word: Word
+    failure: float
+    on_failure: Node
+    candidates: int
+
+
+@dataclass(frozen=True, slots=True)
+class Coin:
+    """A choice of `heads`, with probability bias/2^digits for an odd `bias`, or else `tails`."""
+
+    bias: int
+    digits: int
+    heads: Node
+    tails: Node
+
+    @property
+    def probability(self) -> float:
+        """The probability of heads."""
+        return self.bias / (1 << self.digits)
+
+    @property
+    def binary_digits(self) -> str:
+        """The probability of heads, from its first binary digit after the point."""
+        return f"{self.bias:0{self.digits}b}"
+
+
+Node: TypeAlias = Finish | Round | Coin
+
+
+def gate_count(word: Word) -> int:
+    """Return the number of gates in `word` that are not Clifford."""
+    return sum(map(NON_CLIFFORD_GATES.__contains__, word))
+
+
+def map_words(node: Node, change: Callable[[Word], Word]) -> Node:
+    """Return the tree with each word changed."""
+    if isinstance(node, Finish):
+        return Finish(change(node.word))
+    if isinstance(node, Round):
+        return replace(node, word=change(node.word), on_failure=map_words(node.on_failure, change))
+    return replace(node, heads=map_words(node.heads, change), tails=map_words(node.tails, change))

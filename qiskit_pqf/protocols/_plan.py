@@ -1,0 +1,114 @@
+"""A checked protocol for one rotation, with its cost."""
+
+from __future__ import annotations
+
+import cmath
+import math
+import random
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.algebra._precision import working_bits
+from qiskit_pqf.bases._cliffords import Word
+from qiskit_pqf.protocols import _cost
+from qiskit_pqf.protocols._error import protocol_error
+from qiskit_pqf.protocols._multiply import multiply, word_phase
+from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The tree `root` and then the Cliffords `after` on the data: Rz(angle) to within `error`."""
+
+    root: Node
+    after: Word
+    angle: Angle
+    epsilon: float
+    error: float
+
+    @staticmethod
+    def checked(root: Node, after: Word, angle: Angle, epsilon: float) -> Plan:
+        """Return the plan, with its error computed from its gates.
+
+        Raises:
+            PQFError: If that error is over `epsilon`.
+        """
+        error = protocol_error(root, after, angle, working_bits(epsilon))
+        if not error <= epsilon:
+            raise PQFError(
+                f"The circuit for the angle {float(angle)!r} has the error {error:.3g}, which is "
+                f"over epsilon = {epsilon:.3g}. This is a fault in qiskit-pqf: please report it."
+            )
+        return Plan(root, after, angle, epsilon, error)
+
+    @cached_property
+    def distribution(self) -> dict[int, float]:
+        """The probability of each count of non-Clifford gates, from the least."""
+        distribution: dict[int, float] = {}
+        for outcome in sorted(self._outcomes, key=lambda outcome: outcome.gates):
+            distribution[outcome.gates] = distribution.get(outcome.gates, 0.0) + outcome.probability
+        return distribution
+
+    @cached_property
+    def expected_count(self) -> float:
+        """The mean count."""
+        return math.fsum(count * p for count, p in self.distribution.items())
+
+    @cached_property
+    def variance(self) -> float:
+        """The variance of the count."""
+        mean = self.expected_count
+        return math.fsum((count - mean) ** 2 * p for count, p in self.distribution.items())
+
+    @property
+    def worst_count(self) -> int:
+        """The count on the dearest branch."""
+        return max(self.distribution)
+
+    @property
+    def expected_measurements(self) -> float:
+        """The mean number of measurements of the ancilla."""
+        return math.fsum(path.probability * path.mean_measurements for path in self._outcomes)
+
+    @property
+    def worst_measurements(self) -> int:
+        """The most measurements on any branch."""
+        return max(path.most_measurements for path in self._outcomes)
+
+    @cached_property
+    def size(self) -> int:
+        """The number of instructions in the circuit, with those in its blocks."""
+        return _cost.size(self.root) + len(self.after)
+
+    @property
+    def flag_bits(self) -> int:
+        """The classical bits needed: 1, with an ancilla, or 0 for a unitary circuit."""
+        return int(not isinstance(self.root, Finish))
+
+    @cached_property
+    def phase(self) -> float:
+        """The global phase that makes a unitary circuit Rz(angle) itself; otherwise 0."""
+        if not isinstance(self.root, Finish):
+            return 0.0
+        word = self.root.word + self.after
+        sign = complex(self.angle.phasor(64)) / complex(multiply(word, 64).u)
+        return (math.pi * (abs(cmath.phase(sign)) > math.pi / 2) - word_phase(word)) % math.tau
+
+    def drawn(self, rng: random.Random) -> Plan:
+        """Return the plan with its coins drawn. `error` then bounds only the average over draws."""
+        root = _draw(self.root, rng)
+        return self if root is self.root else replace(self, root=root)
+
+    @cached_property
+    def _outcomes(self) -> list[_cost.Outcome]:
+        return list(_cost.outcomes(self.root))
+
+
+def _draw(node: Node, rng: random.Random) -> Node:
+    if isinstance(node, Coin):
+        return _draw(node.heads if rng.getrandbits(node.digits) < node.bias else node.tails, rng)
+    if isinstance(node, Round) and (rest := _draw(node.on_failure, rng)) is not node.on_failure:
+        return replace(node, on_failure=rest)
+    return node
