@@ -35,16 +35,36 @@ def find_relation(points: Sequence[Complex], slope: Real) -> Relation:
 
 
 def continued_fraction(points: Sequence[Complex], slope: Real) -> Relation:
-    """Return the first convergent, of the ratio of two imaginary parts, that is within `slope`."""
+    """Expand the ratio of two imaginary parts, and return the first fraction within `slope`.
+
+    The intermediate fractions before a convergent count too, so no shorter relation exists.
+    """
     basis = _Basis(points)
     larger, smaller = sorted((0, 1), key=lambda k: -abs(points[k].imag))
     iterations = 0
-    while not basis.is_within(smaller, slope):
-        quotient = int(gmpy2.trunc(basis.values[larger].imag / basis.values[smaller].imag))
-        basis.add(larger, -quotient, smaller)
+    while not _is_within(basis.values[smaller], slope):
+        start, step = basis.values[larger], basis.values[smaller]
+        basis.add(larger, _partial_quotient(start, step, slope), smaller)
         larger, smaller = smaller, larger
         iterations += 1
     return Relation(tuple(basis.vectors[smaller]), iterations)
+
+
+def _partial_quotient(start: Complex, step: Complex, slope: Real) -> int:
+    """Return the k that takes start + k·step up to the real axis, or first to within `slope`."""
+    short, enough = 0, -int(gmpy2.trunc(start.imag / step.imag))
+    if _is_within(start + enough * step, slope):
+        while abs(enough - short) > 1:
+            middle = (short + enough) // 2
+            if _is_within(start + middle * step, slope):
+                enough = middle
+            else:
+                short = middle
+    return enough
+
+
+def _is_within(value: Complex, slope: Real) -> bool:
+    return bool(abs(value.imag) <= slope * abs(value.real))
 
 
 def pslq(points: Sequence[Complex], slope: Real) -> Relation:
@@ -96,11 +116,9 @@ class _Basis:
         self.values[i], self.values[j] = self.values[j], self.values[i]
         self.vectors[i], self.vectors[j] = self.vectors[j], self.vectors[i]
 
-    def is_within(self, k: int, slope: Real) -> bool:
-        return bool(abs(self.values[k].imag) <= slope * abs(self.values[k].real))
-
     def all_within(self, slope: Real) -> list[tuple[int, ...]]:
-        return [tuple(v) for k, v in enumerate(self.vectors) if self.is_within(k, slope)]
+        pairs = zip(self.vectors, self.values, strict=True)
+        return [tuple(vector) for vector, value in pairs if _is_within(value, slope)]
 
 
 def _length(vector: tuple[int, ...]) -> Real:

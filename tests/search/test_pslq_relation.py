@@ -1,5 +1,6 @@
 """Stage 1 finds a z with z*/z near e^(iθ), of the size and in the steps that the paper gives."""
 
+import cmath
 import math
 import random
 import statistics
@@ -42,6 +43,14 @@ def test_the_phase_is_within_epsilon(order, epsilon):
 def test_the_continued_fraction_of_pi_gives_355_over_113():
     found = relation(-2 * math.atan(math.pi), 1e-7, 4)
     assert tuple(map(abs, found.coefficients)) == (113, 355)
+
+
+def test_no_gaussian_integer_within_epsilon_is_shorter():
+    grid = [complex(a, b) for a in range(-60, 61) for b in range(61) if a or b]
+    for theta in random_angles(30):
+        target = cmath.exp(1j * theta)
+        least = min(abs(z) for z in grid if abs(z.conjugate() / z - target) <= 0.02)
+        assert float(abs(value(relation(theta, 0.02, 4), 4))) == pytest.approx(least)
 
 
 @pytest.mark.parametrize("order", DEGREES)
