@@ -87,8 +87,8 @@ class Report:
             ("Protocol", protocol),
             ("Rotations before merging", f"{self.rotations_before:,}"),
             ("Rotations after merging", f"{self.rotations_after:,}"),
-            (f"Expected {count}", _mean(self.expected_count)),
-            ("  standard deviation", _mean(self.standard_deviation)),
+            (f"Expected {count}", format_mean(self.expected_count)),
+            ("  standard deviation", format_mean(self.standard_deviation)),
             *(
                 (f"  {100 * float(level):g}% of shots at most", f"{value:,}")
                 for level, value in self.quantiles.items()
@@ -96,12 +96,12 @@ class Report:
             ("  worst case", f"{self.worst_count:,}"),
         ]
         if self.unitary_count is not None:
-            rows.append((f"{count} with rounds=0", _mean(self.unitary_count)))
+            rows.append((f"{count} with rounds=0", format_mean(self.unitary_count)))
         rows += [
-            ("Expected ancilla measurements", _mean(self.expected_measurements)),
+            ("Expected ancilla measurements", format_mean(self.expected_measurements)),
             ("Ancillas", str(self.ancillas)),
             ("Error of each rotation", f"{self.epsilon:.3g}"),
-            ("Error bound" + (", on average" if self.mixing else ""), _bound(self.error)),
+            ("Error bound" + (", on average" if self.mixing else ""), format_bound(self.error)),
         ]
         if self.branches:
             rows.append(("Each if or switch counts", "its dearest branch"))
@@ -110,10 +110,11 @@ class Report:
         return rows
 
 
-def _mean(value: float) -> str:
+def format_mean(value: float) -> str:
+    """Write a mean count to one decimal, or to two digits if it is below 1."""
     return f"{value:.2g}" if 0 < value < 1 else f"{value:,.1f}"
 
 
-def _bound(value: float) -> str:
+def format_bound(value: float) -> str:
     """Round up to three digits, so that what is printed is still a bound."""
     return f"{float(Context(3, ROUND_CEILING).create_decimal(repr(value))):.3g}"

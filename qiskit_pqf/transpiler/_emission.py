@@ -1,0 +1,143 @@
+"""Build the dynamic circuit that a planned block describes."""
+
+from __future__ import annotations
+
+import math
+
+from qiskit.circuit import (
+    BreakLoopOp,
+    CircuitInstruction,
+    ContinueLoopOp,
+    ForLoopOp,
+    QuantumCircuit,
+    Qubit,
+    WhileLoopOp,
+)
+
+from qiskit_pqf.circuits._emit import instructions
+from qiskit_pqf.protocols._plan import Plan
+from qiskit_pqf.transpiler._planning import Planned
+from qiskit_pqf.transpiler._pool import Pool, Slot
+from qiskit_pqf.transpiler._program import Fixed, Flow, Rotation
+
+_JUMPS = (BreakLoopOp, ContinueLoopOp)
+
+MAX_REMEMBERED = 1024
+"""Rotations whose instructions are kept for reuse; more would double the memory of a circuit."""
+
+
+def emit(planned: Planned, pool: Pool, reset_ancillas: bool) -> QuantumCircuit:
+    """Return the circuit, with the pool's registers after its own."""
+    circuit = planned.block.shell.copy_empty_like()
+    for register in pool.registers:
+        circuit.add_register(register)
+    if reset_ancillas:
+        for slot in pool.slots:
+            circuit.reset(slot.ancilla)
+    return _Writer(circuit, pool.slots).write(planned)
+
+
+class _Writer:
+    """Fills one circuit, lending its slots to rotations and to nested bodies."""
+
+    def __init__(self, circuit: QuantumCircuit, slots: list[Slot]) -> None:
+        self._circuit = circuit
+        self._slots = slots
+        self._qubits = list(circuit.qubits)
+        self._clbits = list(circuit.clbits)
+        # Time is counted in probabilistic rotations, beside which other gates are instant.
+        self._qubit_free_at = [0] * len(self._qubits)
+        self._slot_free_at = [0] * len(slots)
+        self._written: dict[tuple[int, int, Qubit | None], list[CircuitInstruction]] = {}
+
+    def write(self, planned: Planned) -> QuantumCircuit:
+        plans, flows = iter(planned.plans), iter(planned.flows)
+        extend = self._circuit._data.extend
+        for step in planned.block.steps:
+            if isinstance(step, Fixed):
+                extend([self._fixed(step)])
+            elif isinstance(step, Rotation):
+                extend(self._rotation(next(plans), step.qubit))
+            else:
+                extend([self._flow(step, next(flows)[1])])
+        phase = math.fsum(plan.phase for plan in planned.plans if not plan.flag_bits)
+        self._circuit.global_phase += phase
+        return self._circuit
+
+    def _fixed(self, step: Fixed) -> CircuitInstruction:
+        if len(self._slots) > 1:
+            self._join(step.qubits)
+        if isinstance(step.operation, _JUMPS):
+            # A jump spans the whole body of its loop, and that now includes the slots.
+            qubits, clbits = self._bits(step, self._slots)
+            jump = type(step.operation)(len(qubits), len(clbits), label=step.operation.label)
+            return CircuitInstruction(jump, qubits, clbits)
+        qubits = [self._qubits[index] for index in step.qubits]
+        return CircuitInstruction(step.operation, qubits, [self._clbits[i] for i in step.clbits])
+
+    def _rotation(self, plan: Plan, qubit: int) -> list[CircuitInstruction]:
+        ancilla, flags = self._borrow((qubit,), 1)[0] if plan.flag_bits else (None, ())
+        key = (id(plan), qubit, ancilla)
+        if key in self._written:
+            return self._written[key]
+        if len(self._written) >= MAX_REMEMBERED:
+            self._written.clear()
+        written = instructions(plan, self._qubits[qubit], ancilla, flags[: plan.flag_bits])
+        self._written[key] = written
+        return written
+
+    def _flow(self, step: Flow, bodies: list[Planned]) -> CircuitInstruction:
+        is_loop = isinstance(step.operation, ForLoopOp | WhileLoopOp)
+        if not is_loop and any(map(_jumps_out, bodies)):
+            slots = self._slots
+        else:
+            demand = sum(bool(plan.flag_bits) for body in bodies for plan in body.all_plans())
+            slots = self._borrow(step.qubits, min(demand, len(step.qubits)))
+        blocks = []
+        for body in bodies:
+            block = body.block.shell.copy_empty_like()
+            block.add_bits([bit for slot in slots for bit in (slot.ancilla, *slot.flags)])
+            blocks.append(_Writer(block, slots).write(body))
+        return CircuitInstruction(step.operation.replace_blocks(blocks), *self._bits(step, slots))
+
+    def _bits(self, step: Fixed | Flow, slots: list[Slot]) -> tuple[list, list]:
+        """Return the step's qubits and clbits, each followed by those of the slots."""
+        qubits = [self._qubits[index] for index in step.qubits]
+        clbits = [self._clbits[index] for index in step.clbits]
+        return (
+            qubits + [slot.ancilla for slot in slots],
+            clbits + [flag for slot in slots for flag in slot.flags],
+        )
+
+    def _join(self, qubits: tuple[int, ...]) -> int:
+        """Make the qubits wait for each other, and return the time when all are free."""
+        start = max((self._qubit_free_at[qubit] for qubit in qubits), default=0)
+        for qubit in qubits:
+            self._qubit_free_at[qubit] = start
+        return start
+
+    def _borrow(self, qubits: tuple[int, ...], number: int) -> list[Slot]:
+        """Lend the slots that delay these qubits least; among equals, those idle the shortest."""
+        if len(self._slots) <= 1:
+            return self._slots[:number]
+        start, free_at = self._join(qubits), self._slot_free_at
+        order = sorted(range(len(free_at)), key=lambda i: (max(free_at[i], start), -free_at[i]))
+        chosen = order[:number]
+        if chosen:
+            end = 1 + max(start, *(free_at[index] for index in chosen))
+            for index in chosen:
+                free_at[index] = end
+            for qubit in qubits:
+                self._qubit_free_at[qubit] = end
+        return [self._slots[index] for index in chosen]
+
+
+def _jumps_out(body: Planned) -> bool:
+    """Say whether the body holds a ``break`` or ``continue`` of a loop around it."""
+    steps = body.block.steps
+    return any(isinstance(s, Fixed) and isinstance(s.operation, _JUMPS) for s in steps) or any(
+        _jumps_out(nested)
+        for operation, bodies in body.flows
+        if not isinstance(operation, ForLoopOp | WhileLoopOp)
+        for nested in bodies
+    )

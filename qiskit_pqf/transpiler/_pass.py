@@ -1,0 +1,72 @@
+"""The transpiler pass."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from qiskit.circuit import QuantumCircuit
+from qiskit.circuit.library import UnitaryGate
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import TransformationPass
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.transpiler._bill import write_report
+from qiskit_pqf.transpiler._emission import emit
+from qiskit_pqf.transpiler._limits import Room, ancilla_limit, check_forecast, check_planned
+from qiskit_pqf.transpiler._options import Options, parse_options
+from qiskit_pqf.transpiler._planning import Job
+from qiskit_pqf.transpiler._pool import make_pool
+
+
+class PQFSynthesis(TransformationPass):
+    """Replace every rotation with its probabilistic circuit with fallback.
+
+    Larger gates are decomposed first, and rotations are merged. Ancillas and flag bits, if any are
+    needed, come after the circuit's own bits, so run this pass before layout. The result carries
+    its `Report` as a dict in ``metadata["pqf"]``.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        """Check the options, which `docs/api.md` lists.
+
+        Raises:
+            PQFError: If an option is unknown or has a bad value.
+        """
+        super().__init__()
+        self._options = parse_options(options)
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """Return the compiled circuit."""
+        return compile_dag(dag, self._options, Room())
+
+
+def compile_dag(dag: DAGCircuit, options: Options, room: Room) -> DAGCircuit:
+    """Return a new DAG with every rotation synthesised, and the report in its metadata."""
+    source = dag_to_circuit(dag, copy_operations=False)
+    job = Job(source, options)
+    check_forecast(job, room)
+    planned = job.plan()
+    check_planned(job, planned, room)
+    job.warn_of_few_digits(planned)
+    pool = make_pool(source, planned, ancilla_limit(job, room))
+    circuit = emit(planned, pool, reset_ancillas=not options.qubits_initially_zero)
+    circuit.name = source.name
+    circuit.metadata = source.metadata | {"pqf": write_report(job, planned, pool).to_dict()}
+    return circuit_to_dag(circuit, copy_operations=False)
+
+
+def synthesize_matrix(matrix: Any, config: Mapping[str, Any] | None) -> DAGCircuit:
+    """Return a unitary circuit for a one-qubit matrix."""
+    options = replace(parse_options(config), rounds=0)
+    if options.mixing and options.seed is None:
+        raise PQFError(
+            "A unitary synthesis plugin cannot add the ancilla that flips mixing's coin. "
+            "Give a seed, or use the PQFSynthesis pass."
+        )
+    gate = UnitaryGate(matrix)
+    circuit = QuantumCircuit(gate.num_qubits)
+    circuit.append(gate, circuit.qubits)
+    return compile_dag(circuit_to_dag(circuit), options, Room())

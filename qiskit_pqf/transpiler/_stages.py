@@ -1,0 +1,114 @@
+"""Build the stages named ``pqf`` from Qiskit's configuration of a ``transpile`` call."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+from qiskit.circuit.controlflow import get_control_flow_name_mapping
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import PassManager, PassManagerConfig, Target, TransformationPass
+from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
+
+from qiskit_pqf.transpiler._layout import SetLayoutWithAncillas
+from qiskit_pqf.transpiler._limits import Room
+from qiskit_pqf.transpiler._options import Options, parse_options
+from qiskit_pqf.transpiler._pass import compile_dag
+from qiskit_pqf.transpiler._translation import TranslateExactly, translate_dag
+
+_DONE = "pqf_synthesised"
+
+
+class PQFStage(TransformationPass):
+    """Synthesise; or translate, if this run of the pipeline has synthesised already.
+
+    For a Clifford+T target, Qiskit looks the translation stage up among the *init* plugins, and so
+    runs this pass twice.
+    """
+
+    def __init__(self, options: Options, room: Room, target: Target | None) -> None:
+        super().__init__()
+        self._options = options
+        self._room = room
+        self._target = target
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """Return the compiled circuit."""
+        if self.property_set[_DONE]:
+            return translate_dag(dag, self._target)
+        self.property_set[_DONE] = True
+        return compile_dag(dag, self._options, self._room)
+
+
+def init_stage(config: PassManagerConfig, optimization_level: int | None) -> PassManager:
+    """Return the stage that synthesises."""
+    level = Options.optimization_level if optimization_level is None else optimization_level
+    options = parse_options(
+        config.unitary_synthesis_plugin_config,
+        optimization_level=level,
+        qubits_initially_zero=bool(config.qubits_initially_zero),
+        hls_config=config.hls_config,
+    )
+    _protect_from_later_stages(config, level)
+    return PassManager([PQFStage(options, _room(config), _target(config))])
+
+
+def layout_stage(config: PassManagerConfig, optimization_level: int | None) -> PassManager:
+    """Return the stage that places the qubits."""
+    if config.initial_layout is None:
+        return builtin_plugins.DefaultLayoutPassManager().pass_manager(config, optimization_level)
+    device = config.coupling_map if config.target is None else config.target
+    place = SetLayoutWithAncillas(config.initial_layout, config.coupling_map)
+    return PassManager([place]) + common.generate_embed_passmanager(device)
+
+
+def translation_stage(config: PassManagerConfig) -> PassManager:
+    """Return the stage that rewrites gates in the target's own."""
+    return PassManager([TranslateExactly(_target(config))])
+
+
+def _protect_from_later_stages(config: PassManagerConfig, level: int) -> None:
+    """Deal with a user who has named our init stage, and left the later ones to Qiskit."""
+    if common.is_clifford_t_basis(config.basis_gates, config.target):
+        # This pipeline reads the later methods only now, and its own would resynthesise.
+        config.translation_method = config.translation_method or "pqf"
+        config.optimization_method = config.optimization_method or "pqf"
+    elif level and config.optimization_method in (None, "default"):
+        warnings.warn(
+            "init_method='pqf' is followed by Qiskit's optimization stage, which melts T gates "
+            "back into rotations. Pass optimization_method='pqf' as well.",
+            stacklevel=2,
+        )
+
+
+def _target(config: PassManagerConfig) -> Target | None:
+    """Return the target, or None if it allows every gate."""
+    if config.target is not None and config.target.operation_names:
+        return config.target
+    if not config.basis_gates:
+        return None
+    flow: dict[str, Any] = get_control_flow_name_mapping()
+    return Target.from_configuration(
+        list({*config.basis_gates, *flow, "measure", "reset", "delay"}),
+        coupling_map=config.coupling_map,
+        custom_name_mapping=flow,
+    )
+
+
+def _room(config: PassManagerConfig) -> Room:
+    if config.coupling_map is not None:
+        return Room(config.coupling_map.size(), _obstacle(config))
+    # A target of no qubits is one that was built from gate names alone.
+    return Room(getattr(config.target, "num_qubits", None) or None, _obstacle(config))
+
+
+def _obstacle(config: PassManagerConfig) -> str | None:
+    target = _target(config)
+    for name in ("if_else", "measure"):
+        if target is not None and name not in target.operation_names:
+            return f"the target has no {name!r}"
+    if config.coupling_map is not None and config.routing_method in ("basic", "lookahead"):
+        return f"routing_method={config.routing_method!r} cannot route control flow"
+    if config.scheduling_method in ("alap", "asap"):
+        return f"scheduling_method={config.scheduling_method!r} cannot schedule control flow"
+    return None
