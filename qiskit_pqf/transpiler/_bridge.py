@@ -68,7 +68,8 @@ def _presets_read_the_stages() -> bool:
     needed = {*_STAGES, "PassManagerStagePluginManager"}
     for module, function in _PRESETS:
         builder = getattr(getattr(preset_passmanagers, module, None), function, None)
-        if not hasattr(builder, "__code__") or not needed <= set(builder.__code__.co_names):
+        code = getattr(builder, "__code__", None)
+        if code is None or not needed <= set(code.co_names):
             return False
     return True
 

@@ -66,7 +66,7 @@ def recorded_flag_registers(circuit: QuantumCircuit) -> list[str] | None:
 
 
 def _names_in_use(planned: Planned) -> set[str]:
-    names = set()
+    names: set[str] = set()
     for part in planned.walk():
         shell = part.block.shell
         named = (*shell.qregs, *shell.cregs, *shell.iter_vars(), *shell.iter_stretches())
