@@ -1,0 +1,162 @@
+"""The commands and their flags. The library holds the defaults, and validates the values."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from qiskit_pqf import __version__
+
+PROGRAM = "qiskit-pqf"
+
+_LIBRARY_OPTIONS = (
+    *("epsilon", "basis", "rounds", "search", "mixing", "seed"),
+    *("total_epsilon", "ancillas", "snap_tolerance", "max_gates"),
+)
+
+_EXAMPLES = """examples:
+  qiskit-pqf rz pi/128 --epsilon 1e-30
+  qiskit-pqf compile in.qasm -o out.qasm --total-epsilon 1e-3
+  qiskit-pqf estimate in.qasm --compare --plot cost.png
+"""
+
+
+class UsageError(Exception):
+    """The command line itself is malformed."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}. See '{self.prog} --help'.")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    """Return the command and its flags."""
+    # argparse takes "-pi/4" and "-1e-3" for flags, but never a word with a space in it.
+    negative = re.compile(r"-(?!-|h$)." if "rz" in argv[:1] else r"-[0-9.]")
+    return _parser().parse_args([f" {word}" if negative.match(word) else word for word in argv])
+
+
+def library_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the options that were given, under the library's names."""
+    given = {name: getattr(arguments, name, None) for name in _LIBRARY_OPTIONS}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog=PROGRAM,
+        description="Compile rotations to probabilistic circuits with fallback (PQF).",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, summary, add_flags in (
+        ("rz", "show the protocol for one Z-rotation", _add_rz_flags),
+        ("compile", "compile a circuit file", _add_compile_flags),
+        ("estimate", "print what a circuit file costs, without building it", _add_estimate_flags),
+    ):
+        description = f"{summary[0].upper()}{summary[1:]}."
+        add_flags(commands.add_parser(name, help=summary, description=description))
+    return parser
+
+
+def _add_rz_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("angle", type=str.strip, help="in radians, such as 0.3 or -3*pi/128")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    _add_rotation_flags(parser)
+
+
+def _add_compile_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", default="-", metavar="FILE", help="(default: -, standard output)")
+    add("--format", choices=("qasm3", "qpy"), help="(default: qpy if FILE ends in .qpy, or qasm3)")
+    add("--max-gates", type=_whole, metavar="N", help="raise or lower the limit on output size")
+    add("-q", "--quiet", action="store_true", help="print no summary and no progress bar")
+    _add_rotation_flags(parser)
+    _add_circuit_flags(parser)
+
+
+def _add_estimate_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--json", action="store_true", help="print JSON in place of the table")
+    add("--compare-unitary", action="store_true", help="add the count with --rounds 0 to the bill")
+    add(
+        "--compare",
+        action="store_true",
+        help="tabulate unitary, PQF and mixed PQF, in every basis or in that of --basis",
+    )
+    add("--plot", metavar="FILE", help="also plot count against error, to a .png or .svg file")
+    add(
+        "--plot-errors",
+        type=_numbers,
+        default=(1e-2, 1e-4, 1e-6, 1e-9, 1e-12),
+        metavar="E,E,...",
+        help="the plot's values of --epsilon, or of --total-epsilon if that is given "
+        "(default: 1e-2,1e-4,1e-6,1e-9,1e-12)",
+    )
+    add("-q", "--quiet", action="store_true", help="print no progress bar")
+    _add_rotation_flags(parser)
+    _add_circuit_flags(parser)
+
+
+def _add_rotation_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("each rotation").add_argument
+    add("--epsilon", type=float, metavar="E", help="its error, 1e-100 to 1 (default: 1e-10)")
+    add("--basis", help="clifford+t (the default), clifford+v or clifford+pi/12")
+    add(
+        "--rounds",
+        type=int,
+        metavar="N",
+        help="rounds before the fallback, 0 to 16; 0 is unitary, with no ancilla (default: 2)",
+    )
+    add("--search", help="lattice (the default), or pslq, the paper's method")
+    add(
+        "--mixing",
+        action="store_true",
+        default=None,
+        help="about half the count; the error bound then holds for the average over shots",
+    )
+    add("--seed", type=int, metavar="N", help="with --mixing, draw the coins now, not in each shot")
+
+
+def _add_circuit_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", help="an OpenQASM 2, OpenQASM 3 or QPY file; - is standard input")
+    add = parser.add_argument_group("the whole circuit").add_argument
+    add("--total-epsilon", type=float, metavar="E", help="one error budget, in place of --epsilon")
+    add("--ancillas", type=int, metavar="N", help="rotations that run side by side (default: 1)")
+    add(
+        "--snap-tolerance",
+        type=float,
+        metavar="D",
+        help="take an angle this close to an exact one as exact (default: 0)",
+    )
+    add(
+        "-O",
+        "--optimization-level",
+        type=int,
+        choices=range(4),
+        default=2,
+        help="as in transpile; 0 merges no rotations (default: 2)",
+    )
+    add = parser.add_argument_group("parallel work").add_mutually_exclusive_group().add_argument
+    add("-j", "--jobs", type=int, default=1, metavar="N", help="processes to use (default: 1)")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://HOST:8786")
+
+
+def _whole(text: str) -> int:
+    """Read a count, which may be written as 1e8."""
+    try:
+        if float(text).is_integer():
+            return int(float(text))
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(float(part) for part in text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1e-3,1e-6") from None

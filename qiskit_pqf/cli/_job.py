@@ -1,0 +1,36 @@
+"""What ``compile`` and ``estimate`` share: a circuit, its options and its executor."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from qiskit import QuantumCircuit
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.cli._arguments import library_options
+from qiskit_pqf.cli._executors import open_executor
+from qiskit_pqf.cli.reading._files import input_name, read_circuit
+from qiskit_pqf.transpiler._options import parse_options
+
+
+class Job(NamedTuple):
+    """A circuit, and the keyword options to synthesise it with."""
+
+    circuit: QuantumCircuit
+    options: dict[str, Any]
+
+
+@contextmanager
+def open_job(arguments: Namespace) -> Iterator[Job]:
+    """Check the options, read the circuit, and name its file in any refusal that follows."""
+    options = library_options(arguments)
+    parse_options(options)
+    options["progress"] = sys.stderr.isatty() and not arguments.quiet
+    with open_executor(arguments.jobs, arguments.scheduler) as executor:
+        circuit = read_circuit(arguments.input)
+        try:
+            yield Job(circuit, {**options, "executor": executor})
+        except PQFError as error:
+            raise PQFError(f"{input_name(arguments.input)}: {error}") from error

@@ -1,0 +1,86 @@
+"""Results, to standard output or to a file that is replaced whole or not at all."""
+
+import json
+import os
+import secrets
+import shutil
+import sys
+from pathlib import Path
+
+from qiskit_pqf._errors import PQFError
+
+
+def print_text(text: str) -> None:
+    """Print `text`, even where the encoding of standard output lacks one of its symbols."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, errors="replace").decode(encoding))
+
+
+def print_json(value: object) -> None:
+    """Print `value` as strict JSON."""
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def check_output(path: str, source: str) -> None:
+    """Refuse, before any work is done, an output that cannot be written or is the input."""
+    if path == "-":
+        return
+    target = Path(os.path.realpath(path))
+    if target.is_dir() or path.endswith(("/", os.sep)):
+        cause = "it is a folder. Give the name of a file"
+    elif _is_stream(path):
+        return
+    elif not target.parent.is_dir():
+        cause = "its folder does not exist. Make the folder first"
+    elif not all(os.access(part, os.W_OK) for part in (target.parent, target) if part.exists()):
+        cause = "permission denied. Choose another place"
+    elif target.exists() and source != "-" and os.path.exists(source) and target.samefile(source):
+        cause = "it is the input. Choose another name"
+    else:
+        return
+    raise PQFError(f"Cannot write {path}: {cause}.")
+
+
+def write_output(path: str, data: bytes) -> None:
+    """Write `data` to the file `path`; ``-`` is standard output."""
+    try:
+        if path == "-":
+            _write_standard_output(data)
+        elif _is_stream(path):
+            Path(path).write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        name = "standard output" if path == "-" else path
+        raise PQFError(f"Cannot write {name}: {error.strerror or error}.") from error
+
+
+def _write_standard_output(data: bytes) -> None:
+    # With python -u the stream is raw, and one write may take only a part.
+    rest = memoryview(data)
+    while rest:
+        rest = rest[sys.stdout.buffer.write(rest) :]
+    sys.stdout.buffer.flush()
+
+
+def _is_stream(path: str) -> bool:
+    """Say whether `path` is a device or a pipe, which must be written to, not replaced."""
+    return path in ("/dev/stdout", "/dev/stderr") or (
+        os.path.exists(path) and not os.path.isfile(path)
+    )
+
+
+def _replace(target: Path, data: bytes) -> None:
+    partial = target.with_name(f".qiskit-pqf-{secrets.token_hex(8)}.partial")
+    try:
+        with partial.open("xb") as stream:
+            if target.exists():
+                shutil.copymode(target, partial)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)

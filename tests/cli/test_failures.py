@@ -1,0 +1,67 @@
+"""A failure is one line and a status, and leaves the user's files as they were."""
+
+import os
+import stat
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "cause"),
+    [
+        ("", 2, "required"),
+        ("rz", 2, "angle"),
+        ("rz 1 --epsilon small", 2, "--epsilon"),
+        ("rz 1 --total-epsilon 0.1", 2, "--total-epsilon"),
+        ("compile qft.qasm --max-gates 1.5", 2, "whole number"),
+        ("rz 9**9**9", 1, "9**9**9"),
+        ("rz 1 --epsilon -1e-3", 1, "epsilon must be"),
+        ("rz 1 --epsilon nan", 1, "epsilon must be"),
+        ("rz 1 --basis t", 1, "clifford+t"),
+        ("estimate gone.qasm", 1, "gone.qasm"),
+        ("estimate .", 1, "Cannot read ."),
+        ("estimate qft.qasm --jobs 0", 1, "--jobs"),
+        ("estimate qft.qasm --plot cost.jpg", 1, ".png or .svg"),
+        ("estimate qft.qasm --plot cost.png --plot-errors 2", 1, "epsilon must be"),
+        ("compile qft.qasm -o old.qasm --epsilon 0.1 --total-epsilon 0.1", 1, "both"),
+        ("compile qft.qasm -o old.qasm --max-gates 1e1", 1, "estimate"),
+        ("compile unbound.qasm -o old.qasm", 1, "unbound.qasm: "),
+        ("compile qft.qasm -o gone/out.qasm", 1, "folder does not exist"),
+        ("compile qft.qasm -o .", 1, "is a folder"),
+        ("compile qft.qasm -o ./qft.qasm", 1, "it is the input"),
+    ],
+)
+def test_a_failure_is_one_line_and_changes_no_file(cli, folder, words, status, cause):
+    Path("old.qasm").write_text("old")
+    Path("unbound.qasm").write_text("OPENQASM 3; input float a; qubit q; U(a, 0, 0) q;")
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    run = cli(words)
+    assert (run.status, run.out) == (status, "")
+    assert run.err.startswith("qiskit-pqf: error: ")
+    assert run.err.count("\n") == 1
+    assert cause in run.err
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("fault", "status"), [(OSError(28, "No space left on device"), 1), (KeyboardInterrupt(), 130)]
+)
+def test_a_write_that_stops_halfway_leaves_the_old_file(cli, monkeypatch, fault, status):
+    def fail(_):
+        raise fault
+
+    Path("old.qasm").write_text("old")
+    monkeypatch.setattr(os, "fsync", fail)
+    assert cli("compile qft.qasm -o old.qasm").status == status
+    assert Path("old.qasm").read_text() == "old"
+    assert sorted(os.listdir()) == ["old.qasm", "qft.qasm"]
+
+
+def test_replacing_a_file_keeps_its_mode_and_the_links_to_it(cli):
+    Path("old.qasm").touch(mode=0o600)
+    Path("link.qasm").symlink_to("old.qasm")
+    cli("compile qft.qasm -o link.qasm")
+    assert Path("link.qasm").is_symlink()
+    assert Path("old.qasm").read_text().startswith("OPENQASM 3")
+    assert stat.S_IMODE(os.stat("old.qasm").st_mode) == 0o600
