@@ -1,0 +1,1 @@
+"""From any circuit to Clifford gates and Z-rotations with exact angles."""

@@ -1,0 +1,1 @@
+"""Rewrites of a lowered block that leave it with fewer rotations."""

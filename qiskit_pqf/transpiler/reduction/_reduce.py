@@ -1,0 +1,80 @@
+"""Try the rewrites on one block, and keep the cheapest result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import cast
+
+from qiskit_pqf.transpiler._program import Rotation, Step
+from qiskit_pqf.transpiler.lowering._fragment import Fragment
+from qiskit_pqf.transpiler.reduction._merge import cancel_cliffords, merge_rotations
+from qiskit_pqf.transpiler.reduction._pairs import apply_rewrites, find_rewrites
+from qiskit_pqf.transpiler.reduction._runs import resynthesize_runs
+from qiskit_pqf.transpiler.reduction._snapping import Snapper
+
+MOST_RESYNTHESIZED = 20_000
+"""Rotations in a block. Resynthesis makes new angles, and so loses what a long circuit repeats."""
+
+
+def steps_of(flat: Fragment) -> list[Step]:
+    """Return the nodes of a flat fragment, which are all steps."""
+    return cast(list[Step], flat.nodes)
+
+
+class Reducer:
+    """Reduces the steps of one block. Each result holds all the phase and error gained."""
+
+    def __init__(self, width: int, snapper: Snapper) -> None:
+        self._width = width
+        self._snapper = snapper
+        self._costs = snapper.costs
+
+    def merged(self, start: Fragment) -> Fragment:
+        """Merge rotations, and cancel the Clifford gates that this leaves side by side."""
+        out = merge_rotations(steps_of(start), self._width, self._snapper)
+        out.nodes = list(cancel_cliffords(steps_of(out), self._width))
+        return _following(start, out)
+
+    def cheapest(self, written: Fragment, merged: Fragment) -> Fragment:
+        """Return `merged`, or a resynthesis of the same steps if that costs less."""
+        angles = [step.angle for step in merged.nodes if isinstance(step, Rotation)]
+        if not self._costs.noise or len(angles) > MOST_RESYNTHESIZED:
+            return merged
+        if all(map(self._costs.is_exact, angles)):
+            return merged
+        return min(self._candidates(written, merged), key=self._cost)
+
+    def _cost(self, flat: Fragment) -> float:
+        shared = self._snapper.shared
+        return sum(shared(step.angle).cost for step in flat.nodes if isinstance(step, Rotation))
+
+    def _candidates(self, written: Fragment, merged: Fragment) -> Iterator[Fragment]:
+        yield merged
+        best = self._with_runs(merged)
+        yield best
+        steps = steps_of(best)
+        rewrites = find_rewrites(steps, self._width, self._costs)
+        sure = [rewrite for rewrite in rewrites if rewrite.saving > 2.5 * self._costs.rotation]
+        for chosen in (rewrites, sure if len(sure) < len(rewrites) else []):
+            if chosen:
+                rewritten = _following(best, apply_rewrites(steps, self._width, chosen))
+                yield self._with_runs(self.merged(rewritten))
+
+    def _with_runs(self, start: Fragment) -> Fragment:
+        """Rewrite one-qubit runs for as long as that gains."""
+        cost = self._cost(start)
+        for _ in range(3):
+            rewritten = resynthesize_runs(steps_of(start), self._width, self._costs)
+            if rewritten is None:
+                break
+            result = self.merged(_following(start, rewritten))
+            if (lower := self._cost(result)) >= cost:
+                break
+            start, cost = result, lower
+        return start
+
+
+def _following(start: Fragment, result: Fragment) -> Fragment:
+    result.phase += start.phase
+    result.error += start.error
+    return result

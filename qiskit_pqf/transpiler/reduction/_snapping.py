@@ -1,0 +1,80 @@
+"""Take an angle that is very near an exact one as exact, and count the difference."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.transpiler._program import Rotation, Step
+from qiskit_pqf.transpiler.lowering._costs import Costs, distance_above
+from qiskit_pqf.transpiler.lowering._fragment import Fragment
+
+_REMEMBERED = 1 << 16
+
+_FEW_DIGITS = 9
+_TYPED_WITHIN = 1e-4
+"""Takes in 3.1416, 1.5708 and 0.7854, but not 1.57 or 0.785, which may well be meant."""
+
+
+class Snapped(NamedTuple):
+    """The angle to use, its distance from the one given, and its cost."""
+
+    angle: Angle
+    error: float
+    cost: float
+    is_clifford: bool
+
+
+class Snapper:
+    """Snaps angles to within a tolerance. Equal angles come back as one object."""
+
+    def __init__(self, costs: Costs, tolerance: float) -> None:
+        self.costs = costs
+        self._tolerance = max(tolerance, costs.noise)
+        self._by_value: dict[Angle, Snapped] = {}
+        self._by_identity: dict[int, tuple[Angle, Snapped]] = {}
+
+    def shared(self, angle: Angle) -> Snapped:
+        """Snap an angle whose very object is likely to come again."""
+        known = self._by_identity.get(id(angle))
+        if known is None:
+            if len(self._by_identity) >= _REMEMBERED:
+                self._by_identity.clear()
+            known = self._by_identity[id(angle)] = (angle, self.snap(angle))
+        return known[1]
+
+    def snap(self, angle: Angle) -> Snapped:
+        """Snap an angle."""
+        known = self._by_value.get(angle)
+        if known is None:
+            costs, used, error = self.costs, angle, 0.0
+            exact = None if costs.is_exact(angle) else costs.exact_within(angle, self._tolerance)
+            if exact is not None:
+                used, error = exact, distance_above(angle, exact)
+            if len(self._by_value) >= _REMEMBERED:
+                self._by_value.clear()
+            known = self._by_value[angle] = Snapped(used, error, costs.of(used), used.is_clifford())
+        return known
+
+    def snap_steps(self, steps: Iterable[Step]) -> Fragment:
+        """Snap each rotation by itself."""
+        out = Fragment()
+        for step in steps:
+            if isinstance(step, Rotation) and (snapped := self.shared(step.angle)).error:
+                out.rz(snapped.angle, step.qubit)
+                out.error += snapped.error
+            else:
+                out.nodes.append(step)
+        return out
+
+
+def typed_distance(angle: Angle, costs: Costs) -> float | None:
+    """Return how far an angle is from the exact one that it seems to be, typed with few digits."""
+    if not 0.1 < abs(angle.radians) < 100:
+        return None
+    typed = float(angle.radians)
+    if abs(typed - round(typed, _FEW_DIGITS)) > 1e-14:
+        return None
+    exact = costs.exact_within(angle, _TYPED_WITHIN)
+    return None if exact is None else distance_above(angle, exact)
