@@ -8,7 +8,7 @@ import gmpy2
 QUICK = 0
 """The least effort: small primes, and a rest that is prime or fits a machine word."""
 
-THOROUGH = 22
+THOROUGH = 26
 """Also look for factors of up to this many bits with elliptic curves."""
 
 _WORD = 1 << 64

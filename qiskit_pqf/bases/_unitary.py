@@ -56,10 +56,10 @@ class Unitary:
         )
 
 
-def cheapest_twist(basis: Basis, z: Element, y: Element, aim: int = 0) -> Unitary:
-    """Return the cheapest unitary with this z and with y times a root of unity."""
+def cheapest_twist(basis: Basis, z: Element, y: Element, aim: int = 0, least: int = 0) -> Unitary:
+    """Return the cheapest unitary with y times a root of unity, or the first that costs `least`."""
     twists = [Unitary(basis, z, y, aim)]
-    for _ in range(1, basis.twists):
+    while len(twists) < basis.twists and twists[-1].count > least:
         twists.append(Unitary(basis, z, basis.ring.product(ZETA, twists[-1].y), aim))
     return min(twists, key=lambda unitary: unitary.count)
 

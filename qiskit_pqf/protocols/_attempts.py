@@ -66,11 +66,6 @@ class Pair:
         """The probability of heads that cancels the first-order error."""
         return self.tails.drift.imag / (self.tails.drift.imag - self.heads.drift.imag)
 
-    @staticmethod
-    def exactly(bias: int, digits: int) -> Real:
-        """Return bias/2^digits at the working precision."""
-        return gmpy2.div_2exp(gmpy2.mpfr(bias), digits)
-
     def error(self, heads: Real) -> Real:
         """Return the pair's part of `average_error`, for this probability of heads."""
         drift = heads * self.heads.drift + (1 - heads) * self.tails.drift

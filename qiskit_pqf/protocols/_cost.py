@@ -26,9 +26,8 @@ def outcomes(node: Node) -> Iterator[Outcome]:
     else:
         # Every digit but the last is measured if it is reached, and the result is measured once.
         mean = 3 - 2.0 ** (2 - node.digits)
-        tails = ((1 << node.digits) - node.bias) / (1 << node.digits)
-        yield from _then(Outcome(node.probability, 0, mean, node.digits), node.heads)
-        yield from _then(Outcome(tails, 0, mean, node.digits), node.tails)
+        for probability, side in node.sides:
+            yield from _then(Outcome(probability, 0, mean, node.digits), side)
 
 
 def expected_count(node: Node) -> float:

@@ -10,9 +10,11 @@ its two attempts leave of it goes to their failures, which are rare and can be m
 
 from dataclasses import replace
 
+from gmpy2 import mpq
+
 from qiskit_pqf.protocols._attempts import Attempt, Pair, candidate_pairs
 from qiskit_pqf.protocols._cost import expected_count
-from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
+from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round, coin_odds
 from qiskit_pqf.protocols._rounds import LOOSE_EPSILON, MARGIN, Task, exact_finish, plan_rounds
 from qiskit_pqf.protocols._typical import typical_cost
 
@@ -57,15 +59,15 @@ def _mix(task: Task) -> Node | None:
         return None
     pair = min(pairs, key=lambda pair: pair.cost(failure_cost))
     bias, digits = _shortest_bias(pair, budget)
-    heads = bias / (1 << digits)
-    spare = float(budget - pair.error(pair.exactly(bias, digits)))
-    failure = heads * pair.heads.failure + (1 - heads) * pair.tails.failure
+    spare = float(budget - pair.error(mpq(bias, 1 << digits)))
+    heads, tails = coin_odds(bias, digits)
+    failure = heads * pair.heads.failure + tails * pair.tails.failure
     loose = replace(task, epsilon=min(1.0, spare * MARGIN / failure) if failure else 1.0)
     return Coin(
         bias,
         digits,
         _complete(pair.heads, replace(loose, reach=task.reach * heads)),
-        _complete(pair.tails, replace(loose, reach=task.reach * (1 - heads))),
+        _complete(pair.tails, replace(loose, reach=task.reach * tails)),
     )
 
 
@@ -77,7 +79,7 @@ def _shortest_bias(pair: Pair, budget: float) -> tuple[int, int]:
     digits = 1
     while True:
         bias = int(balance * (1 << digits)) | 1
-        heads = pair.exactly(bias, digits)
+        heads = mpq(bias, 1 << digits)
         is_close = abs(heads - balance) <= min(balance, 1 - balance) / 64
         if is_close and pair.error(heads) <= allowed:
             return bias, digits

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -44,9 +44,9 @@ class Coin:
     tails: Node
 
     @property
-    def probability(self) -> float:
-        """The probability of heads."""
-        return self.bias / (1 << self.digits)
+    def sides(self) -> Iterator[tuple[float, Node]]:
+        """Heads and tails, each after its probability."""
+        return zip(coin_odds(self.bias, self.digits), (self.heads, self.tails), strict=True)
 
     @property
     def binary_digits(self) -> str:
@@ -55,6 +55,11 @@ class Coin:
 
 
 Node: TypeAlias = Finish | Round | Coin
+
+
+def coin_odds(bias: int, digits: int) -> tuple[float, float]:
+    """Return the probabilities of heads and tails. Either may be too small to take from 1."""
+    return bias / (1 << digits), ((1 << digits) - bias) / (1 << digits)
 
 
 def gate_count(word: Word) -> int:

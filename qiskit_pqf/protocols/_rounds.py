@@ -112,10 +112,8 @@ def failure_probability(word: Word, bits: int) -> float:
 
 def exact_finish(task: Task) -> Finish | None:
     """Return a Clifford, or else one gate and a Clifford, that is within epsilon of the target."""
-    # The first rotation of a protocol has no rounding in its target to leave a margin for.
-    bound = task.epsilon if task.reach == 1 else task.epsilon * MARGIN
     for word, miss in exact_words(task):
-        if abs(miss) <= bound + 1e-12 and task.error_of(word) <= bound:
+        if abs(miss) <= task.epsilon + 1e-12 and task.error_of(word) <= task.epsilon:
             return Finish(word)
     return None
 

@@ -29,8 +29,8 @@ def stages(node: Node, reached: float = 1.0, failures: int = 0, path: str = "") 
     """Yield each stage, followed by those that its failure leads to."""
     suffix = f" ({path})" if path else ""
     if isinstance(node, Coin):
-        yield from stages(node.heads, reached * node.probability, failures, path + "a")
-        yield from stages(node.tails, reached * (1 - node.probability), failures, path + "b")
+        for letter, (probability, side) in zip("ab", node.sides, strict=True):
+            yield from stages(side, reached * probability, failures, path + letter)
     elif isinstance(node, Finish):
         name = "fallback" if failures else "unitary"
         yield Stage(name + suffix, gate_count(node.word), reached, 1.0, None)

@@ -22,7 +22,8 @@ from qiskit_pqf.search._enumeration import SectorLattice
 from qiskit_pqf.search._goal import Found, Sector
 
 _POINTS_IN_A_LEVEL = 192
-"""The cap on the work of a level. Only degenerate directions reach it."""
+_SOLUTIONS_IN_A_LEVEL = 6
+"""The caps on the work of a level. Only degenerate directions reach them."""
 
 _MOST_FAILURE = 0.6
 _MOST_FAILURE_BITS = 9
@@ -72,14 +73,16 @@ def _cheapest(
         least = basis.least_count(level)
         if least >= best_cost:
             break
+        solved = 0
         for failure, z, xi, aim in _candidates(
             basis, lattices, level, depth(best_cost - least), sector.bits
         ):
-            if least + failure * failure_cost >= best_cost:
+            if least + failure * failure_cost >= best_cost or solved == _SOLUTIONS_IN_A_LEVEL:
                 break
             tried += 1
             if (y := solve_norm_equation(basis.ring, xi, effort)) is not None:
-                unitary = cheapest_twist(basis, z, y, aim)
+                solved += 1
+                unitary = cheapest_twist(basis, z, y, aim, least)
                 if (cost := unitary.count + failure * failure_cost) < best_cost:
                     best, best_cost = (unitary, failure), cost
     if best is None:
