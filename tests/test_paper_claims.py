@@ -16,14 +16,9 @@ from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.bases._unitary import Unitary
 from tests import oracle
 from tests.oracle import MP
+from tests.ring_values import value
 
 TINY = 1e-200
-
-
-def value(ring, element):
-    a, b, c, d = element
-    zeta = MP.expjpi(MP.mpf(2) / ring.order)
-    return a + b * 2 * zeta.real + (c + d * 2 * zeta.real) * zeta
 
 
 def test_the_norm_equation_of_appendix_b():
@@ -52,6 +47,15 @@ def test_the_good_rational_primes_of_appendix_b(ring):
             assert y is None
         else:
             assert abs(abs(value(ring, y)) ** 2 - prime) < TINY
+
+
+def test_appendix_b_omits_the_bad_primes_over_2_and_3():
+    """3 + √3 = √3·(1 + √3) is positive, as is its conjugate, and has no prime that is −1 mod 12."""
+    assert solve_norm_equation(Z_ZETA12, (3, 1)) is None
+    # A solution would be at most 2.2 in size, as would its conjugate, so it would be in this box.
+    box = itertools.product(range(-5, 6), repeat=4)
+    values = ((a + b * 3**0.5) + (c + d * 3**0.5) * complex(3**0.5, 1) / 2 for a, b, c, d in box)
+    assert min(abs(abs(y) ** 2 - 3 - 3**0.5) for y in values) > 1e-9
 
 
 def random_unitaries(basis, norm, count):

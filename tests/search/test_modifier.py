@@ -10,15 +10,10 @@ from qiskit_pqf.algebra._precision import precision
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.search._modifier import find_modifier
 from tests.oracle import MP
+from tests.ring_values import value
 
 BITS = 384
 pytestmark = pytest.mark.parametrize("basis", BASES.values(), ids=BASES)
-
-
-def value(basis, element):
-    a, b, c, d = element
-    zeta = MP.expjpi(MP.mpf(2) / basis.ring.order)
-    return a + b * 2 * zeta.real + (c + d * 2 * zeta.real) * zeta
 
 
 def modified(basis, z, failure_cost=100.0):
@@ -36,11 +31,11 @@ def random_elements(basis, count):
 def test_the_result_is_a_unitary_whose_corner_has_the_phase_of_z(basis):
     for z in [(1, 0, 0, 0), (0, 0, -7, 0), (3, 0, 2, 0), *random_elements(basis, 20)]:
         found = modified(basis, z)
-        corner, y = value(basis, found.unitary.z), value(basis, found.unitary.y)
+        corner, y = value(basis.ring, found.unitary.z), value(basis.ring, found.unitary.y)
         turn = MP.expjpi(MP.mpf(found.unitary.aim) / 4)
-        assert abs(MP.arg(corner * turn / value(basis, z))) < 1e-200
+        assert abs(MP.arg(corner * turn / value(basis.ring, z))) < 1e-200
         norm = abs(corner) ** 2 + abs(y) ** 2
-        levels = (value(basis, (*basis.norm(level), 0, 0)) for level in range(200))
+        levels = (value(basis.ring, (*basis.norm(level), 0, 0)) for level in range(200))
         assert any(abs(norm - level) < 1e-200 for level in levels)
         assert found.failure == pytest.approx(float(abs(y) ** 2 / norm), abs=1e-100)
 
@@ -49,7 +44,7 @@ def test_success_is_as_likely_as_lemmas_6_and_12_say_even_if_failure_is_free(bas
     base = 5 if basis.letter == "V" else 2
     for z in random_elements(basis, 20):
         # A small factor in z, or a conjugate smaller than z, takes a few digits off L₁.
-        digits = math.log(abs(value(basis, z)) ** 2, base)
+        digits = math.log(abs(value(basis.ring, z)) ** 2, base)
         assert modified(basis, z, failure_cost=0.0).failure < 1 / (0.8 * digits)
 
 
