@@ -6,6 +6,7 @@ import math
 import random
 from typing import TYPE_CHECKING, Any
 
+from qiskit_pqf._errors import PQFError
 from qiskit_pqf._tables import html_table, text_table
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.protocols._options import RotationOptions, whole_option
@@ -46,8 +47,18 @@ def synthesize_rz(
     """
     options = RotationOptions(epsilon, basis, rounds, search, mixing)
     rng = None if seed is None else random.Random(whole_option("seed", seed, 0))
-    plan = plan_rotation(BASES[basis].angle(theta), options)
+    plan = plan_rotation(BASES[basis].angle(_bound_value(theta)), options)
     return Protocol(plan if rng is None else plan.drawn(rng), options)
+
+
+def _bound_value(theta: Any) -> object:
+    """Return the number in a Qiskit parameter expression, and any other angle as it is."""
+    if not hasattr(theta, "numeric"):
+        return theta
+    if theta.parameters:
+        names = ", ".join(sorted(repr(parameter.name) for parameter in theta.parameters))
+        raise PQFError(f"The angle has the unbound parameter {names}. Bind it first.")
+    return theta.numeric()
 
 
 class Protocol:
