@@ -14,9 +14,9 @@ from qiskit.circuit.exceptions import CircuitError
 from qiskit.transpiler import Target
 from qiskit.transpiler.passes import BasisTranslator
 
-from qiskit_pqf.transpiler._native_1q import OneQubitGates
+from qiskit_pqf.transpiler._native_1q import OneQubitGates, supports
 
-_ENTANGLERS = ("cx", "cz", "ecr", "cy", "rzz", "rxx", "ryy", "rzx", "cp", "iswap")
+_ENTANGLERS = ("cx", "cz", "ecr", "rzz", "rxx", "ryy", "rzx", "cp", "iswap")
 """The gates from which Qiskit knows how to make a CNOT, in order of preference."""
 
 _LOCAL_GATES = ("h", "s", "sdg", "sx", "sxdg", "x", "y", "z", "rx", "ry", "rz", "p", "u")
@@ -58,13 +58,13 @@ class NativeGates:
         return None if definition is None else self._circuit_recipe(definition, qubits)
 
     def _supports(self, operation: Operation, qubits: tuple[int, ...]) -> bool:
-        angles = operation.params if isinstance(operation, Gate) else None
-        return self._target.instruction_supported(operation.name, qubits, None, angles or None)
+        angles = operation.params if isinstance(operation, Gate) else ()
+        return supports(self._target, operation.name, qubits, angles)
 
     def _one_qubit_recipe(self, gate: Gate, qubit: int) -> Recipe | None:
         target = self._target
         names = frozenset(
-            name for name in target.operation_names if target.instruction_supported(name, (qubit,))
+            name for name in target.operation_names if supports(target, name, (qubit,))
         )
         if names not in self._one_qubit:
             self._one_qubit[names] = OneQubitGates(target, qubit)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count, product
 from typing import NamedTuple
 
@@ -98,9 +98,18 @@ class OneQubitGates:
                     yield Spelling(_ROTATION_COST, (gate,), gate.to_matrix())
 
     def _if_supported(self, kind: Gate, angles: tuple[float, ...]) -> list[Gate]:
-        if not self._target.instruction_supported(kind.name, (self._qubit,), None, list(angles)):
+        if not supports(self._target, kind.name, (self._qubit,), angles):
             return []
         return [kind.base_class(*angles) if angles else kind]
+
+
+def supports(
+    target: Target, name: str, qubits: tuple[int, ...], angles: Sequence[float] = ()
+) -> bool:
+    """Say whether the target has the operation on these qubits, with these angles if any."""
+    # A target that only lists operations has no qubits, and would turn down any that we name.
+    where = qubits if target.num_qubits else None
+    return target.instruction_supported(name, where, parameters=list(angles) or None)
 
 
 def _clifford_key(matrix: np.ndarray) -> tuple[int, ...]:

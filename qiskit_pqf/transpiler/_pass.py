@@ -40,7 +40,9 @@ class PQFSynthesis(TransformationPass):
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the compiled circuit."""
-        return compile_dag(dag, self._options, Room())
+        is_placed = self.property_set["layout"] is not None
+        obstacle = "this pass runs after layout, too late to add a qubit" if is_placed else None
+        return compile_dag(dag, self._options, Room(obstacle=obstacle))
 
 
 def compile_dag(dag: DAGCircuit, options: Options, room: Room) -> DAGCircuit:

@@ -51,7 +51,6 @@ class Replay:
 
     Attributes:
         operator: What the run does to the first `width` qubits of the user's circuit.
-        executed: How often each instruction ran.
     """
 
     def __init__(self, circuit, width, outcomes=()):
@@ -64,7 +63,7 @@ class Replay:
         self._state = state.reshape([2] * size + [-1])
         self._outcomes = chain(outcomes, repeat(0))
         self._values = [0] * circuit.num_clbits
-        self.executed = Counter()
+        self._variables = {}
         self._run(circuit, range(size - 1, -1, -1), range(circuit.num_clbits))
         self.operator = self._state.reshape(2**size, -1)[_rows(end)]
         # With no weight lost, every other qubit has ended in |0>.
@@ -78,7 +77,6 @@ class Replay:
         for instruction in circuit.data:
             operation, name = instruction.operation, instruction.name
             own = [axis[q] for q in instruction.qubits], [slot[c] for c in instruction.clbits]
-            self.executed[name] += 1
             if name in ("break_loop", "continue_loop"):
                 assert operation.num_qubits == circuit.num_qubits
                 return name
@@ -87,6 +85,8 @@ class Replay:
                     return jump
             elif name == "measure":
                 self._values[own[1][0]] = self._measure(own[0][0])
+            elif name == "store":
+                self._variables[operation.lvalue] = operation.rvalue.value
             elif name == "reset":
                 if self._measure(own[0][0]):
                     self._state = np.flip(self._state, own[0][0])
@@ -100,6 +100,8 @@ class Replay:
             return sum(self._values[slot[bit]] << place for place, bit in enumerate(bits))
 
         def holds():
+            if not isinstance(operation.condition, tuple):
+                return self._variables[operation.condition]
             return value(operation.condition[0]) == operation.condition[1]
 
         blocks = operation.blocks

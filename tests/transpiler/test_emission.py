@@ -4,7 +4,7 @@ from itertools import repeat
 
 import pytest
 from qiskit import QuantumCircuit, qasm3
-from qiskit.circuit.classical import expr
+from qiskit.circuit.library import RXGate
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
@@ -40,17 +40,12 @@ def nested(bit):
     return circuit
 
 
-def with_one_data_qubit(circuit):
-    """Return the matrix on qubit 0 for a circuit whose other qubits start and end in |0>."""
-    return Replay(circuit, 1).operator
-
-
 @pytest.mark.parametrize("bit", [0, 1])
 @pytest.mark.parametrize("ancillas", [1, 2])
 @pytest.mark.parametrize("where", [{}, {"basis_gates": ["rz", "sx", "cz"]}])
 def test_nested_control_flow_keeps_the_bound_on_every_path(bit, ancillas, where):
     out = pqf(nested(bit), {"epsilon": 1e-6, "ancillas": ancillas}, **where)
-    ideal = with_one_data_qubit(nested(bit))
+    ideal = Replay(nested(bit), 1).operator
     for outcomes in ((), repeat(1), (0, 1, 0, 1, 1)):
         found = Replay(out, 1, outcomes).operator
         assert distance(found, ideal) <= out.metadata["pqf"]["error"] < 1e-5
@@ -88,15 +83,13 @@ def test_aer_runs_rotations_in_loops_with_jumps(through_qasm):
 
 
 def test_classical_variables_reach_a_body_that_gains_an_ancilla():
-    circuit = QuantumCircuit(1, 1)
+    circuit = QuantumCircuit(1)
     turn = circuit.add_var("turn", True)
-    circuit.rx(0.9, 0)
     with circuit.if_test(turn):
-        circuit.rx(-0.9, 0)
-        circuit.store(turn, expr.logic_not(turn))
+        circuit.rx(0.9, 0)
+        circuit.store(turn, False)
     with circuit.if_test(turn):
         circuit.rx(2.0, 0)
-    circuit.measure(0, 0)
-    out = pqf(circuit, {"epsilon": 1e-4}, backend=AerSimulator())
-    counts = AerSimulator().run(out, shots=200, seed_simulator=1).result().get_counts()
-    assert strip_flags(counts, out) == {"0": 200}
+    out = pqf(circuit, {"epsilon": 1e-4}, basis_gates=["h", "s", "t", "cx"])
+    for outcomes in ((), repeat(1)):
+        assert distance(Replay(out, 1, outcomes).operator, RXGate(0.9).to_matrix()) <= 1e-4

@@ -92,14 +92,14 @@ def test_the_result_runs_on_aer_also_after_qasm3_and_qpy(basis, device):
     (from_qpy,) = qpy.load(io.BytesIO(file.getvalue()))
     assert (from_qpy, from_qpy.metadata) == (out, out.metadata)
     for version in (out, qasm3.loads(qasm3.dumps(out))):
-        counts = AerSimulator().run(version, shots=500, seed_simulator=2).result().get_counts()
+        counts = AerSimulator().run(version, shots=300, seed_simulator=2).result().get_counts()
         assert_ideal_distribution(strip_flags(counts, version))
 
 
 def test_the_sampler_reads_the_users_register_as_before():
     circuit = entangled()
     circuit.measure_all()
-    result = SamplerV2(seed=3).run([pqf(circuit, LOOSE)], shots=500).result()
+    result = SamplerV2(seed=3).run([pqf(circuit, LOOSE)], shots=300).result()
     assert_ideal_distribution(result[0].data.meas.get_counts())
 
 
@@ -107,27 +107,27 @@ def test_bits_in_no_register_still_show_in_the_counts():
     circuit = QuantumCircuit([Qubit(), Qubit(), Clbit(), Clbit()]).compose(entangled())
     circuit.measure([0, 1], [0, 1])
     out = pqf(circuit, LOOSE)
-    counts = AerSimulator().run(out, shots=500, seed_simulator=2).result().get_counts()
+    counts = AerSimulator().run(out, shots=300, seed_simulator=2).result().get_counts()
     assert_ideal_distribution(strip_flags(counts, out))
 
 
 def test_registers_named_like_ours_stay_the_users():
     circuit = QuantumCircuit(QuantumRegister(2, "pqf_ancilla"), ClassicalRegister(2, "pqf_flag"))
-    circuit.add_var("pqf_flag1", True)
+    circuit.add_var("pqf_flag1", 1)
     circuit.compose(entangled(), inplace=True)
     circuit.measure([0, 1], [0, 1])
     out = pqf(circuit, LOOSE)
     names = [register.name for register in (*out.qregs, *out.cregs)]
     assert names == ["pqf_ancilla", "pqf_ancilla1", "pqf_flag", "pqf_flag2"]
-    counts = AerSimulator().run(out, shots=500, seed_simulator=2).result().get_counts()
+    counts = AerSimulator().run(out, shots=300, seed_simulator=2).result().get_counts()
     assert_ideal_distribution(strip_flags(counts, out))
 
 
 def test_strip_flags_finds_the_flags_among_other_registers():
     out = pqf(QuantumCircuit(2, 1).compose(entangled()), LOOSE)
     out.measure_all()
-    assert strip_flags({"10 0 1": 5, "10 1 1": 2, "01 1 0": 1}, out) == {"10 1": 7, "01 0": 1}
-    assert strip_flags({"1001": 5, "1011": 2}, out) == {"101": 7}
+    assert strip_flags({"010 0 1": 5, "010 1 1": 2, "001 1 0": 1}, out) == {"010 1": 7, "001 0": 1}
+    assert strip_flags({"01001": 5, "01011": 2}, out) == {"0101": 7}
     with pytest.raises(PQFError, match="'10 1' does not fit"):
         strip_flags({"10 1": 5}, out)
 

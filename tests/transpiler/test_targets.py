@@ -10,12 +10,12 @@ from qiskit.circuit import IfElseOp, Measure, Parameter
 from qiskit.circuit.library import CXGate, CZGate, HGate, RXGate, RZGate, SGate
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
-from qiskit.transpiler import CouplingMap, Layout, Target, generate_preset_pass_manager
+from qiskit.transpiler import CouplingMap, Layout, PassManager, Target, generate_preset_pass_manager
 from qiskit.transpiler.exceptions import InvalidLayoutError
 from qiskit.transpiler.passes import CheckGateDirection, GatesInBasis
 from qiskit_aer import AerSimulator
 
-from qiskit_pqf import PQFError, estimate
+from qiskit_pqf import PQFError, PQFSynthesis, estimate
 from qiskit_pqf.circuits._gates import GATES
 from tests.transpiler.replay import Replay, distance, gate_counts, pqf, t_count
 
@@ -94,7 +94,7 @@ def test_a_backend_with_one_way_couplings_gets_its_own_gates(entangler, basis):
 
 
 @pytest.mark.parametrize(
-    "gates", [["u", "cx"], ["rx", "ry", "rxx"], ["r", "rzz"], ["p", "h", "cy"], ["u3", "iswap"]]
+    "gates", [["u", "cx"], ["rx", "ry", "rxx"], ["r", "rzz"], ["p", "h", "cp"], ["u3", "iswap"]]
 )
 @pytest.mark.parametrize("basis", ["clifford+t", "clifford+v"])
 def test_translation_keeps_the_operator_with_its_phase(gates, basis):
@@ -214,3 +214,12 @@ def test_the_pool_shrinks_to_the_spare_qubits():
     out = pqf(triangle(), config, backend=backend())
     assert (estimate(triangle(), **config).ancillas, out.metadata["pqf"]["ancillas"]) == (3, 2)
     assert_does_triangle(out)
+
+
+def test_the_pass_adds_no_qubit_after_layout():
+    manager = generate_preset_pass_manager(0, coupling_map=ONE_WAY)
+    manager.post_routing = PassManager([PQFSynthesis(**CONFIG)])
+    with pytest.raises(PQFError, match="after layout"):
+        manager.run(triangle())
+    manager.init, manager.post_routing = manager.post_routing, None
+    assert_does_triangle(manager.run(triangle()))
