@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
+from qiskit.exceptions import QiskitError
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._arguments import library_options
@@ -32,5 +33,6 @@ def open_job(arguments: Namespace) -> Iterator[Job]:
         circuit = read_circuit(arguments.input)
         try:
             yield Job(circuit, {**options, "executor": executor})
-        except PQFError as error:
-            raise PQFError(f"{input_name(arguments.input)}: {error}") from error
+        except (PQFError, QiskitError) as error:
+            cause = getattr(error, "message", error)
+            raise PQFError(f"{input_name(arguments.input)}: {cause}") from error

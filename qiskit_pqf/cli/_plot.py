@@ -42,7 +42,7 @@ def draw_costs(curves: list[list[Report]], budget: str, title: str, path: str) -
             label=f"{basis}, {name}",
         )
     letters = dict.fromkeys(BASES[curve[0].basis].letter for curve in curves)
-    axes.set(xlabel=_AXIS_LABELS[budget], ylabel=f"Expected {' or '.join(letters)} count")
+    axes.set(xlabel=_AXIS_LABELS[budget], ylabel=f"Expected {' / '.join(letters)} count")
     axes.set_title(title, parse_math=False)
     axes.set_ylim(bottom=0)
     axes.invert_xaxis()

@@ -27,6 +27,7 @@ import pytest
         ("compile qft.qasm -o old.qasm --epsilon 0.1 --total-epsilon 0.1", 1, "both"),
         ("compile qft.qasm -o old.qasm --max-gates 1e1", 1, "estimate"),
         ("compile unbound.qasm -o old.qasm", 1, "unbound.qasm: "),
+        ("compile inner.qasm -o old.qasm", 1, "inner.qasm: "),
         ("compile qft.qasm -o gone/out.qasm", 1, "folder does not exist"),
         ("compile qft.qasm -o .", 1, "is a folder"),
         ("compile qft.qasm -o ./qft.qasm", 1, "it is the input"),
@@ -35,6 +36,7 @@ import pytest
 def test_a_failure_is_one_line_and_changes_no_file(cli, folder, words, status, cause):
     Path("old.qasm").write_text("old")
     Path("unbound.qasm").write_text("OPENQASM 3; input float a; qubit q; U(a, 0, 0) q;")
+    Path("inner.qasm").write_text("qreg q[1]; gate g(a) b { U(1/a, 0, 0) b; } g(0) q;")
     before = {path: path.read_bytes() for path in folder.iterdir()}
     run = cli(words)
     assert (run.status, run.out) == (status, "")

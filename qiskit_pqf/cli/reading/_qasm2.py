@@ -18,6 +18,7 @@ _NAME = re.compile(r"\w+")
 _HUGE_INDEX = re.compile(r"\[\s*[0-9]{19}")
 _MAY_OVERFLOW = re.compile(r"\^|\*\*|exp|[eE]\+?[0-9]{3}|[0-9]{100}")
 _PARAMETER = re.compile(r"\b(?!(?:pi|sin|cos|tan|asin|acos|atan|exp|ln|sqrt)\b)[A-Za-z_]")
+_NOT_INCLUDED = re.compile(r"cannot use non-builtin custom instruction ('\w+') before definition")
 _PLACE = re.compile(r"<input>:(\d+),\d+: (.*)", re.DOTALL)
 
 
@@ -35,7 +36,8 @@ def load_qasm2(code: str) -> QuantumCircuit:
         )
     except qasm2.QASM2ParseError as error:
         if place := _PLACE.match(error.message):
-            raise LineError(int(place[1]), f"{place[2]}.") from None
+            cause = _NOT_INCLUDED.sub(r'\1 is not defined. First include "qelib1.inc"', place[2])
+            raise LineError(int(place[1]), f"{cause}.") from None
         raise
 
 

@@ -10,10 +10,12 @@ from openqasm3 import ast
 from openqasm3.parser import QASM3ParsingError
 from qiskit import QuantumCircuit
 from qiskit_qasm3_import.converter import ConvertVisitor
+from qiskit_qasm3_import.state import LocalScope
 
 from qiskit_pqf.cli.reading._limits import MAX_BITS, LineError
 from qiskit_pqf.cli.reading._qasm3_calls import PlainCalls
 from qiskit_pqf.cli.reading._qasm3_constants import BUILT_IN
+from qiskit_pqf.cli.reading._qasm3_loops import loop_values, reads_counter
 from qiskit_pqf.cli.reading._qasm3_simplify import Simplifier, on_line_of
 
 
@@ -46,3 +48,13 @@ class _Converter(ConvertVisitor):
     def visit(self, node: Any, context: Any = None) -> Any:
         with on_line_of(node):
             return super().visit(node, context)
+
+    def visit_ForInLoop(self, node: Any, context: Any) -> Any:
+        if reads_counter(node):
+            return super().visit_ForInLoop(node, context)
+        # The importer would plant the counter in the body, and the loop would then be unrolled.
+        values = loop_values(node.set_declaration)
+        with context.circuit.for_loop(values), LocalScope(context) as inner:
+            for statement in node.block:
+                self.visit(statement, inner)
+        return context

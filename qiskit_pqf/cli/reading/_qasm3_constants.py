@@ -102,4 +102,8 @@ def _evaluate(node: ast.QASMNode) -> ast.QASMNode:
             left, right = value_of(lhs), value_of(rhs)
             if left is not None and right is not None:
                 return literal(_OPERATORS[op.name](left, right))
+            if op.name in ("+", "-"):
+                # The importer adds a float to a gate's parameter, but not an integer.
+                node.lhs = lhs if left is None else literal(float(left))
+                node.rhs = rhs if right is None else literal(float(right))
     return node

@@ -8,9 +8,10 @@ from typing import Any
 
 from openqasm3 import ast
 
-from qiskit_pqf.cli.reading._limits import Expansion, LineError
+from qiskit_pqf.cli.reading._limits import MAX_POWER_QUBITS, Expansion, LineError
 from qiskit_pqf.cli.reading._qasm3_calls import PlainCalls
-from qiskit_pqf.cli.reading._qasm3_constants import Number, fold, literal, value_of
+from qiskit_pqf.cli.reading._qasm3_constants import Number, fold, value_of
+from qiskit_pqf.cli.reading._qasm3_loops import loop_values, needs_unrolling
 
 _BODIES = ("if_block", "else_block", "block", "body")
 _PLACE = re.compile(r"L?\d+[,:]C?\d+: ")
@@ -65,7 +66,7 @@ class Simplifier:
         if (value := _declared_number(node, constants)) is not None:
             constants[node.identifier.name] = value
             return []
-        if isinstance(node, ast.ForInLoop) and _needs_unrolling(node):
+        if isinstance(node, ast.ForInLoop) and needs_unrolling(node):
             return self._unrolled(node, constants)
         simple = copy.copy(node)
         for field, child in vars(node).items():
@@ -88,11 +89,11 @@ class Simplifier:
         for statement in body:
             with on_line_of(statement):
                 gate.body.append(fold(statement, visible))
-                _check_controls(gate.body[-1])
+                _check_modifiers(gate.body[-1])
         return gate
 
     def _unrolled(self, loop: Any, constants: Mapping[str, Number]) -> list[Any]:
-        values = _loop_values(fold(loop.set_declaration, constants))
+        values = loop_values(fold(loop.set_declaration, constants))
         unrolled, start = [], self._expansion.operations
         for done, value in enumerate(values, 1):
             self._expansion.spend(1, _line(loop))
@@ -129,7 +130,7 @@ class Simplifier:
             ):
                 self._expansion.declare(name.name, int(value_of(size) or 1), line)
             case ast.QuantumGate(name=name, qubits=qubits):
-                _check_controls(node)
+                _check_modifiers(node)
                 self._expansion.apply(name.name, _whole_registers(qubits), line)
             case (
                 ast.QuantumReset(qubits=qubit)
@@ -148,12 +149,14 @@ def _whole_registers(operands: Iterable[Any]) -> Iterator[str]:
                 yield operand.name.name
 
 
-def _check_controls(node: Any) -> None:
-    """Refuse ``ctrl(n)`` on too few qubits, which the importer would first try to build."""
+def _check_modifiers(node: Any) -> None:
+    """Refuse the modifiers that the importer would exhaust the memory to build."""
     for modifier in getattr(node, "modifiers", ()):
         is_control = modifier.modifier.name in ("ctrl", "negctrl")
         if is_control and (value_of(modifier.argument) or 1) > len(node.qubits):
             raise ValueError("this gate has more controls than qubits")
+        if modifier.modifier.name == "pow" and len(node.qubits) > MAX_POWER_QUBITS:
+            raise ValueError(f"pow is limited to gates on {MAX_POWER_QUBITS} qubits. Use a loop")
 
 
 def _declared_number(node: Any, constants: Mapping[str, Number]) -> Number | None:
@@ -182,36 +185,3 @@ def _bound_names(node: Any) -> set[str]:
 
 def _without(constants: Mapping[str, Number], names: set[str]) -> dict[str, Number]:
     return {name: value for name, value in constants.items() if name not in names}
-
-
-def _descendants(node: Any) -> Iterator[Any]:
-    if isinstance(node, list):
-        for item in node:
-            yield from _descendants(item)
-    elif isinstance(node, ast.QASMNode):
-        yield node
-        yield from _descendants(list(vars(node).values()))
-
-
-def _needs_unrolling(loop: ast.ForInLoop) -> bool:
-    """Say whether the body reads the counter, which Qiskit cannot use as an index."""
-    nodes = list(_descendants(loop.block))
-    jumps = any(isinstance(node, ast.BreakStatement | ast.ContinueStatement) for node in nodes)
-    is_whole = isinstance(loop.type, ast.IntType | ast.UintType)
-    return is_whole and not jumps and loop.identifier in nodes
-
-
-def _loop_values(node: Any) -> range | list[int]:
-    match node:
-        case ast.RangeDefinition():
-            start, end, step = map(_integer, (node.start, node.end, node.step or literal(1)))
-            return range(start, end + (1 if step > 0 else -1), step)
-        case ast.DiscreteSet():
-            return [_integer(value) for value in node.values]
-    raise ValueError("a loop must run over a range or a set of integers")
-
-
-def _integer(node: Any) -> int:
-    if not isinstance(node, ast.IntegerLiteral):
-        raise ValueError("a loop must run over constant integers")
-    return node.value

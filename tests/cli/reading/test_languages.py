@@ -42,7 +42,7 @@ def test_version_3_has_constants_powers_functions_and_counted_loops(read):
         THREE
         + """const int n = 6 / 2;
         float[64] third = 1.0 / n;
-        gate turn(third) a { rz(third * sqrt(4)) a; }
+        gate turn(third) a { rz(third * sqrt(4) + 1) a; }
         for int i in [0:n - 2] { for int j in [n - 1:-1:i + 1] cp(π / 2**(j - i)) q[i], q[j]; }
         for uint i in {2, 0} ry(arccos(third)) q[i]; x q[1]; h q[1];
         turn(0.25) q[n - 1];"""
@@ -53,8 +53,15 @@ def test_version_3_has_constants_powers_functions_and_counted_loops(read):
     expected.ry(math.acos(1 / 3), [2, 0])
     expected.x(1)
     expected.h(1)
-    expected.rz(0.5, 2)
+    expected.rz(1.5, 2)
     assert Operator(circuit) == Operator(expected)
+
+
+def test_a_loop_that_ignores_its_counter_stays_a_loop(read):
+    expected = QuantumCircuit(3, 3)
+    with expected.for_loop(range(1, 10**9 + 1)):
+        expected.rz(0.3, 1)
+    assert read(THREE + "for int i in [1:10**9] { rz(0.3) q[1]; }") == expected
 
 
 @pytest.mark.parametrize(("test", "value"), [("== 1", True), ("== 0", False), ("!= 0", True)])
@@ -114,6 +121,8 @@ def test_a_fault_is_refused_with_its_line(read, head, body, cause):
         (THREE + "x $1000000000;", "past the limit"),
         (THREE + "for int i in [0:9999] for int j in [0:9999] rz(i + j) q[0];", "10,000,000"),
         (THREE + "float a = 0.1; a = 0.2; rz(a) q[0];", "not supported"),
+        (THREE + f"pow(2) @ ctrl(8) @ x {', '.join(f'r[{n}]' for n in range(9))};", "on 8 qubits"),
+        ("OPENQASM 2.0;\nqreg q[1];\n\nh q;", "'h' is not defined. First include"),
         (THREE + "def f() { }", "not supported"),
     ],
     ids=lambda value: value[-24:],
