@@ -17,6 +17,9 @@ from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
 from qiskit_pqf.protocols._plan import Plan
 
+ANCILLA_NAME = "pqf_ancilla"
+FLAG_NAME = "pqf_flag"
+
 _Instructions = list[CircuitInstruction]
 
 

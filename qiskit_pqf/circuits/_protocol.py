@@ -98,17 +98,15 @@ class Protocol:
 
     def to_circuit(self) -> QuantumCircuit:
         """Return a new circuit. Qubit 0 is the data; an ancilla is qubit 1, from |0> to |0>."""
-        # Qiskit takes longer to import than a thousand rotations take to cost.
+        # Qiskit is slow to import, and costing a rotation does not need it.
         from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
-        from qiskit_pqf.circuits._emit import extend, instructions
+        from qiskit_pqf.circuits._emit import ANCILLA_NAME, FLAG_NAME, extend, instructions
 
         plan = self._plan
         circuit = QuantumCircuit(QuantumRegister(1, "q"), name="pqf_rz", global_phase=plan.phase)
         if plan.flag_bits:
-            circuit.add_register(
-                QuantumRegister(1, "pqf_ancilla"), ClassicalRegister(1, "pqf_flag")
-            )
+            circuit.add_register(QuantumRegister(1, ANCILLA_NAME), ClassicalRegister(1, FLAG_NAME))
         qubits = circuit.qubits
         return extend(circuit, instructions(plan, qubits[0], qubits[-1], circuit.clbits))
 
