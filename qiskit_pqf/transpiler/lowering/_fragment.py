@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from qiskit.circuit import Operation
@@ -129,7 +130,7 @@ class Fragment:
             self.controlled_phase(angle * -0.5, controls)
             return
         qubits = [qubit for _, qubit in paulis]
-        ladder = list(zip(qubits, qubits[1:], strict=False))
+        ladder = list(pairwise(qubits))
         for axis, qubit in paulis:
             self.to_z(axis, qubit)
         for pair in ladder:

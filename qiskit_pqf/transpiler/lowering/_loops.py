@@ -22,7 +22,20 @@ def uses_parameter(operation: Operation) -> bool:
     if not isinstance(operation, ForLoopOp):
         return False
     _, parameter, body = operation.params
-    return isinstance(parameter, Parameter) and parameter in body.parameters
+    return isinstance(parameter, Parameter) and _in_gates(parameter, body)
+
+
+def _in_gates(parameter: Parameter, body: QuantumCircuit) -> bool:
+    """Look past the global phase, where the OpenQASM 3 importer puts every loop's parameter."""
+    return parameter in body.parameters and any(
+        _in_gates(parameter, value)
+        if isinstance(value, QuantumCircuit)
+        else parameter in getattr(value, "parameters", ())
+        for instruction in body.data
+        for value in (
+            instruction.operation.blocks if instruction.is_control_flow() else instruction.params
+        )
+    )
 
 
 def jumps(body: QuantumCircuit) -> set[type]:
@@ -59,14 +72,17 @@ def unroll(loop: ForLoopOp) -> Iterator[QuantumCircuit | ForLoopOp]:
             for instruction in turn.data:
                 whole._append(instruction)
         yield ForLoopOp(range(1), None, whole, label=loop.label)
-    elif kinds or _is_scoped(body):
-        yield from (ForLoopOp(range(1), None, turn, label=loop.label) for turn in turns)
-    else:
-        yield from turns
+        return
+    for turn in turns:
+        needs_loop = kinds or _is_scoped(turn)
+        yield ForLoopOp(range(1), None, turn, label=loop.label) if needs_loop else turn
 
 
 def _is_scoped(body: QuantumCircuit) -> bool:
     """Say whether the body names bits or variables that mean nothing outside it."""
     return bool(body.num_declared_vars or body.num_declared_stretches) or any(
-        instruction.is_control_flow() or instruction.name == "store" for instruction in body.data
+        _is_scoped(item.operation.blocks[0]) or bool(jumps(item.operation.blocks[0]))
+        if item.is_control_flow() and uses_parameter(item.operation)
+        else item.is_control_flow() or item.name == "store"
+        for item in body.data
     )

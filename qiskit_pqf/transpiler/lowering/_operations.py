@@ -63,6 +63,11 @@ class Reader(Protocol):
         """Refuse an expansion to `size` steps if that is over the limit."""
 
 
+def home(operation: Operation) -> str:
+    """Return the module that defines an operation's class. A singleton's own class has none."""
+    return getattr(operation, "base_class", type(operation)).__module__ or ""
+
+
 def number(value: Any) -> float:
     """Return a parameter of a gate as a finite float."""
     if isinstance(value, ParameterExpression):
@@ -111,9 +116,8 @@ class Rules:
 
     def lower(self, operation: Operation) -> Fragment | None:
         """Lower an operation by its own rule, or return None if it has none."""
-        kind = getattr(operation, "base_class", type(operation))
         # A user's subclass may define itself in any way.
-        if not kind.__module__.startswith(("qiskit.", "qiskit_pqf.")):
+        if not home(operation).startswith(("qiskit.", "qiskit_pqf.")):
             return None
         if (standard := getattr(operation, "_standard_gate", None)) is not None:
             if len(operation.params) != standard.num_params:
@@ -122,7 +126,8 @@ class Rules:
             count = getattr(operation, "num_ctrl_qubits", 0)
             state = getattr(operation, "ctrl_state", 0)
             return on_control_state(closed, operation.num_qubits, count, state)
-        rule = next((self._by_class[base] for base in kind.__mro__ if base in self._by_class), None)
+        kinds = type(operation).__mro__
+        rule = next((self._by_class[kind] for kind in kinds if kind in self._by_class), None)
         return None if rule is None else rule(operation)
 
     def by_matrix(self, gate: Gate) -> Fragment | None:

@@ -24,7 +24,7 @@ from qiskit_pqf.transpiler.lowering._limits import Limits
 from qiskit_pqf.transpiler.lowering._loops import unroll, uses_parameter
 from qiskit_pqf.transpiler.lowering._multicontrol import MultiControl
 from qiskit_pqf.transpiler.lowering._numerical import DOUBLE_ROUNDING
-from qiskit_pqf.transpiler.lowering._operations import Rules, number
+from qiskit_pqf.transpiler.lowering._operations import Rules, home, number
 from qiskit_pqf.transpiler.lowering._plugins import Plugins
 
 _REMEMBERED = 1 << 14
@@ -36,6 +36,9 @@ _ARITHMETIC = (
     library.MultiplierGate,
 )
 """Their definitions use Fourier transforms, where the default plugins use Toffoli gates."""
+
+_COMPUTED_IN = ("qiskit.circuit.library", "qiskit.circuit.controlledgate")
+"""Where the gates live whose definitions come from Qiskit's own arithmetic."""
 
 _NEED_CLEAN_ANCILLAS = (library.IntegerComparatorGate, library.WeightedSumGate)
 
@@ -163,7 +166,8 @@ class Lowering:
             for part in unroll(flow):
                 if isinstance(part, QuantumCircuit):
                     turn = self._read(part, inner)
-                    turn.phase += self._rules.angle(part.global_phase)
+                    if not getattr(part.global_phase, "parameters", None):
+                        turn.phase += self._rules.angle(part.global_phase)
                     out.call(turn, qubits, clbits)
                 else:
                     self._add_flow(out, part, qubits, clbits, names)
@@ -201,8 +205,7 @@ class Lowering:
             return lowered
         definition = None if isinstance(operation, _ARITHMETIC) else _definition(operation)
         if definition is not None:
-            module = getattr(operation, "base_class", type(operation)).__module__
-            is_computed = module.startswith(("qiskit.circuit.library", "qiskit.circuit.controlled"))
+            is_computed = home(operation).startswith(_COMPUTED_IN)
             return self.computed(definition) if is_computed else self.circuit(definition)
         if isinstance(operation, Gate) and (lowered := self._rules.by_matrix(operation)):
             return lowered
@@ -243,7 +246,7 @@ def _passes_through(operation: Operation) -> bool:
     return (
         getattr(operation, "_directive", False)
         or isinstance(operation, library.Measure | library.Reset)
-        or (type(operation).__module__.startswith("qiskit_aer") and not isinstance(operation, Gate))
+        or (home(operation).startswith("qiskit_aer") and not isinstance(operation, Gate))
     )
 
 

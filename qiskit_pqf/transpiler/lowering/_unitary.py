@@ -25,6 +25,7 @@ from qiskit_pqf.transpiler.lowering._euler import (
 )
 from qiskit_pqf.transpiler.lowering._fragment import AXIS_Y, AXIS_Z, Fragment
 from qiskit_pqf.transpiler.lowering._matrices import WIDE, Matrix, gap, nearest_isometry
+from qiskit_pqf.transpiler.lowering._modifiers import control
 from qiskit_pqf.transpiler.lowering._multiplexers import (
     add_diagonal,
     add_multiplexed_rotation,
@@ -32,8 +33,8 @@ from qiskit_pqf.transpiler.lowering._multiplexers import (
 )
 from qiskit_pqf.transpiler.lowering._two_qubit import checked_circuit, weyl_forms
 
-ACCURATE = 1e-13
-"""A two-qubit circuit within this of its matrix has rounded, and has dropped nothing that counts."""
+_ACCURATE = 3e-14
+"""A two-qubit circuit this close to its matrix shows rounding only."""
 
 
 def synthesize_unitary(matrix: Matrix, costs: Costs) -> Fragment:
@@ -43,8 +44,19 @@ def synthesize_unitary(matrix: Matrix, costs: Costs) -> Fragment:
         return one_qubit_unitary(matrix, costs)
     if not np.any(matrix - np.diag(np.diag(matrix))):
         return diagonal(np.diag(matrix))
+    width = len(matrix).bit_length() - 1
     out = Fragment()
-    _add_unitary(out, unitary, range(len(matrix).bit_length() - 1), costs)
+    rows, columns = np.nonzero(matrix != np.eye(len(matrix)))
+    moved = sorted({*rows.tolist(), *columns.tolist()})
+    if width > 2 and len(moved) == 2 and (moved[0] ^ moved[1]).bit_count() == 1:
+        # Only two neighbouring states move: this is a one-qubit gate with every control.
+        target = (moved[0] ^ moved[1]).bit_length() - 1
+        controls = [qubit for qubit in range(width) if qubit != target]
+        state = sum((moved[0] >> qubit & 1) << bit for bit, qubit in enumerate(controls))
+        base = one_qubit_unitary(matrix[np.ix_(moved, moved)], costs)
+        out.call(control(base, 1, width - 1, state), [*controls, target])
+    else:
+        _add_unitary(out, unitary, range(width), costs)
     return out
 
 
@@ -128,6 +140,6 @@ def _add_pair(
 def _two_qubit(matrix: Matrix, costs: Costs) -> Fragment | None:
     for form in weyl_forms(matrix):
         circuit = checked_circuit(form, matrix, costs)
-        if circuit.error <= max(min(ACCURATE, 8 * costs.noise), 2e-14):
+        if circuit.error <= _ACCURATE:
             return circuit
     return None

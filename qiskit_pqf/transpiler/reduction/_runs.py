@@ -117,7 +117,7 @@ def _link(items: Sequence[Step | _Run], width: int) -> None:
         if item.turns:
             strings = [frame.axis(axis, item.qubit) for axis in range(3)]
             for axis, (x, z, sign) in enumerate(strings):
-                if (x, z) in exits and (len(item.turns) > 2 or item.turns[0].axis == axis):
+                if (x, z) in exits and (len(item.turns) > 1 or item.turns[0].axis == axis):
                     source, source_axis, source_sign, ticket = exits.pop((x, z))
                     if frame.reaches(axis, item.qubit, ticket):
                         source.links[source_axis] = _Link(item, axis, 1 - (sign ^ source_sign))
