@@ -8,7 +8,13 @@ from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan
-from qiskit_pqf.protocols._synthesis import PLAN_CACHE, fold, plan_rotation, synthesize_folded
+from qiskit_pqf.protocols._synthesis import (
+    PLAN_CACHE,
+    Folded,
+    fold,
+    plan_rotation,
+    synthesize_folded,
+)
 
 MAX_BATCH = 16
 """Enough work to hide the cost of sending it, yet little to wait for after Ctrl-C."""
@@ -35,26 +41,24 @@ def plan_rotations(
         progress: Whether to show a progress bar on standard error.
     """
     basis = BASES[options.basis]
-    plans, folds = {}, {}
+    plans = {}
+    waiting: dict[Angle, list[Folded]] = {}
     for angle in angles:
-        if basis.exact_count(angle) is None:
-            folds[angle] = fold(angle)
-        else:
+        if basis.exact_count(angle) is not None:
             plans[angle] = plan_rotation(angle, options)
-
-    found: dict[Angle, Plan] = {}
-    missing = []
-    for angle in dict.fromkeys(folded.angle for folded in folds.values()):
-        if (plan := PLAN_CACHE.get((angle, options))) is None:
-            missing.append(angle)
+            continue
+        folded = fold(angle)
+        if (plan := PLAN_CACHE.get((folded.angle, options))) is not None:
+            plans[angle] = folded.unfold(plan)
         else:
-            found[angle] = plan
+            waiting.setdefault(folded.angle, []).append(folded)
 
-    with closing(_results(missing, options, executor)) as results:
-        for angle, plan in _with_bar(results, len(missing)) if progress and missing else results:
-            found[angle] = plan
+    # Unfolding checks the error again, and does so here while the workers carry on.
+    with closing(_results(list(waiting), options, executor)) as results:
+        for angle, plan in _with_bar(results, len(waiting)) if progress and waiting else results:
             PLAN_CACHE.put((angle, options), plan)
-    return plans | {angle: folded.unfold(found[folded.angle]) for angle, folded in folds.items()}
+            plans.update((folded.original, folded.unfold(plan)) for folded in waiting[angle])
+    return plans
 
 
 def synthesize_batch(angles: list[Angle], options: RotationOptions) -> list[Plan]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gmpy2 import mpq
@@ -19,6 +20,8 @@ from qiskit_pqf.transpiler._quantiles import Distribution, moments, quantiles
 from qiskit_pqf.transpiler._report import Report
 
 _LEVELS = (0.5, 0.9, 0.99, 0.999)
+_FINGERPRINT = ("basis", "flag_registers", "worst_count")
+_ODDS = ("expected_count", "variance", "standard_deviation", "quantiles", "branches")
 _MAX_DISTANCE = 2
 """No two channels are further apart."""
 
@@ -49,7 +52,7 @@ def write_report(job: Job, planned: Planned, pool: Pool) -> Report:
     cost = _block_cost(planned)
     mean, variance = moments(cost.terms)
     options = job.options
-    return Report(
+    report = Report(
         basis=options.basis,
         rounds=options.rounds,
         search=options.search,
@@ -72,6 +75,20 @@ def write_report(job: Job, planned: Planned, pool: Pool) -> Report:
         branches=cost.branches,
         while_loops=cost.while_loops,
     )
+    return _with_recorded_odds(report, job.source.metadata.get("pqf"))
+
+
+def _with_recorded_odds(report: Report, recorded: Any) -> Report:
+    """Give a compiled circuit that is fed back in unchanged the distribution that it had.
+
+    Its rounds are now ``if`` statements like any other, which would count as always taken.
+    """
+    if report.rotations_after or not report.flag_registers or not isinstance(recorded, dict):
+        return report
+    unchanged = all(recorded.get(name) == getattr(report, name) for name in _FINGERPRINT)
+    if not unchanged or not recorded.keys() >= set(_ODDS):
+        return report
+    return replace(report, **{name: copy(recorded[name]) for name in _ODDS})
 
 
 def _block_cost(planned: Planned) -> _Cost:

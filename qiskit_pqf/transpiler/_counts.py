@@ -7,7 +7,8 @@ from typing import TypeVar
 from qiskit.circuit import QuantumCircuit
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.transpiler._pool import FLAG_NAME, recorded_flag_registers
+from qiskit_pqf.circuits._emit import FLAG_NAME
+from qiskit_pqf.transpiler._pool import recorded_flag_registers
 
 Number = TypeVar("Number", int, float)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 from qiskit.circuit import (
     BreakLoopOp,
@@ -14,13 +15,26 @@ from qiskit.circuit import (
     WhileLoopOp,
 )
 
-from qiskit_pqf.circuits._emit import instructions
+from qiskit_pqf.circuits._emit import extend, instructions
 from qiskit_pqf.protocols._plan import Plan
 from qiskit_pqf.transpiler._planning import Planned
 from qiskit_pqf.transpiler._pool import Pool, Slot
 from qiskit_pqf.transpiler._program import Fixed, Flow, Rotation
 
 _JUMPS = (BreakLoopOp, ContinueLoopOp)
+
+_WHOLE_STATE_SAVES = frozenset(
+    f"save_{what}"
+    for what in (
+        "state",
+        "statevector",
+        "statevector_dict",
+        "matrix_product_state",
+        "amplitudes",
+        "amplitudes_sq",
+    )
+)
+"""Aer's instructions that must span every qubit, and so the ancillas too."""
 
 MAX_REMEMBERED = 1024
 """Rotations whose instructions are kept for reuse; more would double the memory of a circuit."""
@@ -52,14 +66,14 @@ class _Writer:
 
     def write(self, planned: Planned) -> QuantumCircuit:
         plans, flows = iter(planned.plans), iter(planned.flows)
-        extend = self._circuit._data.extend
+        add = partial(extend, self._circuit)
         for step in planned.block.steps:
             if isinstance(step, Fixed):
-                extend([self._fixed(step)])
+                add([self._fixed(step)])
             elif isinstance(step, Rotation):
-                extend(self._rotation(next(plans), step.qubit))
+                add(self._rotation(next(plans), step.qubit))
             else:
-                extend([self._flow(step, next(flows)[1])])
+                add([self._flow(step, next(flows)[1])])
         phase = math.fsum(plan.phase for plan in planned.plans if not plan.flag_bits)
         self._circuit.global_phase += phase
         return self._circuit
@@ -67,6 +81,11 @@ class _Writer:
     def _fixed(self, step: Fixed) -> CircuitInstruction:
         if len(self._slots) > 1:
             self._join(step.qubits)
+        if step.operation.name in _WHOLE_STATE_SAVES and self._slots:
+            qubits, _ = self._bits(step, self._slots)
+            save = step.operation.copy()
+            save.num_qubits = len(qubits)
+            return CircuitInstruction(save, qubits)
         if isinstance(step.operation, _JUMPS):
             # A jump spans the whole body of its loop, and that now includes the slots.
             qubits, clbits = self._bits(step, self._slots)
@@ -76,13 +95,13 @@ class _Writer:
         return CircuitInstruction(step.operation, qubits, [self._clbits[i] for i in step.clbits])
 
     def _rotation(self, plan: Plan, qubit: int) -> list[CircuitInstruction]:
-        ancilla, flags = self._borrow((qubit,), 1)[0] if plan.flag_bits else (None, ())
+        ancilla, flag = self._borrow((qubit,), 1)[0] if plan.flag_bits else (None, None)
         key = (id(plan), qubit, ancilla)
         if key in self._written:
             return self._written[key]
         if len(self._written) >= MAX_REMEMBERED:
             self._written.clear()
-        written = instructions(plan, self._qubits[qubit], ancilla, flags[: plan.flag_bits])
+        written = instructions(plan, self._qubits[qubit], ancilla, [flag] * plan.flag_bits)
         self._written[key] = written
         return written
 
@@ -91,12 +110,12 @@ class _Writer:
         if not is_loop and any(map(_jumps_out, bodies)):
             slots = self._slots
         else:
-            demand = sum(bool(plan.flag_bits) for body in bodies for plan in body.all_plans())
+            demand = sum(body.borrowers() for body in bodies)
             slots = self._borrow(step.qubits, min(demand, len(step.qubits)))
         blocks = []
         for body in bodies:
             block = body.block.shell.copy_empty_like()
-            block.add_bits([bit for slot in slots for bit in (slot.ancilla, *slot.flags)])
+            block.add_bits([bit for slot in slots for bit in slot])
             blocks.append(_Writer(block, slots).write(body))
         return CircuitInstruction(step.operation.replace_blocks(blocks), *self._bits(step, slots))
 
@@ -106,7 +125,7 @@ class _Writer:
         clbits = [self._clbits[index] for index in step.clbits]
         return (
             qubits + [slot.ancilla for slot in slots],
-            clbits + [flag for slot in slots for flag in slot.flags],
+            clbits + [slot.flag for slot in slots],
         )
 
     def _join(self, qubits: tuple[int, ...]) -> int:

@@ -38,12 +38,12 @@ def estimate(circuit: QuantumCircuit, *, compare_unitary: bool = False, **option
     job = Job(source, checked)
     planned = job.plan()
     job.warn_of_few_digits(planned)
-    report = _report(source, job, planned)
+    report = _report(job, planned)
     if not compare_unitary:
         return report
     job = Job(source, replace(checked, rounds=0))
-    return replace(report, unitary_count=_report(source, job, job.plan()).expected_count)
+    return replace(report, unitary_count=_report(job, job.plan()).expected_count)
 
 
-def _report(source: QuantumCircuit, job: Job, planned: Planned) -> Report:
-    return write_report(job, planned, make_pool(source, planned, job.options.ancillas))
+def _report(job: Job, planned: Planned) -> Report:
+    return write_report(job, planned, make_pool(job.source, planned, job.options.ancillas))

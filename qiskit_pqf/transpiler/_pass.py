@@ -15,7 +15,13 @@ from qiskit.transpiler import TransformationPass
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.transpiler._bill import write_report
 from qiskit_pqf.transpiler._emission import emit
-from qiskit_pqf.transpiler._limits import Room, ancilla_limit, check_forecast, check_planned
+from qiskit_pqf.transpiler._limits import (
+    Room,
+    ancilla_limit,
+    check_excerpts,
+    check_forecast,
+    check_planned,
+)
 from qiskit_pqf.transpiler._options import Options, parse_options
 from qiskit_pqf.transpiler._planning import Job
 from qiskit_pqf.transpiler._pool import make_pool
@@ -42,12 +48,18 @@ class PQFSynthesis(TransformationPass):
         """Return the compiled circuit."""
         is_placed = self.property_set["layout"] is not None
         obstacle = "this pass runs after layout, too late to add a qubit" if is_placed else None
-        return compile_dag(dag, self._options, Room(obstacle=obstacle))
+        compiled = compile_dag(dag, self._options, Room(obstacle=obstacle))
+        if not is_placed and compiled.num_qubits() > dag.num_qubits():
+            # Later passes that permute qubits look each one up here, the ancillas too.
+            indices = {qubit: index for index, qubit in enumerate(compiled.qubits)}
+            self.property_set["original_qubit_indices"] = indices
+        return compiled
 
 
 def compile_dag(dag: DAGCircuit, options: Options, room: Room) -> DAGCircuit:
     """Return a new DAG with every rotation synthesised, and the report in its metadata."""
     source = dag_to_circuit(dag, copy_operations=False)
+    check_excerpts(source, options)
     job = Job(source, options)
     check_forecast(job, room)
     planned = job.plan()

@@ -48,11 +48,16 @@ class Planned:
         for part in self.walk():
             yield from part.plans
 
+    def borrowers(self) -> int:
+        """Return how many rotations need an ancilla, nested ones too."""
+        return sum(bool(plan.flag_bits) for plan in self.all_plans())
+
 
 class Job:
     """A circuit reduced to its rotations, which are not yet synthesised.
 
     Attributes:
+        source: The circuit.
         options: The options.
         prepared: The circuit after decomposing and merging.
         census: Its rotations.
@@ -62,6 +67,7 @@ class Job:
     def __init__(self, circuit: QuantumCircuit, options: Options) -> None:
         total = options.total_epsilon
         rough = options.epsilon if total is None else total / max(1, len(circuit.data))
+        self.source = circuit
         self.options = options
         self.prepared = prepare(
             circuit,

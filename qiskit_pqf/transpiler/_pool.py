@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from qiskit.circuit import ClassicalRegister, Clbit, QuantumCircuit, QuantumRegister, Qubit
 
+from qiskit_pqf.circuits._emit import ANCILLA_NAME, FLAG_NAME
 from qiskit_pqf.transpiler._planning import Planned
 
-ANCILLA_NAME = "pqf_ancilla"
-FLAG_NAME = "pqf_flag"
 LOOSE_BITS_NAME = "bits"
 
 
@@ -19,7 +18,7 @@ class Slot(NamedTuple):
     """What one rotation borrows while it runs."""
 
     ancilla: Qubit
-    flags: tuple[Clbit, ...]
+    flag: Clbit
 
 
 @dataclass(frozen=True)
@@ -40,20 +39,18 @@ class Pool:
 def make_pool(circuit: QuantumCircuit, planned: Planned, limit: int) -> Pool:
     """Return a pool of at most `limit` ancillas, and no more than could be busy at once."""
     earlier = recorded_flag_registers(circuit) or []
-    flag_bits = [plan.flag_bits for plan in planned.all_plans() if plan.flag_bits]
-    size = min(limit, len(flag_bits), circuit.num_qubits)
+    size = min(limit, planned.borrowers(), circuit.num_qubits)
     if not size:
         return Pool([], [], earlier)
-    width, taken = max(flag_bits), _names_in_use(planned)
+    taken = _names_in_use(planned)
     ancillas = QuantumRegister(size, _free_name(ANCILLA_NAME, taken))
-    flags = ClassicalRegister(size * width, _free_name(FLAG_NAME, taken))
+    flags = ClassicalRegister(size, _free_name(FLAG_NAME, taken))
     registers = [ancillas, flags]
     if circuit.clbits and not circuit.cregs:
         # Once there is any register, Qiskit's counts leave out the bits that are in none.
         name = _free_name(LOOSE_BITS_NAME, taken)
         registers.insert(0, ClassicalRegister(name=name, bits=circuit.clbits))
-    slots = [Slot(ancillas[i], tuple(flags[i * width : (i + 1) * width])) for i in range(size)]
-    return Pool(registers, slots, [*earlier, flags.name])
+    return Pool(registers, list(map(Slot, ancillas, flags)), [*earlier, flags.name])
 
 
 def recorded_flag_registers(circuit: QuantumCircuit) -> list[str] | None:

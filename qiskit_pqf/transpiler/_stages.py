@@ -7,6 +7,7 @@ from typing import Any
 
 from qiskit.circuit.controlflow import get_control_flow_name_mapping
 from qiskit.dagcircuit import DAGCircuit
+from qiskit.passmanager import ConditionalController
 from qiskit.transpiler import PassManager, PassManagerConfig, Target, TransformationPass
 from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
 
@@ -14,28 +15,21 @@ from qiskit_pqf.transpiler._layout import SetLayoutWithAncillas
 from qiskit_pqf.transpiler._limits import Room
 from qiskit_pqf.transpiler._options import Options, parse_options
 from qiskit_pqf.transpiler._pass import compile_dag
-from qiskit_pqf.transpiler._translation import TranslateExactly, translate_dag
+from qiskit_pqf.transpiler._translation import TranslateExactly
 
 _DONE = "pqf_synthesised"
 
 
-class PQFStage(TransformationPass):
-    """Synthesise; or translate, if this run of the pipeline has synthesised already.
+class SynthesizeForTarget(TransformationPass):
+    """`PQFSynthesis`, with the room that a target leaves for ancillas."""
 
-    For a Clifford+T target, Qiskit looks the translation stage up among the *init* plugins, and so
-    runs this pass twice.
-    """
-
-    def __init__(self, options: Options, room: Room, target: Target | None) -> None:
+    def __init__(self, options: Options, room: Room) -> None:
         super().__init__()
         self._options = options
         self._room = room
-        self._target = target
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the compiled circuit."""
-        if self.property_set[_DONE]:
-            return translate_dag(dag, self._target)
         self.property_set[_DONE] = True
         return compile_dag(dag, self._options, self._room)
 
@@ -49,8 +43,16 @@ def init_stage(config: PassManagerConfig, optimization_level: int | None) -> Pas
         qubits_initially_zero=bool(config.qubits_initially_zero),
         hls_config=config.hls_config,
     )
-    _protect_from_later_stages(config, level)
-    return PassManager([PQFStage(options, _room(config), _target(config))])
+    synthesize = SynthesizeForTarget(options, _room(config))
+    if common.is_clifford_t_basis(config.basis_gates, config.target):
+        return _clifford_t_stage(config, synthesize)
+    if level and config.optimization_method in (None, "default"):
+        warnings.warn(
+            "init_method='pqf' is followed by Qiskit's optimization stage, which melts T gates "
+            "back into rotations. Pass optimization_method='pqf' as well.",
+            stacklevel=2,
+        )
+    return PassManager([synthesize])
 
 
 def layout_stage(config: PassManagerConfig, optimization_level: int | None) -> PassManager:
@@ -67,18 +69,22 @@ def translation_stage(config: PassManagerConfig) -> PassManager:
     return PassManager([TranslateExactly(_target(config))])
 
 
-def _protect_from_later_stages(config: PassManagerConfig, level: int) -> None:
-    """Deal with a user who has named our init stage, and left the later ones to Qiskit."""
-    if common.is_clifford_t_basis(config.basis_gates, config.target):
-        # This pipeline reads the later methods only now, and its own would resynthesise.
-        config.translation_method = config.translation_method or "pqf"
-        config.optimization_method = config.optimization_method or "pqf"
-    elif level and config.optimization_method in (None, "default"):
-        warnings.warn(
-            "init_method='pqf' is followed by Qiskit's optimization stage, which melts T gates "
-            "back into rotations. Pass optimization_method='pqf' as well.",
-            stacklevel=2,
-        )
+def _clifford_t_stage(config: PassManagerConfig, synthesize: SynthesizeForTarget) -> PassManager:
+    """Return a stage that synthesises on its first run, and translates on its second.
+
+    For a Clifford+T target, Qiskit looks the translation stage up among the *init* plugins.
+    """
+    # That pipeline reads the later methods only after this, and its own would resynthesise.
+    config.translation_method = config.translation_method or "pqf"
+    config.optimization_method = config.optimization_method or "pqf"
+    return PassManager(
+        [
+            ConditionalController(
+                TranslateExactly(_target(config)), condition=lambda found: bool(found[_DONE])
+            ),
+            ConditionalController(synthesize, condition=lambda found: not found[_DONE]),
+        ]
+    )
 
 
 def _target(config: PassManagerConfig) -> Target | None:

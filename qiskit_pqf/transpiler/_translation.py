@@ -27,28 +27,24 @@ class TranslateExactly(TransformationPass):
         self._target = target
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        """Return the translated circuit."""
-        return translate_dag(dag, self._target)
+        """Return the circuit in the target's gates, which is `dag` itself if it has no others.
 
-
-def translate_dag(dag: DAGCircuit, target: Target | None) -> DAGCircuit:
-    """Return the circuit in the target's gates, which is `dag` itself if it has no others.
-
-    Raises:
-        PQFError: If the target's gates cannot do some operation exactly.
-    """
-    if target is None or all(_allowed_anywhere(name, target) for name in dag.count_ops()):
-        return dag
-    translator = _Translator(target)
-    circuit = dag_to_circuit(dag, copy_operations=False)
-    circuit = translator.translate(circuit, range(circuit.num_qubits))
-    if translator.native.wastes_gates:
-        warnings.warn(
-            "The target's Clifford gates do not make S, so non-Clifford gates stand in for it, "
-            "beyond those that the report counts. Add 's' to the target's gates.",
-            stacklevel=2,
-        )
-    return circuit_to_dag(circuit, copy_operations=False)
+        Raises:
+            PQFError: If the target's gates cannot do some operation exactly.
+        """
+        target = self._target
+        if target is None or all(_allowed_anywhere(name, target) for name in dag.count_ops()):
+            return dag
+        translator = _Translator(target)
+        circuit = dag_to_circuit(dag, copy_operations=False)
+        circuit = translator.translate(circuit, range(circuit.num_qubits))
+        if translator.native.wastes_gates:
+            warnings.warn(
+                "The target's Clifford gates do not make S, so non-Clifford gates stand in for it, "
+                "beyond those that the report counts. Add 's' to the target's gates.",
+                stacklevel=2,
+            )
+        return circuit_to_dag(circuit, copy_operations=False)
 
 
 def _allowed_anywhere(name: str, target: Target) -> bool:

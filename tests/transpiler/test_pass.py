@@ -10,6 +10,7 @@ from itertools import repeat
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3, qpy
 from qiskit.circuit import Clbit, Parameter, Qubit
+from qiskit.circuit.library import RZGate
 from qiskit.circuit.random import random_circuit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator, Statevector
@@ -20,6 +21,7 @@ from qiskit_aer.primitives import SamplerV2
 
 from qiskit_pqf import PQFError, PQFSynthesis, estimate, strip_flags
 from qiskit_pqf.protocols._synthesis import PLAN_CACHE
+from qiskit_pqf.transpiler import _limits
 from tests import oracle
 from tests.transpiler.replay import Replay, distance, gate_counts, pqf, t_count
 
@@ -161,7 +163,8 @@ def test_output_fed_back_in_is_no_dearer(basis, where):
     again = pqf(first, config, **where)
     assert (again.num_qubits, again.cregs) == (first.num_qubits, first.cregs)
     old, new = first.metadata["pqf"], again.metadata["pqf"]
-    assert new["worst_count"] <= old["worst_count"]
+    assert new["worst_count"] == old["worst_count"]
+    assert new["expected_count"] == old["expected_count"] < old["worst_count"]
     assert (new["error"], new["flag_registers"]) == (0, ["pqf_flag"])
     for outcomes in ((), repeat(1)):
         found = Replay(again, 2, outcomes).operator
@@ -239,3 +242,33 @@ def test_a_huge_output_is_refused_after_a_sample_of_its_angles():
     ):
         pqf(layer(500), {"max_gates": 10_000, "executor": executor})
     assert 0 < executor.angles <= 8
+
+
+def test_a_very_long_circuit_is_refused_from_excerpts(monkeypatch):
+    monkeypatch.setattr(_limits, "_EXCERPT", 20)
+    growing, merging = QuantumCircuit(1), QuantumCircuit(1)
+    for _ in range(100):
+        for circuit, second in ((growing, growing.rx), (merging, merging.rz)):
+            circuit.rz(0.3, 0)
+            second(0.4, 0)
+    config = {"max_gates": 2000, "total_epsilon": 1e-3}
+    assert pqf(merging, config).metadata["pqf"]["rotations_after"] == 1
+    # Only a merge of the whole circuit would come upon this parameter.
+    growing.data.insert(50, growing.data[0].replace(operation=RZGate(Parameter("late"))))
+    with pytest.raises(PQFError, match=r"about .*max_gates=2,000"):
+        pqf(growing, config, optimization_level=0)
+
+
+def test_a_changed_output_fed_back_in_does_not_keep_its_old_odds():
+    out = pqf(entangled(), LOOSE)
+    twice = estimate(out.compose(out), optimization_level=0)
+    assert twice.expected_count == twice.worst_count == 2 * out.metadata["pqf"]["worst_count"]
+
+
+def test_a_saved_statevector_takes_in_the_ancilla():
+    circuit = entangled()
+    circuit.save_statevector()
+    out = pqf(circuit, LOOSE, backend=AerSimulator())
+    state = AerSimulator().run(out, shots=1).result().get_statevector()
+    assert abs(state.inner(Statevector(entangled()).expand([1, 0]))) > 1 - 1e-8
+    assert circuit.data[-1].operation.num_qubits == 2

@@ -12,7 +12,7 @@ from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap, Layout, PassManager, Target, generate_preset_pass_manager
 from qiskit.transpiler.exceptions import InvalidLayoutError
-from qiskit.transpiler.passes import CheckGateDirection, GatesInBasis
+from qiskit.transpiler.passes import CheckGateDirection, ElidePermutations, GatesInBasis
 from qiskit_aer import AerSimulator
 
 from qiskit_pqf import PQFError, PQFSynthesis, estimate
@@ -223,3 +223,13 @@ def test_the_pass_adds_no_qubit_after_layout():
         manager.run(triangle())
     manager.init, manager.post_routing = manager.post_routing, None
     assert_does_triangle(manager.run(triangle()))
+
+
+def test_the_pass_can_go_before_stages_that_elide_swaps():
+    circuit = triangle()
+    circuit.swap(0, 2)
+    manager = generate_preset_pass_manager(2, backend(), seed_transpiler=1)
+    manager.pre_init = PassManager([PQFSynthesis(**CONFIG), ElidePermutations()])
+    manager.init = manager.optimization = None
+    out = manager.run(circuit)
+    assert distance(Replay(out, 3).operator, Operator(circuit).data) <= 3e-4
