@@ -56,8 +56,10 @@ class Costs:
         if count is not None:
             return count
         exact = self.exact_within(angle, self.noise)
-        if exact is not None:
-            return self.of(exact)
+        return self.of_inexact(angle) if exact is None else self.of(exact)
+
+    def of_inexact(self, angle: Angle) -> float:
+        """Return the cost of an angle that is known to need approximating."""
         return self._inexact(rough_value(angle)) if self.cheap_within else self.rotation
 
     def of_float(self, value: float, rounding: float = 2e-15) -> float:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from qiskit.circuit import Operation
+
 from qiskit_pqf.algebra._angles import ZERO
-from qiskit_pqf.transpiler._program import Fixed, Rotation
+from qiskit_pqf.transpiler._program import Fixed, Flow, Rotation
 from qiskit_pqf.transpiler.lowering._fragment import Call, Controlled, Fragment
 
 Expansion = Callable[[Controlled], Call]
@@ -30,6 +32,7 @@ class _Flattener:
     def __init__(self, expand: Expansion | None) -> None:
         self._expand = expand
         self._placed: dict[tuple[Fragment, tuple[int, ...], tuple[int, ...]], Fragment] = {}
+        self._steps: dict[tuple[int, tuple[int, ...], tuple[int, ...]], Fixed] = {}
 
     def place(
         self, fragment: Fragment, qubits: Sequence[int], clbits: Sequence[int] | None
@@ -53,8 +56,10 @@ class _Flattener:
                 if bits and clbits is not None:
                     bits = tuple(clbits[bit] for bit in bits)
                 if not isinstance(node, Call):
-                    moved = isinstance(node, Fixed) and (at != node.qubits or bits != node.clbits)
-                    nodes.append(Fixed(node.operation, at, bits) if moved else node)
+                    if isinstance(node, Flow):
+                        nodes.append(Flow(node.operation, at, bits, node.bodies))
+                    else:
+                        nodes.append(self._fixed(node.operation, at, bits))
                     continue
                 part = self._call(node.fragment, at, bits)
             nodes += part.nodes
@@ -64,6 +69,15 @@ class _Flattener:
         flat.size = len(nodes)
         flat.phase = flat.phase or ZERO
         return flat
+
+    def _fixed(
+        self, operation: Operation, qubits: tuple[int, ...], clbits: tuple[int, ...]
+    ) -> Fixed:
+        key = (id(operation), qubits, clbits)
+        step = self._steps.get(key)
+        if step is None:
+            step = self._steps[key] = Fixed(operation, qubits, clbits)
+        return step
 
     def _call(
         self, fragment: Fragment, qubits: tuple[int, ...], clbits: tuple[int, ...]

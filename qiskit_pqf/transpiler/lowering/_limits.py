@@ -13,6 +13,15 @@ MAX_DEPTH = 100
 """Definitions and control flow inside each other."""
 
 
+def text_source(operation: Operation) -> object | None:
+    """Return an object shared by all uses of a gate that an OpenQASM 2 file defined.
+
+    Qiskit builds such a definition anew for each use, so only its source shows the sharing.
+    """
+    statements = getattr(operation, "_bytecode", None)
+    return statements[0] if statements else None
+
+
 class Limits:
     """Refuses what is too large or too deep, before it is expanded."""
 
@@ -41,12 +50,9 @@ class Limits:
             )
 
     def text_size(self, operation: Operation) -> int:
-        """Return the gates in one that an OpenQASM 2 file defined; 1 for any other operation.
-
-        Qiskit builds such a definition anew for each use, so only its source shows the sharing.
-        """
-        source = getattr(operation, "_bytecode", None)
-        if not source:
+        """Return the gates in one that an OpenQASM 2 file defined; 1 for any other operation."""
+        source = text_source(operation)
+        if source is None:
             return 1
         if id(source) not in self._text_sizes:
             with self:

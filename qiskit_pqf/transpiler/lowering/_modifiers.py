@@ -39,8 +39,9 @@ def invert(fragment: Fragment, width: int) -> Fragment:
 
 def control(fragment: Fragment, width: int, count: int, state: int) -> Fragment:
     """Return `fragment` on the last `width` qubits, applied when the first `count` hold `state`."""
-    shifted = Fragment()
-    shifted.call(fragment, range(count, count + width))
+    base, shifted = flatten(fragment, width), Fragment()
+    base.nodes = list(_gates(base))
+    shifted.call(base, range(count, count + width))
     flat = flatten(shifted, count + width)
     gates, controls = _gates(flat), tuple(range(count))
     paired = _cancelling_pairs(gates)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, Protocol
@@ -27,6 +28,7 @@ from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
 from qiskit_pqf.circuits._gates import NamedRotationGate
 from qiskit_pqf.transpiler._program import Fixed
+from qiskit_pqf.transpiler.lowering._arithmetic import comparator, multiplier, weighted_sum
 from qiskit_pqf.transpiler.lowering._costs import Costs
 from qiskit_pqf.transpiler.lowering._euler import rotation_by_vector
 from qiskit_pqf.transpiler.lowering._evolution import has_plain_formula, term
@@ -40,8 +42,8 @@ _STANDARD = library.get_standard_gate_name_mapping()
 _REMEMBERED = 1 << 14
 
 
-class Unbound(Refusal):
-    """A parameter has no value."""
+class Undefined(Refusal):
+    """A parameter has no value, or a gate has no definition."""
 
 
 class Reader(Protocol):
@@ -55,9 +57,6 @@ class Reader(Protocol):
 
     def flat(self, circuit: QuantumCircuit) -> Fragment:
         """Lower a definition to plain steps."""
-
-    def computed(self, circuit: QuantumCircuit) -> Fragment:
-        """Lower a definition whose angles Qiskit computed in floats, and count their rounding."""
 
     def check_size(self, size: float) -> None:
         """Refuse an expansion to `size` steps if that is over the limit."""
@@ -73,7 +72,7 @@ def number(value: Any) -> float:
     if isinstance(value, ParameterExpression):
         if value.parameters:
             names = ", ".join(sorted(f"'{parameter.name}'" for parameter in value.parameters))
-            raise Unbound(
+            raise Undefined(
                 f"has the unbound parameter {names}. Bind it with assign_parameters() first."
             )
         value = value.numeric()
@@ -99,8 +98,11 @@ class Rules:
             library.DiagonalGate: self._diagonal,
             library.HamiltonianGate: self._hamiltonian,
             library.Initialize: self._initialize,
+            library.IntegerComparatorGate: comparator,
             library.Isometry: self._numerical.isometry,
             library.MCMTGate: self._multi_target,
+            library.MultiplierGate: multiplier,
+            library.WeightedSumGate: weighted_sum,
             library.PauliEvolutionGate: self._evolution,
             library.QFTGate: self._fourier,
             library.RVGate: lambda gate: rotation_by_vector(self._angles(gate.params), costs),
@@ -160,15 +162,22 @@ class Rules:
 
     def _controlled(self, gate: ControlledGate) -> Fragment | None:
         base, count = gate.base_gate, gate.num_ctrl_qubits
-        standard = getattr(base, "_standard_gate", None)
-        # Qiskit's base gate leaves out ancillas, further targets, and the fourth angle of CU.
+        # Qiskit's base gate leaves out ancillas and further targets.
         if base is None or base.num_qubits + count != gate.num_qubits:
             return None
-        if standard is not None and len(base.params) != standard.num_params:
+        if isinstance(base, library.UGate) and len(base.params) == 4:
+            # A further control on CU puts its fourth angle, a phase, on the base gate.
+            phased = self.standard("cu", *map(number, base.params))
+            whole = self._control(phased, 2, count - 1, -1)
+            return on_control_state(whole, gate.num_qubits, count, gate.ctrl_state)
+        # One built by hand, and not by control(), may be defined as something else.
+        usual = rf"(c|cc|c\d+|c-){re.escape(base.name)}(_o\d+)?"
+        is_by_hand = type(gate) is ControlledGate and not re.fullmatch(usual, gate.name)
+        if is_by_hand and gate.definition is not None:
             return None
         try:
             lowered = self._reader.operation(base)
-        except Unbound:
+        except Undefined:
             # assign_parameters binds the controlled definition, and not that of the base gate.
             return None
         return self._control(lowered, base.num_qubits, count, gate.ctrl_state)

@@ -48,11 +48,11 @@ class Plugins:
             return None
         return min(found, key=self._config.plugin_evaluation_fn or QuantumCircuit.size)
 
-    def default(self, operation: Operation, clean: int, dirty: int) -> QuantumCircuit | None:
+    def default(self, operation: Operation, dirty: int) -> QuantumCircuit | None:
         """Return the circuit from the default plugin for the operation's name, if there is one."""
         if "default" not in _manager().method_names(operation.name):
             return None
-        return _run(_manager().method(operation.name, "default"), operation, clean, dirty, {})
+        return _run(_manager().method(operation.name, "default"), operation, 0, dirty, {})
 
 
 def _run(

@@ -20,11 +20,11 @@ from qiskit_pqf.transpiler._program import Block, Fixed, Flow, Rotation, Step
 from qiskit_pqf.transpiler.lowering._costs import Costs, rough_value
 from qiskit_pqf.transpiler.lowering._flatten import flatten
 from qiskit_pqf.transpiler.lowering._fragment import Call, Controlled, Fragment, Refusal
-from qiskit_pqf.transpiler.lowering._limits import Limits
+from qiskit_pqf.transpiler.lowering._limits import Limits, text_source
 from qiskit_pqf.transpiler.lowering._loops import unroll, uses_parameter
 from qiskit_pqf.transpiler.lowering._multicontrol import MultiControl
 from qiskit_pqf.transpiler.lowering._numerical import DOUBLE_ROUNDING
-from qiskit_pqf.transpiler.lowering._operations import Rules, home, number
+from qiskit_pqf.transpiler.lowering._operations import Rules, Undefined, home, number
 from qiskit_pqf.transpiler.lowering._plugins import Plugins
 
 _REMEMBERED = 1 << 14
@@ -33,14 +33,11 @@ _ARITHMETIC = (
     library.FullAdderGate,
     library.HalfAdderGate,
     library.ModularAdderGate,
-    library.MultiplierGate,
 )
 """Their definitions use Fourier transforms, where the default plugins use Toffoli gates."""
 
 _COMPUTED_IN = ("qiskit.circuit.library", "qiskit.circuit.controlledgate")
 """Where the gates live whose definitions come from Qiskit's own arithmetic."""
-
-_NEED_CLEAN_ANCILLAS = (library.IntegerComparatorGate, library.WeightedSumGate)
 
 
 class Lowering:
@@ -64,8 +61,8 @@ class Lowering:
 
     def operation(self, operation: Operation) -> Fragment:
         """Lower one operation that is not control flow."""
-        source = getattr(operation, "_bytecode", None)
-        key = (id(source), *operation.params) if source else id(operation)
+        source = text_source(operation)
+        key = id(operation) if source is None else (id(source), *operation.params)
         known = self._known.get(key)
         if known is None:
             self.check_size(self._limits.text_size(operation))
@@ -121,8 +118,6 @@ class Lowering:
         calls: dict[tuple[Fragment, tuple[int, ...]], Call] = {}
         for item in circuit.data:
             qubits = tuple(map(qubit_at, item.qubits))
-            if fresh:
-                fresh.difference_update(qubits)
             try:
                 if item.is_standard_gate() and not (chosen and item.name in chosen):
                     key = (standard(item.name, *item.params), qubits)
@@ -143,6 +138,8 @@ class Lowering:
                 if names is None:
                     raise
                 raise PQFError(f"{_describe(item, qubits, names)} {refusal}") from None
+            if fresh:
+                fresh.difference_update(qubits)
         return out
 
     def _add_flow(
@@ -185,17 +182,20 @@ class Lowering:
         if _passes_through(operation):
             out.add(Fixed(operation, qubits, clbits))
             return
-        is_chosen = operation.name in self._plugins.chosen
-        if is_chosen or isinstance(operation, _NEED_CLEAN_ANCILLAS):
-            clean = sorted(fresh)
+        if operation.name in self._plugins.chosen:
+            clean = sorted(fresh.difference(qubits))
             dirty = [qubit for qubit in range(width) if qubit not in fresh and qubit not in qubits]
             found = self._plugins.configured(operation, len(clean), len(dirty))
-            if found is None and isinstance(operation, _NEED_CLEAN_ANCILLAS):
-                found = self._plugins.default(operation, len(clean), len(dirty))
             if found is not None:
                 with self._limits:
                     lowered = self.computed(found)
                 out.call(lowered, (*qubits, *clean, *dirty)[: found.num_qubits], clbits)
+                return
+        if isinstance(operation, library.MultiplierGate):
+            # Into a register that holds zero, Qiskit's plugin multiplies at far less cost.
+            is_zero = fresh.issuperset(qubits[2 * operation.num_state_qubits :])
+            if is_zero and (found := self._plugins.default(operation, 0)):
+                out.call(self.computed(found), qubits)
                 return
         out.call(self.operation(operation), qubits, clbits)
 
@@ -210,23 +210,21 @@ class Lowering:
         if isinstance(operation, Gate) and (lowered := self._rules.by_matrix(operation)):
             return lowered
         # A bare Gate that shares its name with a library gate is not that gate.
-        if type(operation) is not Gate and (found := self._plugins.default(operation, 0, 0)):
+        if type(operation) is not Gate and (found := self._plugins.default(operation, 0)):
             return self.computed(found)
         if isinstance(operation, Instruction) and not isinstance(operation, Gate):
             kept = Fragment()
             bits = (tuple(range(operation.num_qubits)), tuple(range(operation.num_clbits)))
             kept.add(Fixed(operation, *bits))
             return kept
-        if isinstance(operation, _NEED_CLEAN_ANCILLAS):
-            raise Refusal("needs clean ancillas. Add unused qubits to the circuit.")
-        raise Refusal(
+        raise Undefined(
             f"cannot be decomposed: '{operation.name}' is opaque, with no definition or matrix. "
             "Give it a definition."
         )
 
     def _library_x(self, controls: int, spare: int) -> Fragment | None:
         gate = library.MCXGate(controls)
-        found = self._plugins.default(gate, 0, spare) if spare else None
+        found = self._plugins.default(gate, spare) if spare else None
         return None if found is None else self.circuit(found)
 
 

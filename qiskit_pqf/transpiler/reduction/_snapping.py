@@ -48,14 +48,17 @@ class Snapper:
         """Snap an angle."""
         known = self._by_value.get(angle)
         if known is None:
-            costs, used, error = self.costs, angle, 0.0
-            exact = None if costs.is_exact(angle) else costs.exact_within(angle, self._tolerance)
-            if exact is not None:
-                used, error = exact, distance_above(angle, exact)
             if len(self._by_value) >= _REMEMBERED:
                 self._by_value.clear()
-            known = self._by_value[angle] = Snapped(used, error, costs.of(used), used.is_clifford())
+            known = self._by_value[angle] = self._snapped(angle)
         return known
+
+    def _snapped(self, angle: Angle) -> Snapped:
+        costs = self.costs
+        exact = angle if costs.is_exact(angle) else costs.exact_within(angle, self._tolerance)
+        if exact is None:
+            return Snapped(angle, 0.0, costs.of_inexact(angle), False)
+        return Snapped(exact, distance_above(angle, exact), costs.of(exact), exact.is_clifford())
 
     def snap_steps(self, steps: Iterable[Step]) -> Fragment:
         """Snap each rotation by itself."""

@@ -8,6 +8,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm3, qpy
 from qiskit.circuit import (
     AnnotatedOperation,
+    ControlledGate,
     ControlModifier,
     Gate,
     InverseModifier,
@@ -127,6 +128,14 @@ def test_a_gate_that_is_controlled_first_and_bound_later():
     assert miss(prepared(circuit).block, circuit) < 1e-12
 
 
+def test_a_controlled_gate_built_by_hand_means_its_definition():
+    definition = holding(lib.RCCXGate())
+    gate = ControlledGate(
+        "margolus", 3, [], num_ctrl_qubits=2, definition=definition, base_gate=lib.XGate()
+    )
+    assert miss(prepared(holding(gate)).block, definition) < 1e-13
+
+
 LIBRARY = [
     lib.QFTGate(4),
     lib.QFTGate(3).inverse(),
@@ -148,7 +157,9 @@ LIBRARY = [
     lib.HalfAdderGate(2),
     lib.FullAdderGate(2),
     lib.ModularAdderGate(2),
-    lib.MultiplierGate(1),
+    lib.MultiplierGate(2),
+    lib.MultiplierGate(2, 3),
+    lib.CUGate(0.1, 0.2, 0.3, 0.4).control(2, ctrl_state=1, annotated=False),
     lib.IntegerComparatorGate(3, 5),
     lib.LinearPauliRotationsGate(2, 0.3, 0.1),
     lib.PolynomialPauliRotationsGate(2, [0.3, 0.1, 0.7]),
@@ -166,9 +177,26 @@ LIBRARY = [
 @pytest.mark.parametrize("gate", LIBRARY, ids=lambda gate: gate.name)
 def test_library_gate(gate):
     circuit = holding(gate)
-    block = prepared(circuit).block
+    block = prepared(circuit, qubits_initially_zero=False).block
     assert miss(block, circuit) < 1e-12
     assert block.error < 1e-11
+
+
+@pytest.mark.parametrize("value", range(-1, 10))
+@pytest.mark.parametrize("at_least", [True, False])
+def test_comparator(value, at_least):
+    block = prepared(holding(lib.IntegerComparatorGate(3, value, at_least), spare=1)).block
+    matrix = Operator(as_circuit(block)).data
+    images = [k ^ ((k % 8 >= value) == at_least) << 3 for k in range(32)]
+    assert np.allclose(matrix[images, range(32)], 1)
+    assert inexact(block) == 0
+
+
+def test_a_product_into_an_unused_register_is_cheaper():
+    circuit = holding(lib.MultiplierGate(2))
+    block = prepared(circuit).block
+    assert np.allclose(Operator(as_circuit(block)).data[:, :16], Operator(circuit).data[:, :16])
+    assert len(angles(block)) < len(angles(prepared(circuit, qubits_initially_zero=False).block))
 
 
 def test_clifford_operator():
@@ -183,10 +211,12 @@ def test_adders_are_clifford_t(gate):
     assert inexact(prepared(holding(gate)).block) == 0
 
 
-def test_weighted_sum_uses_unused_qubits():
-    block = prepared(holding(lib.WeightedSumGate(2, [1, 2]), spare=1)).block
+def test_weighted_sum_needs_no_ancilla():
+    block = prepared(holding(lib.WeightedSumGate(2, [3, 2]))).block
     matrix = Operator(as_circuit(block)).data
-    assert [abs(matrix[k | k << 2, k]) for k in range(4)] == pytest.approx([1] * 4)
+    assert [
+        abs(matrix[k | total << 2, k]) for k, total in enumerate((0, 3, 2, 5))
+    ] == pytest.approx([1] * 4)
 
 
 def test_hls_config_chooses_the_method():

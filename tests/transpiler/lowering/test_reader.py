@@ -23,16 +23,15 @@ def final_state(circuit):
 
 def test_nested_control_flow_is_lowered_in_place():
     circuit = QuantumCircuit(3, 2)
-    again = circuit.add_var("again", expr.lift(1, types.Uint(1)))
     circuit.x(0)
     circuit.measure(0, 1)
-    with circuit.while_loop(expr.equal(again, 1)):
+    with circuit.while_loop((0, 0)):
         with circuit.switch(circuit.cregs[0]) as case:
             with case(2), circuit.for_loop(range(3)):
                 circuit.u(0.3, 0.2, 0.1, 2)
             with case(case.DEFAULT):
                 circuit.ry(1.0, 2)
-        circuit.store(again, 0)
+        circuit.measure(0, 0)
     with circuit.if_test((1, 0)) as otherwise:
         circuit.rx(0.4, 1)
     with otherwise:
@@ -43,6 +42,16 @@ def test_nested_control_flow_is_lowered_in_place():
     assert circuit == before
     assert result.rotations_before == inexact(result.block) == 7
     assert final_state(as_circuit(result.block)).equiv(final_state(circuit))
+
+
+def test_variables_keep_their_scopes():
+    circuit = QuantumCircuit(1)
+    outer = circuit.add_var("outer", expr.lift(3, types.Uint(4)))
+    with circuit.while_loop(expr.less(outer, 5)):
+        inner = circuit.add_var("inner", expr.bit_not(outer))
+        circuit.rz(0.3, 0)
+        circuit.store(outer, inner)
+    assert as_circuit(prepared(circuit).block) == circuit
 
 
 def test_a_box_stays_a_box():
