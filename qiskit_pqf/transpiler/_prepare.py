@@ -122,10 +122,12 @@ class _Reduction:
         if self._level > 0 and rotations > 1:
             reducer = Reducer(block.shell.num_qubits, snapper)
             merged = reducer.merged(written)
-            out = reducer.cheapest(written, merged)
+            out = reducer.cheapest(merged)
             if out.error - merged.error > _OPTIONAL_SHARE * self._each * rotations / 2:
                 out = merged
-        self._note_typed(merged, costs)
+        # Resynthesis hides the digits that were typed, and may leave fewer rotations to snap.
+        typed = self._typed(merged, costs)
+        self.typed_distances += typed[: sum(type(step) is Rotation for step in out.nodes)]
         block.shell.global_phase += rough_value(out.phase)
         # The factor covers the rounding of the sums of errors.
         return Block(block.shell, steps_of(out), (block.error + out.error) * (1 + 1e-8))
@@ -139,12 +141,14 @@ class _Reduction:
             self._snappers[costs] = Snapper(costs, self._tolerance)
         return self._snappers[costs]
 
-    def _note_typed(self, flat: Fragment, costs: Costs) -> None:
+    def _typed(self, flat: Fragment, costs: Costs) -> list[float]:
+        distances = []
         for rotation, count in _tally(steps_of(flat)):
             distance = typed_distance(rotation.angle, costs)
             # Within epsilon of an exact angle, a rotation is cheap already.
             if distance is not None and distance > self._each:
-                self.typed_distances += [distance] * count
+                distances += [distance] * count
+        return sorted(distances, reverse=True)
 
 
 def _tally(steps: list[Step]) -> Iterator[tuple[Rotation, int]]:

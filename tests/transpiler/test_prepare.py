@@ -48,7 +48,7 @@ def test_one_budget_is_shared_over_loop_turns_and_not_spent_in_a_while_loop():
 
 @pytest.mark.parametrize("level", [0, 2])
 def test_angles_with_few_digits_are_noticed_and_snapped_on_request(level):
-    circuit = turning(1.5707963, -0.7854, 3.14159, 0.3, 1.57, math.pi / 2 - math.pi / 2**20)
+    circuit = turning(1.5707963, -0.7854, 3.14159, 0.7854312, 1.57, math.pi / 2 - math.pi / 2**20)
     result = prepared(circuit, level)
     assert (result.near_exact, inexact(result.block)) == (3, 6)
     snapped = prepared(

@@ -5,7 +5,7 @@ The circuits are those of Möttönen et al., quant-ph/0407010.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import gmpy2
@@ -78,7 +78,7 @@ def _unwrapped(phases: Sequence[Angle]) -> list[Angle]:
     return terms
 
 
-def diagonal(entries: Sequence[complex]) -> Fragment:
+def diagonal(entries: Collection[complex]) -> Fragment:
     """Return the diagonal unitary that is nearest to diag(entries)."""
     out = Fragment()
     with precision(_BITS):

@@ -218,7 +218,9 @@ class Rules:
         if not has_plain_formula(gate):
             return None
         formula = gate.synthesis
-        self._reader.check_size(formula.reps * 5 ** (formula.order // 2 - 1))
+        parts = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+        sweeps = formula.reps * 5 ** max(0, formula.order // 2 - 1)
+        self._reader.check_size(sweeps * sum(map(len, parts)))
         terms = formula.expand(gate)
         # Every repetition is the same list of terms.
         step, out = Fragment(), Fragment()

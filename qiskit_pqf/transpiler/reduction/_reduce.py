@@ -12,7 +12,7 @@ from qiskit_pqf.transpiler.reduction._pairs import apply_rewrites, find_rewrites
 from qiskit_pqf.transpiler.reduction._runs import resynthesize_runs
 from qiskit_pqf.transpiler.reduction._snapping import Snapper
 
-MOST_RESYNTHESIZED = 20_000
+_MOST_RESYNTHESIZED = 20_000
 """Rotations in a block. Resynthesis makes new angles, and so loses what a long circuit repeats."""
 
 
@@ -35,25 +35,28 @@ class Reducer:
         out.nodes = list(cancel_cliffords(steps_of(out), self._width))
         return _following(start, out)
 
-    def cheapest(self, written: Fragment, merged: Fragment) -> Fragment:
+    def cheapest(self, merged: Fragment) -> Fragment:
         """Return `merged`, or a resynthesis of the same steps if that costs less."""
+        if len(merged.nodes) > 10 * _MOST_RESYNTHESIZED:
+            return merged
         angles = [step.angle for step in merged.nodes if isinstance(step, Rotation)]
-        if not self._costs.noise or len(angles) > MOST_RESYNTHESIZED:
+        if not self._costs.noise or len(angles) > _MOST_RESYNTHESIZED:
             return merged
         if all(map(self._costs.is_exact, angles)):
             return merged
-        return min(self._candidates(written, merged), key=self._cost)
+        return min(self._candidates(merged), key=self._cost)
 
     def _cost(self, flat: Fragment) -> float:
         shared = self._snapper.shared
         return sum(shared(step.angle).cost for step in flat.nodes if isinstance(step, Rotation))
 
-    def _candidates(self, written: Fragment, merged: Fragment) -> Iterator[Fragment]:
+    def _candidates(self, merged: Fragment) -> Iterator[Fragment]:
         yield merged
         best = self._with_runs(merged)
         yield best
         steps = steps_of(best)
         rewrites = find_rewrites(steps, self._width, self._costs)
+        # A rewrite adds outer one-qubit gates, which may or may not vanish into their neighbours.
         sure = [rewrite for rewrite in rewrites if rewrite.saving > 2.5 * self._costs.rotation]
         for chosen in (rewrites, sure if len(sure) < len(rewrites) else []):
             if chosen:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -12,7 +13,6 @@ from qiskit_pqf.transpiler.lowering._fragment import Fragment
 
 _REMEMBERED = 1 << 16
 
-_FEW_DIGITS = 9
 _TYPED_WITHIN = 1e-4
 """Takes in 3.1416, 1.5708 and 0.7854, but not 1.57 or 0.785, which may well be meant."""
 
@@ -76,8 +76,10 @@ def typed_distance(angle: Angle, costs: Costs) -> float | None:
     """Return how far an angle is from the exact one that it seems to be, typed with few digits."""
     if not 0.1 < abs(angle.radians) < 100:
         return None
-    typed = float(angle.radians)
-    if abs(typed - round(typed, _FEW_DIGITS)) > 1e-14:
-        return None
     exact = costs.exact_within(angle, _TYPED_WITHIN)
-    return None if exact is None else distance_above(angle, exact)
+    if exact is None:
+        return None
+    # Its digits must stop about where they part from those of the exact angle.
+    typed, distance = float(angle.radians), distance_above(angle, exact)
+    digits = math.ceil(-math.log10(distance)) + 1
+    return distance if abs(typed - round(typed, digits)) < 1e-14 else None

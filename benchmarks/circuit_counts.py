@@ -1,0 +1,126 @@
+"""Compare the expected T count of whole circuits with Qiskit's Clifford+T pipeline.
+
+    python benchmarks/circuit_counts.py            # circuits from Qiskit's library
+    python benchmarks/circuit_counts.py FOLDER     # every OpenQASM file in FOLDER
+
+Both sides get an error of 1e-10 for each rotation. A circuit that needs no approximation is listed,
+and left out of the geometric mean.
+"""
+
+from __future__ import annotations
+
+import argparse
+import statistics
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Instruction, library
+from qiskit.quantum_info import SparsePauliOp, random_statevector
+from qiskit.synthesis import SuzukiTrotter
+from qiskit.transpiler import generate_preset_clifford_t_pass_manager
+
+from qiskit_pqf import PQFError, estimate
+from qiskit_pqf._tables import text_table
+from qiskit_pqf.cli.reading._files import read_circuit
+
+EPSILON = 1e-10
+
+
+def _holding(operation: Instruction) -> QuantumCircuit:
+    circuit = QuantumCircuit(operation.num_qubits)
+    circuit.append(operation, circuit.qubits)
+    return circuit
+
+
+def library_circuits() -> dict[str, QuantumCircuit]:
+    """Return a fixed set of algorithms from Qiskit's circuit library."""
+    rng = np.random.default_rng(7)
+
+    def bound(circuit: QuantumCircuit) -> QuantumCircuit:
+        return circuit.assign_parameters(rng.uniform(0, 2 * np.pi, circuit.num_parameters))
+
+    def chain(labels: Iterable[str]) -> SparsePauliOp:
+        terms = [
+            (label, range(start, start + len(label)), rng.uniform(0.5, 1))
+            for label in labels
+            for start in range(7 - len(label))
+        ]
+        return SparsePauliOp.from_sparse_list(terms, 6)
+
+    def evolution(*labels: str) -> QuantumCircuit:
+        formula = SuzukiTrotter(order=2, reps=3)
+        return _holding(library.PauliEvolutionGate(chain(labels), 1.0, synthesis=formula))
+
+    return {
+        "qft": _holding(library.QFTGate(10)),
+        "phase_estimation": library.phase_estimation(5, _holding(library.RZZGate(0.7))),
+        "ising": evolution("ZZ", "X"),
+        "heisenberg": evolution("XX", "YY", "ZZ", "Z"),
+        "qaoa": bound(library.qaoa_ansatz(chain(["ZZ"]), reps=3)),
+        "efficient_su2": bound(library.efficient_su2(6)),
+        "excitation_preserving": bound(library.excitation_preserving(4, reps=2)),
+        "zz_feature_map": bound(library.zz_feature_map(5)),
+        "quantum_volume": library.quantum_volume(5, seed=7),
+        "state_preparation": _holding(library.StatePreparation(random_statevector(16, seed=7))),
+    }
+
+
+def load_circuits(folder: Path | None) -> dict[str, QuantumCircuit]:
+    """Return the OpenQASM files of `folder` that can be read, or else the library's circuits."""
+    if folder is None:
+        return library_circuits()
+    circuits = {}
+    for path in sorted(folder.glob("*.qasm")):
+        try:
+            circuits[path.stem] = read_circuit(str(path))
+        except PQFError as error:
+            print(f"Skipped: {error}", file=sys.stderr)
+    return circuits
+
+
+def qiskit_pipeline(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Compile with Qiskit's own Clifford+T pipeline, at the same error."""
+    config = {"rz_synthesis_error": EPSILON, "rz_cache_error": 1e-14}
+    return generate_preset_clifford_t_pass_manager(rz_synthesis_config=config).run(circuit)
+
+
+def t_count(circuit: QuantumCircuit) -> int:
+    """Return the T gates of a circuit, with the dearest body of each conditional."""
+    return sum(
+        max(map(t_count, item.operation.blocks))
+        if item.is_control_flow()
+        else item.name in ("t", "tdg")
+        for item in circuit.data
+    )
+
+
+def main() -> None:
+    """Print the table and the geometric mean of the ratios."""
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", nargs="?", type=Path, help="a folder of .qasm files")
+    circuits = load_circuits(parser.parse_args().folder)
+    if not circuits:
+        parser.error("the folder holds no OpenQASM file that can be read")
+    warnings.simplefilter("ignore", UserWarning)
+    rows, ratios = [], []
+    for name, circuit in circuits.items():
+        report = estimate(circuit, epsilon=EPSILON)
+        theirs = t_count(qiskit_pipeline(circuit))
+        ratio = report.expected_count / theirs if theirs else None
+        if ratio and report.rotations_after:
+            ratios.append(ratio)
+        rotations = f"{report.rotations_before} -> {report.rotations_after}"
+        shown = "-" if ratio is None else f"{ratio:.3f}"
+        rows.append([name, rotations, f"{report.expected_count:,.0f}", f"{theirs:,}", shown])
+    print(text_table(rows, ["circuit", "rotations", "PQF", "Qiskit", "ratio"]))
+    if ratios:
+        mean = statistics.geometric_mean(ratios)
+        print(f"\nOver {len(ratios)} circuits: geometric mean {mean:.3f}, worst {max(ratios):.3f}")
+
+
+if __name__ == "__main__":
+    main()
