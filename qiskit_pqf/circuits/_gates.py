@@ -13,17 +13,20 @@ from qiskit.circuit.library import (
     RZGate,
     get_standard_gate_name_mapping,
 )
+from qiskit.circuit.singleton import SingletonGate, stdlib_singleton_key
 
 from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
 
 
-class NamedRotationGate(Gate):
+class NamedRotationGate(SingletonGate, create_default_singleton=False):  # type: ignore[call-arg]
     """A gate that stands for one exact rotation. Its definition holds the nearest float."""
 
     gate_name: ClassVar[str]
 
     def __init__(self, label: str | None = None) -> None:
         super().__init__(self.gate_name, 1, [], label=label)
+
+    _singleton_lookup_key = stdlib_singleton_key()
 
     def _rotation(self) -> Gate:
         gate = NON_CLIFFORD_GATES[self.gate_name]
@@ -43,7 +46,7 @@ class NamedRotationGate(Gate):
     def inverse(self, annotated: bool = False) -> Gate:
         """Return the named gate that undoes this one."""
         name = self.gate_name
-        return type(GATES[name.removesuffix("dg") if name.endswith("dg") else f"{name}dg"])()
+        return GATES[name.removesuffix("dg") if name.endswith("dg") else f"{name}dg"]
 
 
 class VXGate(NamedRotationGate):
@@ -100,4 +103,4 @@ GATES: dict[str, Gate] = {
     **{name: _STANDARD[name] for name in ("h", "s", "sdg", "x", "y", "z", "cx", "t", "tdg")},
     **{kind.gate_name: kind() for kind in NamedRotationGate.__subclasses__()},
 }
-"""One shared instance of each gate."""
+"""One immutable instance of each gate."""

@@ -95,3 +95,10 @@ def test_a_qiskit_parameter_works_once_it_is_bound():
     with pytest.raises(PQFError, match="unbound parameter 'beta'"):
         synthesize_rz(2 * beta)
     assert synthesize_rz((2 * beta).bind({beta: 0.15})).to_dict() == synthesize_rz(0.3).to_dict()
+
+
+def test_a_shared_gate_cannot_be_changed():
+    gate = synthesize_rz(math.pi / 6, basis="clifford+pi/12").to_circuit().data[0].operation
+    with pytest.raises(TypeError, match="immutable"):
+        gate.label = "mine"
+    assert pickle.loads(pickle.dumps(gate)) == gate
