@@ -27,7 +27,7 @@ _MATRIX_NOISE = 4e-15
 _NOISE_SHARE = 1 / 256
 """The share of a rotation's error that one snap may take."""
 
-_OPTIONAL_SHARE = 1 / 8
+_OPTIONAL_SHARE = 1 / 16
 """The share of the whole error that resynthesis may take."""
 
 
@@ -123,7 +123,7 @@ class _Reduction:
             reducer = Reducer(block.shell.num_qubits, snapper)
             merged = reducer.merged(written)
             out = reducer.cheapest(merged)
-            if out.error - merged.error > _OPTIONAL_SHARE * self._each * rotations / 2:
+            if out.error - merged.error > _OPTIONAL_SHARE * self._each * rotations:
                 out = merged
         # Resynthesis hides the digits that were typed, and may leave fewer rotations to snap.
         typed = self._typed(merged, costs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -52,6 +53,10 @@ def checked_circuit(form: Any, matrix: Matrix, costs: Costs) -> Fragment:
 
 def _coordinate(value: float, costs: Costs) -> Angle:
     """Return the angle of exp(i·value·P) as a rotation about P."""
-    angle = exact_angle(-2 * float(value))
-    exact = costs.exact_within(angle, costs.noise)
-    return angle if exact is None else exact
+    turn = -2 * float(value)
+    exact = costs.exact_within(exact_angle(turn), costs.noise)
+    if exact is not None:
+        return exact
+    # On a grid, coordinates that differ only by rounding become one angle to synthesise.
+    grid = 2.0 ** math.floor(math.log2(max(costs.noise / 16, 1e-30)))
+    return exact_angle(round(turn / grid) * grid)

@@ -57,10 +57,13 @@ class Reducer:
         steps = steps_of(best)
         rewrites = find_rewrites(steps, self._width, self._costs)
         # A rewrite adds outer one-qubit gates, which may or may not vanish into their neighbours.
-        sure = [rewrite for rewrite in rewrites if rewrite.saving > 2.5 * self._costs.rotation]
-        for chosen in (rewrites, sure if len(sure) < len(rewrites) else []):
+        sure = [rewrite for rewrite in rewrites if rewrite.form.saving > 2.5 * self._costs.rotation]
+        likely = [rewrite for rewrite in rewrites if rewrite.form.saving > 0]
+        for chosen in {len(choice): choice for choice in (sure, likely, rewrites)}.values():
             if chosen:
-                rewritten = _following(best, apply_rewrites(steps, self._width, chosen))
+                rewritten = _following(
+                    best, apply_rewrites(steps, self._width, chosen, self._costs)
+                )
                 yield self._with_runs(self.merged(rewritten))
 
     def _with_runs(self, start: Fragment) -> Fragment:

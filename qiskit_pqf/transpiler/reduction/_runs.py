@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from qiskit_pqf.algebra._precision import precision
-from qiskit_pqf.transpiler._program import Fixed, Rotation, Step
+from qiskit_pqf.transpiler._program import Fixed, Flow, Rotation, Step
 from qiskit_pqf.transpiler.lowering._costs import Costs
 from qiskit_pqf.transpiler.lowering._euler import (
     EulerForm,
@@ -21,8 +21,9 @@ from qiskit_pqf.transpiler.lowering._euler import (
     euler_form,
     multiply_turns,
 )
-from qiskit_pqf.transpiler.lowering._fragment import INVERSES, Fragment
-from qiskit_pqf.transpiler.reduction._frame import Frame, acts_locally
+from qiskit_pqf.transpiler.lowering._fragment import Fragment, qubits_of
+from qiskit_pqf.transpiler.reduction._frame import Frame
+from qiskit_pqf.transpiler.reduction._wires import Wires
 
 _CONJUGATES = {
     "h": ((2, 1), (1, -1), (0, 1)),
@@ -51,22 +52,11 @@ class _Run:
     """The one-qubit `steps` on a wire, which equal `turns` followed by `cliffords`."""
 
     qubit: int
-    steps: list[Step] = field(default_factory=list)
+    steps: list[Step]
     turns: list[Turn] = field(default_factory=list)
     cliffords: list[Fixed] = field(default_factory=list)
-    axes: Sequence[tuple[int, int]] = ((0, 1), (1, 1), (2, 1))
     links: dict[int, _Link] = field(default_factory=dict)
     arrival: Turn | None = None
-
-    def add(self, step: Fixed | Rotation) -> None:
-        self.steps.append(step)
-        if isinstance(step, Rotation):
-            axis, sign = self.axes[2]
-            self.turns.append(Turn(axis, step.angle if sign > 0 else -step.angle))
-        else:
-            self.cliffords.append(step)
-            images = _CONJUGATES[step.operation.name]
-            self.axes = [(self.axes[axis][0], self.axes[axis][1] * sign) for axis, sign in images]
 
 
 def resynthesize_runs(steps: Sequence[Step], width: int, costs: Costs) -> Fragment | None:
@@ -88,30 +78,33 @@ def resynthesize_runs(steps: Sequence[Step], width: int, costs: Costs) -> Fragme
     return out if changed else None
 
 
-def _split(steps: Sequence[Step], width: int) -> list[Step | _Run]:
-    items: list[Step | _Run] = []
-    pending: dict[int, _Run] = {}
+def _split(steps: Sequence[Step], width: int) -> list[Fixed | Flow | _Run]:
+    wires = Wires(width)
     for step in steps:
-        is_gate = id(step[0]) in INVERSES
-        if isinstance(step, Rotation) or (isinstance(step, Fixed) and is_gate and not step[1][1:]):
-            qubit = step.qubit if isinstance(step, Rotation) else step.qubits[0]
-            if qubit not in pending:
-                pending[qubit] = _Run(qubit)
-            pending[qubit].add(step)
-            continue
-        ended = step.qubits if is_gate or acts_locally(step) else range(width)
-        items.extend(pending.pop(qubit) for qubit in ended if qubit in pending)
-        items.append(step)
-    return [*items, *pending.values()]
+        wires.add(step)
+    return [_run_of(item) if isinstance(item, list) else item for item in wires.finish()]
 
 
-def _link(items: Sequence[Step | _Run], width: int) -> None:
+def _run_of(steps: list[Step]) -> _Run:
+    run = _Run(qubits_of(steps[0])[0], steps)
+    axes = [(0, 1), (1, 1), (2, 1)]
+    for step in steps:
+        if isinstance(step, Rotation):
+            axis, sign = axes[2]
+            run.turns.append(Turn(axis, step.angle if sign > 0 else -step.angle))
+        elif isinstance(step, Fixed):
+            run.cliffords.append(step)
+            images = _CONJUGATES[step.operation.name]
+            axes = [(axes[axis][0], axes[axis][1] * sign) for axis, sign in images]
+    return run
+
+
+def _link(items: Sequence[Fixed | Flow | _Run], width: int) -> None:
     """Find, for each axis at the end of each run, the later run that could absorb a rotation."""
     frame = Frame(width)
     exits: dict[tuple[int, int], tuple[_Run, int, int, int]] = {}
     for item in items:
         if not isinstance(item, _Run):
-            assert not isinstance(item, Rotation)
             frame.apply(item)
             continue
         if item.turns:

@@ -241,6 +241,7 @@ def test_pauli_evolution_is_its_product_formula(formula):
     assert miss(prepared(holding(gate)).block, gate.definition) < 1e-12
 
 
+@pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
 @pytest.mark.parametrize("label", ["X0+", "r1l", "-ZY", "1"])
 def test_evolution_under_projectors(label):
     circuit = holding(lib.PauliEvolutionGate(SparseObservable(label), 0.7))

@@ -41,6 +41,19 @@ def test_each_cnot_adds_four_rotations():
     assert inexact(prepared(circuit).block) == 3 * 4 + 4 * circuit.count_ops()["cx"]
 
 
+def test_a_rotation_of_every_qubit_passes_through_exchange_gates():
+    circuit = QuantumCircuit(4)
+    for layer in range(4):
+        for qubit in range(4):
+            circuit.u(0.3, 0.5 + layer, 0.9, qubit)
+        for low in (0, 2, 1):
+            for gate in (circuit.rxx, circuit.ryy, circuit.rzz):
+                gate(0.4, low, low + 1)
+    block = prepared(circuit).block
+    assert inexact(block) <= 3 * 12 + 3 * 4 + 6
+    assert miss(block, circuit) < 1e-13 + block.error < 1e-10
+
+
 def test_a_gain_in_one_place_brings_no_loss_in_another():
     circuit = QuantumCircuit(4).compose(layered(2, 12), [0, 1])
     circuit.ry(-0.4, 3)
