@@ -6,22 +6,17 @@ import math
 from functools import partial
 
 from qiskit.circuit import (
-    BreakLoopOp,
     CircuitInstruction,
-    ContinueLoopOp,
-    ForLoopOp,
     QuantumCircuit,
     Qubit,
-    WhileLoopOp,
 )
 
 from qiskit_pqf.circuits._emit import extend, instructions
 from qiskit_pqf.protocols._plan import Plan
+from qiskit_pqf.transpiler._jumps import JUMPS, LOOPS
 from qiskit_pqf.transpiler._planning import Planned
 from qiskit_pqf.transpiler._pool import Pool, Slot
 from qiskit_pqf.transpiler._program import Fixed, Flow, Rotation
-
-_JUMPS = (BreakLoopOp, ContinueLoopOp)
 
 _WHOLE_STATE_SAVES = frozenset(
     f"save_{what}"
@@ -86,7 +81,7 @@ class _Writer:
             save = step.operation.copy()
             save.num_qubits = len(qubits)
             return CircuitInstruction(save, qubits)
-        if isinstance(step.operation, _JUMPS):
+        if step.operation.name in JUMPS:
             # A jump spans the whole body of its loop, and that now includes the slots.
             qubits, clbits = self._bits(step, self._slots)
             jump = type(step.operation)(len(qubits), len(clbits), label=step.operation.label)
@@ -106,7 +101,7 @@ class _Writer:
         return written
 
     def _flow(self, step: Flow, bodies: list[Planned]) -> CircuitInstruction:
-        is_loop = isinstance(step.operation, ForLoopOp | WhileLoopOp)
+        is_loop = step.operation.name in LOOPS
         if not is_loop and any(map(_jumps_out, bodies)):
             slots = self._slots
         else:
@@ -154,9 +149,9 @@ class _Writer:
 def _jumps_out(body: Planned) -> bool:
     """Say whether the body holds a ``break`` or ``continue`` of a loop around it."""
     steps = body.block.steps
-    return any(isinstance(s, Fixed) and isinstance(s.operation, _JUMPS) for s in steps) or any(
+    return any(isinstance(s, Fixed) and s.operation.name in JUMPS for s in steps) or any(
         _jumps_out(nested)
         for operation, bodies in body.flows
-        if not isinstance(operation, ForLoopOp | WhileLoopOp)
+        if operation.name not in LOOPS
         for nested in bodies
     )

@@ -7,10 +7,11 @@ from typing import Any
 
 from qiskit.circuit.controlflow import get_control_flow_name_mapping
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.passmanager import ConditionalController
+from qiskit.passmanager import ConditionalController, PropertySet
 from qiskit.transpiler import PassManager, PassManagerConfig, Target, TransformationPass
 from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
 
+from qiskit_pqf.transpiler._jumps import UndoSwapsBeforeJumps
 from qiskit_pqf.transpiler._layout import SetLayoutWithAncillas
 from qiskit_pqf.transpiler._limits import Room
 from qiskit_pqf.transpiler._options import Options, parse_options
@@ -66,7 +67,8 @@ def layout_stage(config: PassManagerConfig, optimization_level: int | None) -> P
 
 def translation_stage(config: PassManagerConfig) -> PassManager:
     """Return the stage that rewrites gates in the target's own."""
-    return PassManager([TranslateExactly(_target(config))])
+    mend = ConditionalController(UndoSwapsBeforeJumps(), condition=_has_synthesised)
+    return PassManager([mend, TranslateExactly(_target(config))])
 
 
 def _clifford_t_stage(config: PassManagerConfig, synthesize: SynthesizeForTarget) -> PassManager:
@@ -77,14 +79,17 @@ def _clifford_t_stage(config: PassManagerConfig, synthesize: SynthesizeForTarget
     # That pipeline reads the later methods only after this, and its own would resynthesise.
     config.translation_method = config.translation_method or "pqf"
     config.optimization_method = config.optimization_method or "pqf"
+    translate = translation_stage(config).to_flow_controller()
     return PassManager(
         [
-            ConditionalController(
-                TranslateExactly(_target(config)), condition=lambda found: bool(found[_DONE])
-            ),
-            ConditionalController(synthesize, condition=lambda found: not found[_DONE]),
+            ConditionalController(translate, condition=_has_synthesised),
+            ConditionalController(synthesize, condition=lambda found: not _has_synthesised(found)),
         ]
     )
+
+
+def _has_synthesised(property_set: PropertySet) -> bool:
+    return bool(property_set[_DONE])
 
 
 def _target(config: PassManagerConfig) -> Target | None:

@@ -13,9 +13,10 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.transpiler._jumps import JUMPS
 from qiskit_pqf.transpiler._native import NativeGates, Recipe
 
-_ALWAYS_ALLOWED = frozenset({"barrier", "store", "break_loop", "continue_loop"})
+_ALWAYS_ALLOWED = JUMPS | {"barrier", "store"}
 """Targets do not list these as a rule; a jump goes with its loop."""
 
 

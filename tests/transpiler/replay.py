@@ -3,11 +3,12 @@
 `tests.oracle` is the judge at high precision, but knows only the emitted gate sets.
 """
 
+import io
 from collections import Counter
 from itertools import chain, repeat
 
 import numpy as np
-from qiskit import transpile
+from qiskit import qpy, transpile
 from qiskit.circuit import CASE_DEFAULT, ClassicalRegister, ControlFlowOp
 from qiskit.quantum_info import Operator
 
@@ -21,6 +22,12 @@ def pqf(circuits, config=None, **arguments):
         seed_transpiler=1,
         **arguments,
     )
+
+
+def qpy_round_trip(circuit):
+    file = io.BytesIO()
+    qpy.dump(circuit, file)
+    return qpy.load(io.BytesIO(file.getvalue()))[0]
 
 
 def gate_counts(circuit):

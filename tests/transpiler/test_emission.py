@@ -10,7 +10,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 
 from qiskit_pqf import strip_flags
-from tests.transpiler.replay import Replay, distance, pqf
+from tests.transpiler.replay import Replay, distance, pqf, qpy_round_trip
 
 
 def nested(bit):
@@ -93,3 +93,24 @@ def test_classical_variables_reach_a_body_that_gains_an_ancilla():
     out = pqf(circuit, {"epsilon": 1e-4}, basis_gates=["h", "s", "t", "cx"])
     for outcomes in ((), repeat(1)):
         assert distance(Replay(out, 1, outcomes).operator, RXGate(0.9).to_matrix()) <= 1e-4
+
+
+@pytest.mark.parametrize("jump", ["break_loop", "continue_loop"])
+@pytest.mark.parametrize("gates", [None, ["h", "s", "t", "cx"]])
+def test_a_jump_does_not_skip_the_swaps_that_restore_the_layout(jump, gates):
+    circuit = QuantumCircuit(3, 1)
+    with circuit.for_loop(range(2)):
+        circuit.rx(0.4, 0)
+        circuit.swap(0, 1)
+        circuit.cx(0, 2)
+        circuit.ry(0.7, 2)
+        with circuit.if_test((0, 0)):
+            circuit.cx(2, 1)
+            getattr(circuit, jump)()
+        circuit.h(1)
+    where = {"coupling_map": CouplingMap.from_line(6), "initial_layout": [0, 5, 3]}
+    out = pqf(circuit, {"epsilon": 1e-4}, basis_gates=gates, **where)
+    for version in (out, qpy_round_trip(out)):
+        for outcomes in ((), repeat(1)):
+            found = Replay(version, 3, outcomes).operator
+            assert distance(found, Replay(circuit, 3).operator) <= 4e-4

@@ -1,14 +1,13 @@
 """Whole circuits from end to end."""
 
 import copy
-import io
 import math
 import random
 from concurrent.futures import ThreadPoolExecutor
 from itertools import repeat
 
 import pytest
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3, qpy
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3
 from qiskit.circuit import Clbit, Parameter, Qubit
 from qiskit.circuit.library import RZGate
 from qiskit.circuit.random import random_circuit
@@ -23,7 +22,7 @@ from qiskit_pqf import PQFError, PQFSynthesis, estimate, strip_flags
 from qiskit_pqf.protocols._synthesis import PLAN_CACHE
 from qiskit_pqf.transpiler import _limits
 from tests import oracle
-from tests.transpiler.replay import Replay, distance, gate_counts, pqf, t_count
+from tests.transpiler.replay import Replay, distance, gate_counts, pqf, qpy_round_trip, t_count
 
 BASES = ["clifford+t", "clifford+v", "clifford+pi/12"]
 LOOSE = {"epsilon": 1e-4}
@@ -89,9 +88,7 @@ def test_the_result_runs_on_aer_also_after_qasm3_and_qpy(basis, device):
     circuit = entangled()
     circuit.measure_all()
     out = pqf(circuit, LOOSE | {"basis": basis}, backend=device)
-    file = io.BytesIO()
-    qpy.dump(out, file)
-    (from_qpy,) = qpy.load(io.BytesIO(file.getvalue()))
+    from_qpy = qpy_round_trip(out)
     assert (from_qpy, from_qpy.metadata) == (out, out.metadata)
     for version in (out, qasm3.loads(qasm3.dumps(out))):
         counts = AerSimulator().run(version, shots=300, seed_simulator=2).result().get_counts()
