@@ -1,6 +1,7 @@
 """A failure is one line and a status, and leaves the user's files as they were."""
 
 import os
+import socket
 import stat
 from pathlib import Path
 
@@ -67,3 +68,13 @@ def test_replacing_a_file_keeps_its_mode_and_the_links_to_it(cli):
     assert Path("link.qasm").is_symlink()
     assert Path("old.qasm").read_text().startswith("OPENQASM 3")
     assert stat.S_IMODE(os.stat("old.qasm").st_mode) == 0o600
+
+
+def test_a_scheduler_that_does_not_answer_is_named(cli, monkeypatch):
+    monkeypatch.setattr("qiskit_pqf.cli._executors._CONNECT_SECONDS", 0.5)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        run = cli(f"estimate qft.qasm --scheduler {address}")
+    assert run.status == 1
+    assert run.err.startswith(f"qiskit-pqf: error: No Dask scheduler answers at {address}")
