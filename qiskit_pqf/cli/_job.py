@@ -33,6 +33,6 @@ def open_job(arguments: Namespace) -> Iterator[Job]:
         circuit = read_circuit(arguments.input)
         try:
             yield Job(circuit, {**options, "executor": executor})
-        except (PQFError, QiskitError) as error:
+        except (PQFError, QiskitError, ArithmeticError) as error:
             cause = getattr(error, "message", error)
             raise PQFError(f"{input_name(arguments.input)}: {cause}") from error
