@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -89,7 +88,7 @@ def prepare(
 
     each = budget if total_epsilon is None else budget / max(1, _rotations_run(lowered))
     noise = min(_FLOAT_NOISE, each * _NOISE_SHARE)
-    costs = Costs(basis, rotation_cost, noise, math.sqrt(each) if mixing else 0.0)
+    costs = Costs(basis, rotation_cost, noise, each, mixing)
     # Under one budget, no error is small enough for a loop that has no bound.
     in_while = costs if total_epsilon is None else Costs(basis, rotation_cost, 0.0)
     reduction = _Reduction(optimization_level, snap_tolerance, each, in_while)

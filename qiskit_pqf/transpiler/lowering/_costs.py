@@ -36,18 +36,24 @@ class Costs:
         basis: The gate set.
         rotation: The typical count of a rotation that must be approximated.
         noise: An angle this close to an exact one will be taken as exact.
-        cheap_within: With mixing, the cost falls as the square of the distance to an exact
-            angle, from this distance down. Zero without mixing.
+        epsilon: The error of one rotation. Within it, an angle costs what the exact one does.
+        mixing: Whether the cost falls as the square of the distance to an exact angle.
     """
 
     def __init__(
-        self, basis: Basis, rotation: float, noise: float, cheap_within: float = 0.0
+        self,
+        basis: Basis,
+        rotation: float,
+        noise: float,
+        epsilon: float = 0.0,
+        mixing: bool = False,
     ) -> None:
         self.basis = basis
         # A loose epsilon makes rotations nearly free, but fewer of them still means less error.
         self.rotation = max(rotation, 2.0)
         self.noise = noise
-        self.cheap_within = cheap_within
+        self.epsilon = epsilon
+        self.mixing = mixing
         self._step = abs(math.remainder(float(basis.step), _QUARTER))
 
     def of(self, angle: Angle) -> float:
@@ -55,17 +61,13 @@ class Costs:
         count = self.basis.exact_count(angle)
         if count is not None:
             return count
-        exact = self.exact_within(angle, self.noise)
-        return self.of_inexact(angle) if exact is None else self.of(exact)
+        exact = self.exact_within(angle, max(self.noise, self.epsilon))
+        return self._inexact(rough_value(angle)) if exact is None else self.of(exact)
 
-    def of_inexact(self, angle: Angle) -> float:
-        """Return the cost of an angle that is known to need approximating."""
-        return self._inexact(rough_value(angle)) if self.cheap_within else self.rotation
-
-    def of_float(self, value: float, rounding: float = 2e-15) -> float:
-        """Return the likely cost of an angle that is known to within `rounding`."""
+    def of_float(self, value: float) -> float:
+        """Return the likely cost of an angle that was computed in floats."""
         rest = abs(math.remainder(value, _QUARTER))
-        near = max(self.noise, rounding)
+        near = max(self.noise, self.epsilon, 2e-15)
         if rest <= near:
             return 0
         return 1 if abs(rest - self._step) <= near else self._inexact(value)
@@ -90,7 +92,6 @@ class Costs:
         return min(rest, abs(rest - self._step))
 
     def _inexact(self, value: float) -> float:
-        gap = self._gap(value)
-        if gap >= self.cheap_within:
+        if not self.mixing:
             return self.rotation
-        return self.rotation * (gap / self.cheap_within) ** 2
+        return self.rotation * min(1.0, self._gap(value) ** 2 / self.epsilon)

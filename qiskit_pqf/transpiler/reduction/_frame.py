@@ -14,7 +14,7 @@ Pauli: TypeAlias = tuple[int, int, int]
 """(x, z, k) is i^k·X^x·Z^z, where x and z are masks of qubits."""
 
 WINDOW = 1 << 15
-"""A rotation can reach back past at least this many others. The bound keeps the work linear."""
+"""A rotation can reach back past about this many others. The bound keeps the work linear."""
 
 _LOCAL = (Barrier, Delay, Measure, Reset, Store)
 _NONE = mpz(0)
@@ -78,6 +78,10 @@ class Frame:
     def remove(self, ticket: int) -> None:
         """Forget a rotation that can be reached, so that it blocks no other."""
         self._blocking = self._blocking.bit_clear(ticket - self._base)
+
+    def is_recent(self, ticket: int) -> bool:
+        """Say whether a ticket is new enough to serve for a sum, which keeps the masks short."""
+        return self._next - ticket <= WINDOW // 16
 
     def reaches(self, axis: int, qubit: int, ticket: int) -> bool:
         """Say whether the rotation `ticket`, about this same axis, commutes with all since."""

@@ -26,7 +26,7 @@ def merge_rotations(steps: Iterable[Step], width: int, snapper: Snapper) -> Frag
 
     Everything between the two must commute with that string. The sum stands where the later one
     stood, so a sum that is a Clifford gate joins the frame like any other. No two-qubit gate is
-    added, and a merge that would cost more than its parts is not made.
+    added, and exact rotations never become dearer.
     """
     out, frame = Fragment(), Frame(width)
     nodes: list[Any] = out.nodes
@@ -37,27 +37,31 @@ def merge_rotations(steps: Iterable[Step], width: int, snapper: Snapper) -> Frag
             nodes.append(step)
             continue
         qubit = step.qubit
-        turn = snapper.shared(step.angle)
+        turn = snapper.snap(step.angle)
         out.error += turn.error
         x, z, sign = frame.axis(AXIS_Z, qubit)
         earlier = latest.pop((x, z), None)
         if earlier is not None and earlier.ticket < frame.oldest:
             earlier = None
-        if earlier is not None and frame.reaches(AXIS_Z, qubit, earlier.ticket):
-            other = earlier.turn.angle
-            total = snapper.snap(turn.angle + other if sign == earlier.sign else turn.angle - other)
-            if not turn.is_clifford and total.cost <= _ceiling(turn, earlier.turn, snapper):
+        ticket = None
+        if earlier is not None and turn.gates != 0 and frame.reaches(AXIS_Z, qubit, earlier.ticket):
+            total = snapper.snap_sum(turn.angle, earlier.turn.angle, negate=sign != earlier.sign)
+            if _is_no_dearer(total, turn, earlier.turn):
                 nodes[earlier.position] = None
-                frame.remove(earlier.ticket)
                 out.error += total.error
+                if total.gates != 0 and frame.is_recent(earlier.ticket):
+                    ticket = earlier.ticket
+                else:
+                    frame.remove(earlier.ticket)
                 turn, earlier = total, earlier.before
-        if turn.is_clifford:
+        if turn.gates == 0:
             count = len(nodes)
             out.rz(turn.angle, qubit)
             if len(nodes) > count:
                 frame.apply(nodes[-1])
         else:
-            earlier = _Open(frame.record(AXIS_Z, qubit), len(nodes), sign, turn, earlier)
+            ticket = frame.record(AXIS_Z, qubit) if ticket is None else ticket
+            earlier = _Open(ticket, len(nodes), sign, turn, earlier)
             nodes.append(step if turn.angle is step.angle else Rotation(turn.angle, qubit))
         if earlier is not None:
             latest[x, z] = earlier
@@ -67,15 +71,11 @@ def merge_rotations(steps: Iterable[Step], width: int, snapper: Snapper) -> Frag
     return out
 
 
-def _ceiling(first: Snapped, second: Snapped, snapper: Snapper) -> float:
-    """Return the most that the sum of two rotations may cost.
-
-    With mixing, small angles cost less apart than together only because each has its own error.
-    """
-    costs = snapper.costs
-    if costs.cheap_within and not (costs.is_exact(first.angle) and costs.is_exact(second.angle)):
-        return max(costs.rotation, first.cost + second.cost)
-    return first.cost + second.cost
+def _is_no_dearer(total: Snapped, first: Snapped, second: Snapped) -> bool:
+    """Keep exact rotations apart if their sum is not exact, as for a long run of V gates."""
+    if first.gates is None or second.gates is None:
+        return True
+    return total.gates is not None and total.gates <= first.gates + second.gates
 
 
 def cancel_cliffords(steps: Iterable[Step], width: int) -> list[Step]:

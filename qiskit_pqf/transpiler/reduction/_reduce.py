@@ -47,8 +47,7 @@ class Reducer:
         return min(self._candidates(merged), key=self._cost)
 
     def _cost(self, flat: Fragment) -> float:
-        shared = self._snapper.shared
-        return sum(shared(step.angle).cost for step in flat.nodes if isinstance(step, Rotation))
+        return self._costs.of_steps(flat.nodes)
 
     def _candidates(self, merged: Fragment) -> Iterator[Fragment]:
         yield merged

@@ -11,60 +11,61 @@ from qiskit_pqf.transpiler._program import Rotation, Step
 from qiskit_pqf.transpiler.lowering._costs import Costs, distance_above
 from qiskit_pqf.transpiler.lowering._fragment import Fragment
 
-_REMEMBERED = 1 << 16
+_REMEMBERED = 1 << 13
 
 _TYPED_WITHIN = 1e-4
 """Takes in 3.1416, 1.5708 and 0.7854, but not 1.57 or 0.785, which may well be meant."""
 
 
 class Snapped(NamedTuple):
-    """The angle to use, its distance from the one given, and its cost."""
+    """The angle to use, its distance from the one given, and its count if it is exact."""
 
     angle: Angle
     error: float
-    cost: float
-    is_clifford: bool
+    gates: int | None
 
 
 class Snapper:
-    """Snaps angles to within a tolerance. Equal angles come back as one object."""
+    """Snaps angles to within a tolerance.
+
+    A circuit repeats its angles as shared objects, so results are remembered by identity. Each
+    entry holds those objects, which keeps their identities from being reused.
+    """
 
     def __init__(self, costs: Costs, tolerance: float) -> None:
         self.costs = costs
         self._tolerance = max(tolerance, costs.noise)
-        self._by_value: dict[Angle, Snapped] = {}
-        self._by_identity: dict[int, tuple[Angle, Snapped]] = {}
-
-    def shared(self, angle: Angle) -> Snapped:
-        """Snap an angle whose very object is likely to come again."""
-        known = self._by_identity.get(id(angle))
-        if known is None:
-            if len(self._by_identity) >= _REMEMBERED:
-                self._by_identity.clear()
-            known = self._by_identity[id(angle)] = (angle, self.snap(angle))
-        return known[1]
+        self._known: dict[object, tuple[Snapped, Angle, Angle]] = {}
 
     def snap(self, angle: Angle) -> Snapped:
         """Snap an angle."""
-        known = self._by_value.get(angle)
-        if known is None:
-            if len(self._by_value) >= _REMEMBERED:
-                self._by_value.clear()
-            known = self._by_value[angle] = self._snapped(angle)
-        return known
+        known = self._known.get(id(angle))
+        return known[0] if known else self._remember(id(angle), angle, angle, angle)
 
-    def _snapped(self, angle: Angle) -> Snapped:
-        costs = self.costs
-        exact = angle if costs.is_exact(angle) else costs.exact_within(angle, self._tolerance)
-        if exact is None:
-            return Snapped(angle, 0.0, costs.of_inexact(angle), False)
-        return Snapped(exact, distance_above(angle, exact), costs.of(exact), exact.is_clifford())
+    def snap_sum(self, first: Angle, second: Angle, *, negate: bool) -> Snapped:
+        """Snap first + second, or with `negate` first − second."""
+        key = (id(first), id(second), negate)
+        if known := self._known.get(key):
+            return known[0]
+        return self._remember(key, first - second if negate else first + second, first, second)
+
+    def _remember(self, key: object, angle: Angle, first: Angle, second: Angle) -> Snapped:
+        exact_count = self.costs.basis.exact_count
+        snapped = Snapped(angle, 0.0, exact_count(angle))
+        if snapped.gates is None:
+            exact = self.costs.exact_within(angle, self._tolerance)
+            if exact is not None:
+                snapped = Snapped(exact, distance_above(angle, exact), exact_count(exact))
+        if len(self._known) >= _REMEMBERED:
+            self._known.clear()
+        self._known[key] = (snapped, first, second)
+        return snapped
 
     def snap_steps(self, steps: Iterable[Step]) -> Fragment:
         """Snap each rotation by itself."""
         out = Fragment()
         for step in steps:
-            if isinstance(step, Rotation) and (snapped := self.shared(step.angle)).error:
+            if isinstance(step, Rotation) and (snapped := self.snap(step.angle)).error:
                 out.rz(snapped.angle, step.qubit)
                 out.error += snapped.error
             else:

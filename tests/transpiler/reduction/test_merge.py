@@ -158,8 +158,8 @@ def test_a_circuit_in_the_basis_gets_no_dearer(basis, seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_window_slides_without_harm(seed, monkeypatch):
-    monkeypatch.setattr(_frame, "WINDOW", 3)
-    monkeypatch.setattr(_merge, "WINDOW", 3)
+    monkeypatch.setattr(_frame, "WINDOW", 2 + 3 * seed)
+    monkeypatch.setattr(_merge, "WINDOW", 2 + 3 * seed)
     circuit = add_random_gates(QuantumCircuit(4), random.Random(seed), 300)
     result = prepared(circuit)
     assert miss(result.block, circuit) < 1e-12

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 
-from tests.transpiler.blocks import diamond, inexact, miss, precise, prepared
+from tests.transpiler.blocks import angles, diamond, inexact, miss, precise, prepared
 from tests.transpiler.reduction.test_merge import add_random_gates
 
 
@@ -74,6 +74,16 @@ def test_the_counted_error_is_a_bound_and_a_small_share(seed, epsilon):
     assert block.error <= epsilon / 8
 
 
+def test_angles_within_epsilon_are_not_traded_for_dear_ones():
+    circuit = QuantumCircuit(1)
+    circuit.rz(0.3, 0)
+    for gate in (circuit.rx, circuit.ry, circuit.rx, circuit.ry):
+        gate(9e-4, 0)
+    block = prepared(circuit, epsilon=1e-3).block
+    rests = [float(angle) % (np.pi / 2) for angle in angles(block)]
+    assert sum(1e-3 < rest < np.pi / 2 - 1e-3 for rest in rests) == 1
+
+
 def test_with_mixing_small_angles_are_left_small():
     circuit = QuantumCircuit(1)
     for _ in range(2):
@@ -81,5 +91,5 @@ def test_with_mixing_small_angles_are_left_small():
         circuit.rz(2e-4, 0)
     assert inexact(prepared(circuit, epsilon=1e-6).block) < 4
     block = prepared(circuit, epsilon=1e-6, mixing=True).block
-    rests = [float(step.angle) % (np.pi / 2) for step in block.steps if hasattr(step, "angle")]
+    rests = [float(angle) % (np.pi / 2) for angle in angles(block)]
     assert max(min(rest, np.pi / 2 - rest) for rest in rests) < 1e-3
