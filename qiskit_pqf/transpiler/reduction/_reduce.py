@@ -44,7 +44,14 @@ class Reducer:
             return merged
         if all(map(self._costs.is_exact, angles)):
             return merged
-        return min(self._candidates(merged), key=self._cost)
+        # Each inexact rotation takes a share of the error, even one that costs no gate.
+        most = self._inexact(merged)
+        allowed = (flat for flat in self._candidates(merged) if self._inexact(flat) <= most)
+        return min(allowed, key=self._cost)
+
+    def _inexact(self, flat: Fragment) -> int:
+        rotations = (step for step in flat.nodes if isinstance(step, Rotation))
+        return sum(not self._costs.is_exact(step.angle) for step in rotations)
 
     def _cost(self, flat: Fragment) -> float:
         return self._costs.of_steps(flat.nodes)
