@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-from functools import partial
+from collections.abc import Iterator
+from itertools import chain
 
-from qiskit.circuit import (
-    CircuitInstruction,
-    QuantumCircuit,
-    Qubit,
-)
+from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
+from qiskit.transpiler import Target
 
 from qiskit_pqf.circuits._emit import extend, instructions
 from qiskit_pqf.protocols._plan import Plan
@@ -17,6 +15,7 @@ from qiskit_pqf.transpiler._jumps import JUMPS, LOOPS
 from qiskit_pqf.transpiler._planning import Planned
 from qiskit_pqf.transpiler._pool import Pool, Slot
 from qiskit_pqf.transpiler._program import Fixed, Flow, Rotation
+from qiskit_pqf.transpiler._translation import translated
 
 _WHOLE_STATE_SAVES = frozenset(
     f"save_{what}"
@@ -35,15 +34,27 @@ MAX_REMEMBERED = 1024
 """Rotations whose instructions are kept for reuse; more would double the memory of a circuit."""
 
 
-def emit(planned: Planned, pool: Pool, reset_ancillas: bool) -> QuantumCircuit:
-    """Return the circuit, with the pool's registers after its own."""
+def emit(
+    planned: Planned, pool: Pool, reset_ancillas: bool, target: Target | None = None
+) -> QuantumCircuit:
+    """Return the circuit, with the pool's registers after its own, in the gates of any `target`."""
     circuit = planned.block.shell.copy_empty_like()
     for register in pool.registers:
         circuit.add_register(register)
     if reset_ancillas:
         for slot in pool.slots:
             circuit.reset(slot.ancilla)
-    return _Writer(circuit, pool.slots).write(planned)
+    writer = _Writer(circuit, pool.slots)
+    if target is None:
+        return writer.write(planned)
+    circuit.global_phase += _phase(planned)
+    return translated(
+        circuit, chain(circuit.data, chain.from_iterable(writer.pieces(planned))), target
+    )
+
+
+def _phase(planned: Planned) -> float:
+    return math.fsum(plan.phase for plan in planned.plans if not plan.flag_bits)
 
 
 class _Writer:
@@ -60,18 +71,21 @@ class _Writer:
         self._written: dict[tuple[int, int, Qubit | None], list[CircuitInstruction]] = {}
 
     def write(self, planned: Planned) -> QuantumCircuit:
+        for piece in self.pieces(planned):
+            extend(self._circuit, piece)
+        self._circuit.global_phase += _phase(planned)
+        return self._circuit
+
+    def pieces(self, planned: Planned) -> Iterator[list[CircuitInstruction]]:
+        """Yield the instructions of each step."""
         plans, flows = iter(planned.plans), iter(planned.flows)
-        add = partial(extend, self._circuit)
         for step in planned.block.steps:
             if isinstance(step, Fixed):
-                add([self._fixed(step)])
+                yield [self._fixed(step)]
             elif isinstance(step, Rotation):
-                add(self._rotation(next(plans), step.qubit))
+                yield self._rotation(next(plans), step.qubit)
             else:
-                add([self._flow(step, next(flows)[1])])
-        phase = math.fsum(plan.phase for plan in planned.plans if not plan.flag_bits)
-        self._circuit.global_phase += phase
-        return self._circuit
+                yield [self._flow(step, next(flows)[1])]
 
     def _fixed(self, step: Fixed) -> CircuitInstruction:
         if len(self._slots) > 1:

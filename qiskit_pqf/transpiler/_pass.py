@@ -10,9 +10,10 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import TransformationPass
+from qiskit.transpiler import Target, TransformationPass
 
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.transpiler._bill import write_report
 from qiskit_pqf.transpiler._emission import emit
 from qiskit_pqf.transpiler._limits import (
@@ -25,6 +26,7 @@ from qiskit_pqf.transpiler._limits import (
 from qiskit_pqf.transpiler._options import Options, parse_options
 from qiskit_pqf.transpiler._planning import Job
 from qiskit_pqf.transpiler._pool import make_pool
+from qiskit_pqf.transpiler._translation import lacks_emitted_gates
 
 
 class PQFSynthesis(TransformationPass):
@@ -56,8 +58,14 @@ class PQFSynthesis(TransformationPass):
         return compiled
 
 
-def compile_dag(dag: DAGCircuit, options: Options, room: Room) -> DAGCircuit:
-    """Return a new DAG with every rotation synthesised, and the report in its metadata."""
+def compile_dag(
+    dag: DAGCircuit, options: Options, room: Room, target: Target | None = None
+) -> DAGCircuit:
+    """Return a new DAG with every rotation synthesised, and the report in its metadata.
+
+    Give a `target` only if no layout follows. Gates are then translated as they are written, so
+    that the untranslated circuit never takes up memory.
+    """
     source = dag_to_circuit(dag, copy_operations=False)
     check_excerpts(source, options)
     job = Job(source, options)
@@ -66,7 +74,9 @@ def compile_dag(dag: DAGCircuit, options: Options, room: Room) -> DAGCircuit:
     check_planned(job, planned, room)
     job.warn_of_few_digits(planned)
     pool = make_pool(source, planned, ancilla_limit(job, room))
-    circuit = emit(planned, pool, reset_ancillas=not options.qubits_initially_zero)
+    if target is not None and not lacks_emitted_gates(target, BASES[options.basis]):
+        target = None
+    circuit = emit(planned, pool, not options.qubits_initially_zero, target)
     circuit.name = source.name
     circuit.metadata = source.metadata | {"pqf": write_report(job, planned, pool).to_dict()}
     return circuit_to_dag(circuit, copy_operations=False)

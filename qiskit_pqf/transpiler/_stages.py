@@ -22,17 +22,18 @@ _DONE = "pqf_synthesised"
 
 
 class SynthesizeForTarget(TransformationPass):
-    """`PQFSynthesis`, with the room that a target leaves for ancillas."""
+    """`PQFSynthesis`, with the room that a target leaves, and the target if it needs no layout."""
 
-    def __init__(self, options: Options, room: Room) -> None:
+    def __init__(self, options: Options, room: Room, unrouted: Target | None) -> None:
         super().__init__()
         self._options = options
         self._room = room
+        self._unrouted = unrouted
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the compiled circuit."""
         self.property_set[_DONE] = True
-        return compile_dag(dag, self._options, self._room)
+        return compile_dag(dag, self._options, self._room, self._unrouted)
 
 
 def init_stage(config: PassManagerConfig, optimization_level: int | None) -> PassManager:
@@ -44,7 +45,8 @@ def init_stage(config: PassManagerConfig, optimization_level: int | None) -> Pas
         qubits_initially_zero=bool(config.qubits_initially_zero),
         hls_config=config.hls_config,
     )
-    synthesize = SynthesizeForTarget(options, _room(config))
+    is_placed = config.coupling_map is not None or config.initial_layout is not None
+    synthesize = SynthesizeForTarget(options, _room(config), None if is_placed else _target(config))
     if common.is_clifford_t_basis(config.basis_gates, config.target):
         return _clifford_t_stage(config, synthesize)
     if level and config.optimization_method in (None, "default"):

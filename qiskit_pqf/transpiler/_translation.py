@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit, Qubit
 from qiskit.circuit.controlflow import CONTROL_FLOW_OP_NAMES
@@ -13,6 +13,9 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.bases._basis import Basis
+from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
+from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.transpiler._jumps import JUMPS
 from qiskit_pqf.transpiler._native import NativeGates, Recipe
 
@@ -36,16 +39,29 @@ class TranslateExactly(TransformationPass):
         target = self._target
         if target is None or all(_allowed_anywhere(name, target) for name in dag.count_ops()):
             return dag
-        translator = _Translator(target)
         circuit = dag_to_circuit(dag, copy_operations=False)
-        circuit = translator.translate(circuit, range(circuit.num_qubits))
-        if translator.native.wastes_gates:
-            warnings.warn(
-                "The target's Clifford gates do not make S, so non-Clifford gates stand in for it, "
-                "beyond those that the report counts. Add 's' to the target's gates.",
-                stacklevel=2,
-            )
-        return circuit_to_dag(circuit, copy_operations=False)
+        return circuit_to_dag(translated(circuit, circuit._data, target), copy_operations=False)
+
+
+def translated(
+    shell: QuantumCircuit, instructions: Iterable[CircuitInstruction], target: Target
+) -> QuantumCircuit:
+    """Return a circuit like `shell` that does `instructions`, with qubit k on the target's k."""
+    translator = _Translator(target)
+    circuit = translator.translate(shell, instructions, range(shell.num_qubits))
+    if translator.native.wastes_gates:
+        warnings.warn(
+            "The target's Clifford gates do not make S, so non-Clifford gates stand in for it, "
+            "beyond those that the report counts. Add 's' to the target's gates.",
+            stacklevel=2,
+        )
+    return circuit
+
+
+def lacks_emitted_gates(target: Target, basis: Basis) -> bool:
+    """Say whether the protocols of `basis` use a gate that the target does not have everywhere."""
+    emitted = (name for name in GATES if name in basis.gates or name not in NON_CLIFFORD_GATES)
+    return not all(_allowed_anywhere(name, target) for name in emitted)
 
 
 def _allowed_anywhere(name: str, target: Target) -> bool:
@@ -62,14 +78,19 @@ class _Translator:
         self._recipes: dict[tuple, Recipe] = {}
         self.native = NativeGates(target)
 
-    def translate(self, circuit: QuantumCircuit, physical: Sequence[int]) -> QuantumCircuit:
-        """Return a new circuit for one whose qubits lie on the given physical ones."""
-        place = dict(zip(circuit.qubits, physical, strict=True))
-        result = circuit.copy_empty_like()
+    def translate(
+        self,
+        shell: QuantumCircuit,
+        instructions: Iterable[CircuitInstruction],
+        physical: Sequence[int],
+    ) -> QuantumCircuit:
+        """Return a new circuit like `shell`, whose qubits lie on the given physical ones."""
+        place = dict(zip(shell.qubits, physical, strict=True))
+        result = shell.copy_empty_like()
         extend = result._data.extend
         known: dict[tuple, tuple[list[CircuitInstruction], float]] = {}
         phases = []
-        for instruction in circuit._data:
+        for instruction in instructions:
             key = (instruction.name, instruction.qubits, instruction.label)
             if (entry := known.get(key)) is None:
                 entry = self._replacement(instruction, place)
@@ -89,7 +110,7 @@ class _Translator:
         if name in _ALWAYS_ALLOWED:
             return [instruction], 0.0
         if name in CONTROL_FLOW_OP_NAMES and name in self._target.operation_names:
-            blocks = [self.translate(block, qubits) for block in operation.blocks]
+            blocks = [self.translate(block, block._data, qubits) for block in operation.blocks]
             return [instruction.replace(operation=operation.replace_blocks(blocks))], 0.0
         is_plain = _is_plain(instruction)
         recipe = self._recipes.get((name, qubits)) if is_plain else None
