@@ -49,7 +49,7 @@ def contenders():
 
 
 def measure(tools, epsilon, angles, rng):
-    """Return each tool's times in ms. Every angle is new, and the first, with imports, is left out."""
+    """Return each tool's times in ms. Every angle is new; the first, a warm-up, is left out."""
     times = {name: [] for name in tools}
     for _ in range(angles + 1):
         theta = rng.uniform(-math.pi, math.pi)

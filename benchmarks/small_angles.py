@@ -1,4 +1,4 @@
-"""What mixing saves on small angles: one rotation against θ, and a Trotter circuit against its step.
+"""What mixing saves on small angles: a rotation against θ, and a Trotter circuit against its step.
 
 python benchmarks/small_angles.py [--plot docs/images/small-angles.png]
 """

@@ -1,4 +1,4 @@
-"""Angles that break a naive search: the direction of z is, or is close to, a short lattice vector."""
+"""Angles that break a naive search: the direction of z is on or near a short lattice vector."""
 
 import sympy
 from sympy import Rational, atan, pi, sqrt
