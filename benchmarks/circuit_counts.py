@@ -106,20 +106,25 @@ def main() -> None:
     if not circuits:
         parser.error("the folder holds no OpenQASM file that can be read")
     warnings.simplefilter("ignore", UserWarning)
-    rows, ratios = [], []
+    rows, ratios = [], {"PQF": [], "mixing": []}
     for name, circuit in circuits.items():
         report = estimate(circuit, epsilon=EPSILON)
         theirs = t_count(qiskit_pipeline(circuit))
-        ratio = report.expected_count / theirs if theirs else None
-        if ratio and report.rotations_after:
-            ratios.append(ratio)
-        rotations = f"{report.rotations_before} -> {report.rotations_after}"
-        shown = "-" if ratio is None else f"{ratio:.3f}"
-        rows.append([name, rotations, f"{report.expected_count:,.0f}", f"{theirs:,}", shown])
-    print(text_table(rows, ["circuit", "rotations", "PQF", "Qiskit", "ratio"]))
-    if ratios:
-        mean = statistics.geometric_mean(ratios)
-        print(f"\nOver {len(ratios)} circuits: geometric mean {mean:.3f}, worst {max(ratios):.3f}")
+        mixed = estimate(circuit, epsilon=EPSILON, mixing=True)
+        row = [name, f"{report.rotations_before} -> {report.rotations_after}", f"{theirs:,}"]
+        for found, ours in zip(ratios.values(), (report, mixed), strict=True):
+            count = ours.expected_count
+            row += [f"{count:,.0f}", f"{count / theirs:.3f}" if theirs else "-"]
+            if count and theirs and report.rotations_after:
+                found.append(count / theirs)
+        rows.append(row)
+    print(text_table(rows, ["circuit", "rotations", "Qiskit", "PQF", "ratio", "mixing", "ratio"]))
+    for label, found in ratios.items():
+        if found:
+            mean = statistics.geometric_mean(found)
+            print(
+                f"{label}, {len(found)} circuits: geometric mean {mean:.3f}, worst {max(found):.3f}"
+            )
 
 
 if __name__ == "__main__":
