@@ -104,9 +104,13 @@ def refusal():
 
 def processes():
     for name, work in (("estimate", estimate_only), ("transpile", one_call)):
-        serial, _ = run(f"{name}, 2,000 angles", work, distinct_rotations, 2_000)
-        shared, _ = run(f"{name}, 2,000 angles, two processes", work, distinct_rotations, 2_000, 2)
-        print(f"  two processes give {serial / shared:.2f} times the speed")
+        gains, job = [], (work, distinct_rotations, 2_000)
+        for _ in range(3):
+            serial, _ = run(f"{name}, 2,000 angles", *job)
+            shared, _ = run(f"{name}, 2,000 angles, two processes", *job, 2)
+            gains.append(serial / shared)
+        least, median, most = sorted(gains)
+        print(f"  two processes give {median:.2f} times the speed ({least:.2f} to {most:.2f})")
 
 
 PARTS = {"growth": growth, "trotter": trotter_estimate, "refusal": refusal, "processes": processes}
