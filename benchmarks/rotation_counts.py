@@ -59,6 +59,10 @@ def main():
         for (basis, name, *_), row in zip(rows, jobs, strict=True):
             cells = " | ".join(cell(job.result()) for job in row)
             print(f"| {basis} | {name} | {cells} |", flush=True)
+    protocols = [synthesize_rz(theta) for theta in angles]
+    worst = statistics.fmean(protocol.worst_count for protocol in protocols)
+    odds = statistics.fmean(protocol.distribution[protocol.worst_count] for protocol in protocols)
+    print(f"\nWith the defaults, the worst case is {worst:.0f} T, in one shot of {1 / odds:,.0f}.")
 
 
 if __name__ == "__main__":
