@@ -9,7 +9,7 @@ import flint
 import gmpy2
 
 from qiskit_pqf.algebra._factoring import THOROUGH, prime_powers
-from qiskit_pqf.algebra._rings import ONE, ZETA, Element, RealInt, Ring, bullet
+from qiskit_pqf.algebra._rings import ONE, Element, RealInt, Ring, bullet
 
 
 def solve_norm_equation(ring: Ring, xi: RealInt, effort: int = THOROUGH) -> Element | None:
@@ -64,7 +64,7 @@ def _prime_above(ring: Ring, prime: int) -> Element:
     rows = [[0] * j + [prime] for j in range(inertia)]
     rows += [[0] * j + factor for j in range(degree - inertia)]
     reduced = flint.fmpz_mat([row + [0] * (degree - len(row)) for row in rows]).lll()
-    short = [_from_powers(ring, row) for row in reduced.tolist()]
+    short = [ring.from_powers(row) for row in reduced.tolist()]
     candidates = itertools.chain(short, _small_combinations(ring, short))
     return next(z for z in candidates if ring.integer_norm(ring.abs_squared(z)) == prime**inertia)
 
@@ -80,18 +80,6 @@ def _factor_of_minimal_polynomial(order: int, prime: int) -> list[int]:
 
 
 _minimal_polynomial = lru_cache(flint.fmpz_poly.cyclotomic)
-
-
-def _from_powers(ring: Ring, coefficients: list[flint.fmpz]) -> Element:
-    z = (0, 0, 0, 0)
-    for coefficient, power in zip(coefficients, _powers_of_zeta(ring), strict=True):
-        z = ring.scale_add((int(coefficient), 0), power, z)
-    return z
-
-
-@lru_cache
-def _powers_of_zeta(ring: Ring) -> list[Element]:
-    return [ring.power(ZETA, j) for j in range(ring.degree)]
 
 
 def _small_combinations(ring: Ring, vectors: list[Element]) -> Iterator[Element]:

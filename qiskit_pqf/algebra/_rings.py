@@ -5,9 +5,10 @@ Numbers are tuples of ints, because the searches make them by the thousand.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import TypeAlias
+from functools import cached_property, lru_cache
+from typing import SupportsInt, TypeAlias
 
 import gmpy2
 
@@ -117,6 +118,18 @@ class Ring:
             if digit == "1":
                 result = self.product(result, z)
         return result
+
+    def from_powers(self, coefficients: Sequence[SupportsInt]) -> Element:
+        """Return c₀ + c₁ζ + c₂ζ² + …, given as many coefficients as the degree."""
+        z = (0, 0, 0, 0)
+        for coefficient, power in zip(coefficients, self.powers_of_zeta, strict=True):
+            z = self.scale_add((int(coefficient), 0), power, z)
+        return z
+
+    @cached_property
+    def powers_of_zeta(self) -> tuple[Element, ...]:
+        """1, ζ, ζ², …: a basis of the ring over the integers."""
+        return tuple(self.power(ZETA, j) for j in range(self.degree))
 
     def conjugate(self, z: Element) -> Element:
         """Return the complex conjugate z*."""

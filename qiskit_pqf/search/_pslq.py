@@ -3,7 +3,7 @@
 import gmpy2
 
 from qiskit_pqf.algebra._factoring import THOROUGH
-from qiskit_pqf.algebra._rings import ZETA, Element, Ring, embedding
+from qiskit_pqf.algebra._rings import Element, Ring, embedding
 from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.search._goal import Found, Sector
 from qiskit_pqf.search._modifier import find_modifier
@@ -23,10 +23,7 @@ def find_round(basis: Basis, sector: Sector, failure_cost: float, effort: int = 
 def find_direction(ring: Ring, sector: Sector) -> Element:
     """Return the first z in the sector that the integer relation algorithm meets."""
     numbers, turn_back = embedding(ring, sector.bits), sector.centre.conjugate()
-    powers = [ring.power(ZETA, j) for j in range(ring.degree)]
-    points = [numbers.complex(power) * turn_back for power in powers]
+    points = [numbers.complex(power) * turn_back for power in ring.powers_of_zeta]
     relation = find_relation(points, _MARGIN * gmpy2.tan(sector.half_width))
-    z = (0, 0, 0, 0)
-    for coefficient, power in zip(relation.coefficients, powers, strict=True):
-        z = ring.scale_add((coefficient, 0), power, z)
+    z = ring.from_powers(relation.coefficients)
     return z if (numbers.complex(z) * turn_back).real > 0 else ring.scale_add((-1, 0), z)
