@@ -30,8 +30,7 @@ class RotationOptions:
         object.__setattr__(self, "rounds", whole_option("rounds", self.rounds, 0, MAX_ROUNDS))
         _check_choice("basis", self.basis, BASES)
         _check_choice("search", self.search, SEARCHES)
-        if not isinstance(self.mixing, bool):
-            raise PQFError(f"mixing must be True or False, not {self.mixing!r}.")
+        check_switch("mixing", self.mixing)
 
 
 def real_option(name: str, value: Any, least: float, most: float) -> float:
@@ -52,6 +51,12 @@ def whole_option(name: str, value: Any, least: int, most: int | None = None) -> 
         span = f"of at least {least}" if most is None else f"from {least} to {most}"
         raise PQFError(f"{name} must be a whole number {span}, not {value!r}.")
     return int(value)
+
+
+def check_switch(name: str, value: object) -> None:
+    """Refuse an option that is not True or False."""
+    if not isinstance(value, bool):
+        raise PQFError(f"{name} must be True or False, not {value!r}.")
 
 
 def _check_choice(name: str, value: object, choices: Collection[str]) -> None:

@@ -7,6 +7,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.protocols._options import check_switch
 from qiskit_pqf.transpiler._bill import write_report
 from qiskit_pqf.transpiler._options import parse_options
 from qiskit_pqf.transpiler._planning import Job, Planned
@@ -31,8 +32,7 @@ def estimate(circuit: QuantumCircuit, *, compare_unitary: bool = False, **option
     checked = parse_options(options)
     if not isinstance(circuit, QuantumCircuit):
         raise PQFError(f"estimate takes one QuantumCircuit, not a {type(circuit).__name__}.")
-    if not isinstance(compare_unitary, bool):
-        raise PQFError(f"compare_unitary must be True or False, not {compare_unitary!r}.")
+    check_switch("compare_unitary", compare_unitary)
     # A pass sees the gates in the order of a DAG, and merging depends on the order.
     source = dag_to_circuit(circuit_to_dag(circuit, copy_operations=False), copy_operations=False)
     job = Job(source, checked)

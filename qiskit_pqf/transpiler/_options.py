@@ -10,7 +10,13 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.protocols._options import MIN_EPSILON, RotationOptions, real_option, whole_option
+from qiskit_pqf.protocols._options import (
+    MIN_EPSILON,
+    RotationOptions,
+    check_switch,
+    real_option,
+    whole_option,
+)
 
 DEFAULT_MAX_GATES = 10_000_000
 
@@ -55,9 +61,8 @@ class Options(RotationOptions):
             checked["seed"] = whole_option("seed", self.seed, 0)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        for name in ("progress", "qubits_initially_zero"):
-            if not isinstance(getattr(self, name), bool):
-                raise PQFError(f"{name} must be True or False, not {getattr(self, name)!r}.")
+        check_switch("progress", self.progress)
+        check_switch("qubits_initially_zero", self.qubits_initially_zero)
         if self.executor is not None and not isinstance(self.executor, Executor):
             raise PQFError(
                 f"executor must be a concurrent.futures.Executor, not {self.executor!r}. "
