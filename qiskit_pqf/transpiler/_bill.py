@@ -13,9 +13,9 @@ from qiskit.circuit import IfElseOp, SwitchCaseOp, WhileLoopOp
 
 from qiskit_pqf.algebra._precision import float_above
 from qiskit_pqf.protocols._plan import Plan
-from qiskit_pqf.transpiler._budget import passes
 from qiskit_pqf.transpiler._planning import Job, Planned
 from qiskit_pqf.transpiler._pool import Pool
+from qiskit_pqf.transpiler._program import passes
 from qiskit_pqf.transpiler._quantiles import Distribution, moments, quantiles
 from qiskit_pqf.transpiler._report import Report
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gmpy2 import mpq
-from qiskit.circuit import ControlFlowOp, ForLoopOp, WhileLoopOp
+from qiskit.circuit import ControlFlowOp, WhileLoopOp
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.algebra._angles import Angle
@@ -16,7 +16,7 @@ from qiskit_pqf.algebra._precision import float_above
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.protocols._options import MIN_EPSILON
 from qiskit_pqf.transpiler._options import Options
-from qiskit_pqf.transpiler._program import Block, Flow, Rotation
+from qiskit_pqf.transpiler._program import Block, Flow, Rotation, passes
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,6 @@ def take_census(block: Block, options: Options, repeats: bool = False) -> Census
         loops = repeats or isinstance(flow.operation, WhileLoopOp) or passes(flow.operation) > 1
         flows.append((flow.operation, [take_census(body, options, loops) for body in flow.bodies]))
     return Census(block, angles, inexact, flows, repeats)
-
-
-def passes(operation: ControlFlowOp) -> int:
-    """Return how many runs of a body the figures count: all of a ``for`` loop's, otherwise one."""
-    return len(operation.params[0]) if isinstance(operation, ForLoopOp) else 1
 
 
 def rotation_epsilon(census: Census, options: Options) -> float:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from qiskit.circuit import ForLoopOp, QuantumCircuit, WhileLoopOp
+from qiskit.circuit import QuantumCircuit, WhileLoopOp
 
 from qiskit_pqf.bases._basis import Basis
-from qiskit_pqf.transpiler._program import Block, Flow, Rotation, Step
+from qiskit_pqf.transpiler._program import Block, Flow, Rotation, Step, passes
 from qiskit_pqf.transpiler.lowering._costs import Costs, rough_value
 from qiskit_pqf.transpiler.lowering._fragment import Fragment
 from qiskit_pqf.transpiler.lowering._reader import Lowering
@@ -165,7 +165,5 @@ def _rotations_run(block: Block) -> int:
         if type(step) is Rotation:
             count += 1
         elif type(step) is Flow:
-            loop = step.operation
-            turns = len(loop.params[0]) if isinstance(loop, ForLoopOp) else 1
-            count += turns * max(map(_rotations_run, step.bodies), default=0)
+            count += passes(step.operation) * max(map(_rotations_run, step.bodies), default=0)
     return count

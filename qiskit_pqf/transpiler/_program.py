@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from qiskit.circuit import ControlFlowOp, Operation, QuantumCircuit
+from qiskit.circuit import ControlFlowOp, ForLoopOp, Operation, QuantumCircuit
 
 from qiskit_pqf.algebra._angles import Angle
 
@@ -54,3 +54,8 @@ class Block:
     shell: QuantumCircuit
     steps: list[Step]
     error: float = 0.0
+
+
+def passes(operation: ControlFlowOp) -> int:
+    """Return how many runs of a body the figures count: all of a ``for`` loop's, otherwise one."""
+    return len(operation.params[0]) if isinstance(operation, ForLoopOp) else 1
