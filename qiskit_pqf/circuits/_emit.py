@@ -7,7 +7,6 @@
 The blocks are flat, and the ancilla needs no reset: the flag always tells its state.
 """
 
-from collections.abc import Sequence
 from functools import lru_cache
 
 from qiskit.circuit import CircuitInstruction, Clbit, IfElseOp, Measure, QuantumCircuit, Qubit
@@ -24,7 +23,7 @@ _Instructions = list[CircuitInstruction]
 
 
 def instructions(
-    plan: Plan, data: Qubit, ancilla: Qubit | None, flags: Sequence[Clbit]
+    plan: Plan, data: Qubit, ancilla: Qubit | None, flag: Clbit | None
 ) -> _Instructions:
     """Return the plan on these bits. The ancilla goes from |0> to |0>; the flag may hold anything.
 
@@ -32,7 +31,7 @@ def instructions(
     """
     if isinstance(plan.root, Finish):
         return _spell(plan.root.word + plan.after, data)
-    return _wires(data, ancilla, flags[0]).tree(plan.root) + _spell(plan.after, data)
+    return _wires(data, ancilla, flag).tree(plan.root) + _spell(plan.after, data)
 
 
 def extend(circuit: QuantumCircuit, more: _Instructions) -> QuantumCircuit:

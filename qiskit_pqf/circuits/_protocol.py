@@ -105,10 +105,10 @@ class Protocol:
 
         plan = self._plan
         circuit = QuantumCircuit(QuantumRegister(1, "q"), name="pqf_rz", global_phase=plan.phase)
-        if plan.flag_bits:
+        if plan.needs_ancilla:
             circuit.add_register(QuantumRegister(1, ANCILLA_NAME), ClassicalRegister(1, FLAG_NAME))
-        qubits = circuit.qubits
-        return extend(circuit, instructions(plan, qubits[0], qubits[-1], circuit.clbits))
+        qubits, flag = circuit.qubits, next(iter(circuit.clbits), None)
+        return extend(circuit, instructions(plan, qubits[0], qubits[-1], flag))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the options, the figures and each stage, as values that JSON can hold."""

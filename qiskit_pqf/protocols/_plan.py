@@ -83,9 +83,9 @@ class Plan:
         return _cost.size(self.root) + len(self.after)
 
     @property
-    def flag_bits(self) -> int:
-        """The classical bits needed: 1, with an ancilla, or 0 for a unitary circuit."""
-        return int(not isinstance(self.root, Finish))
+    def needs_ancilla(self) -> bool:
+        """Whether the circuit measures, and so needs an ancilla and a flag bit."""
+        return not isinstance(self.root, Finish)
 
     @cached_property
     def phase(self) -> float:

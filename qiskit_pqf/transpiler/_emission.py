@@ -54,7 +54,7 @@ def emit(
 
 
 def _phase(planned: Planned) -> float:
-    return math.fsum(plan.phase for plan in planned.plans if not plan.flag_bits)
+    return math.fsum(plan.phase for plan in planned.plans if not plan.needs_ancilla)
 
 
 class _Writer:
@@ -104,13 +104,13 @@ class _Writer:
         return CircuitInstruction(step.operation, qubits, [self._clbits[i] for i in step.clbits])
 
     def _rotation(self, plan: Plan, qubit: int) -> list[CircuitInstruction]:
-        ancilla, flag = self._borrow((qubit,), 1)[0] if plan.flag_bits else (None, None)
+        ancilla, flag = self._borrow((qubit,), 1)[0] if plan.needs_ancilla else (None, None)
         key = (id(plan), qubit, ancilla)
         if key in self._written:
             return self._written[key]
         if len(self._written) >= MAX_REMEMBERED:
             self._written.clear()
-        written = instructions(plan, self._qubits[qubit], ancilla, [flag] * plan.flag_bits)
+        written = instructions(plan, self._qubits[qubit], ancilla, flag)
         self._written[key] = written
         return written
 

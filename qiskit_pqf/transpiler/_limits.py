@@ -119,7 +119,7 @@ def _sample(job: Job) -> list[Plan]:
 
 
 def _check_no_ancilla(plans: Iterable[Plan], job: Job, room: Room) -> None:
-    if not any(plan.flag_bits for plan in plans):
+    if not any(plan.needs_ancilla for plan in plans):
         return
     cause = (
         room.obstacle or f"the target has no spare qubit: the circuit takes all {room.num_qubits}"

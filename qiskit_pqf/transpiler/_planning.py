@@ -50,7 +50,7 @@ class Planned:
 
     def borrowers(self) -> int:
         """Return how many rotations need an ancilla, nested ones too."""
-        return sum(bool(plan.flag_bits) for plan in self.all_plans())
+        return sum(plan.needs_ancilla for plan in self.all_plans())
 
 
 class Job:
