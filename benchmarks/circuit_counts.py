@@ -25,7 +25,7 @@ from qiskit.transpiler import generate_preset_clifford_t_pass_manager
 
 from qiskit_pqf import PQFError, estimate
 from qiskit_pqf._tables import text_table
-from qiskit_pqf.cli.reading._files import read_circuit
+from qiskit_pqf.files.reading._files import read_circuit
 
 EPSILON = 1e-10
 

@@ -10,7 +10,7 @@ from qiskit_pqf.cli._arguments import library_options
 from qiskit_pqf.cli._job import open_job
 from qiskit_pqf.cli._output import check_output, print_json, print_text, write_output
 from qiskit_pqf.cli._plot import check_plot, draw_costs, protocol_name
-from qiskit_pqf.cli.reading._files import input_name
+from qiskit_pqf.files.reading._files import input_name
 from qiskit_pqf.transpiler._estimate import estimate
 from qiskit_pqf.transpiler._options import parse_options
 from qiskit_pqf.transpiler._report import Report, format_bound, format_mean

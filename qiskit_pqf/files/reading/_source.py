@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.cli.reading._limits import MAX_FILE_BYTES, MAX_INCLUDES
+from qiskit_pqf.files.reading._limits import MAX_FILE_BYTES, MAX_INCLUDES
 
 _STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc")
 

@@ -12,11 +12,11 @@ from qiskit import QuantumCircuit
 from qiskit_qasm3_import.converter import ConvertVisitor
 from qiskit_qasm3_import.state import LocalScope
 
-from qiskit_pqf.cli.reading._limits import MAX_BITS, LineError
-from qiskit_pqf.cli.reading._qasm3_calls import PlainCalls
-from qiskit_pqf.cli.reading._qasm3_constants import BUILT_IN
-from qiskit_pqf.cli.reading._qasm3_loops import loop_values, reads_counter
-from qiskit_pqf.cli.reading._qasm3_simplify import Simplifier, on_line_of
+from qiskit_pqf.files.reading._limits import MAX_BITS, LineError
+from qiskit_pqf.files.reading._qasm3_calls import PlainCalls
+from qiskit_pqf.files.reading._qasm3_constants import BUILT_IN
+from qiskit_pqf.files.reading._qasm3_loops import loop_values, reads_counter
+from qiskit_pqf.files.reading._qasm3_simplify import Simplifier, on_line_of
 
 
 def load_qasm3(code: str) -> QuantumCircuit:

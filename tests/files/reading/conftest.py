@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from qiskit_pqf.cli.reading._files import read_circuit
+from qiskit_pqf.files.reading._files import read_circuit
 
 
 @pytest.fixture

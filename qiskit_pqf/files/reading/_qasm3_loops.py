@@ -5,7 +5,7 @@ from typing import Any
 
 from openqasm3 import ast
 
-from qiskit_pqf.cli.reading._qasm3_constants import literal
+from qiskit_pqf.files.reading._qasm3_constants import literal
 
 
 def reads_counter(loop: ast.ForInLoop) -> bool:

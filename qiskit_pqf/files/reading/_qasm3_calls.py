@@ -8,7 +8,7 @@ import re
 
 from openqasm3 import ast
 
-from qiskit_pqf.cli.reading._statements import Statement, statements
+from qiskit_pqf.files.reading._statements import Statement, statements
 
 _STANDARD_GATES = """U p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap
 cu CX phase cphase id u1 u2 u3"""

@@ -9,7 +9,7 @@ import pytest
 from qiskit import QuantumCircuit, qpy
 
 from qiskit_pqf import PQFError
-from qiskit_pqf.cli.reading._files import read_circuit
+from qiskit_pqf.files.reading._files import read_circuit
 
 VERSION_2 = """// Schrödinger's "gate"; {
 OPENQASM 2.0;

@@ -10,9 +10,9 @@ from typing import BinaryIO, cast
 from qiskit import QuantumCircuit, qpy
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.cli.reading._limits import LineError
-from qiskit_pqf.cli.reading._qasm2 import load_qasm2
-from qiskit_pqf.cli.reading._source import Source, read_bounded
+from qiskit_pqf.files.reading._limits import LineError
+from qiskit_pqf.files.reading._qasm2 import load_qasm2
+from qiskit_pqf.files.reading._source import Source, read_bounded
 
 _GZIP_MARK = b"\x1f\x8b"
 _QPY_MARK = b"QISKIT"
@@ -76,7 +76,7 @@ def _load_qasm(source: Source, name: str) -> QuantumCircuit:
     is_version_3 = version[1] == "3" if version else _ONLY_IN_VERSION_3.search(code)
     try:
         if is_version_3:
-            from qiskit_pqf.cli.reading._qasm3 import load_qasm3
+            from qiskit_pqf.files.reading._qasm3 import load_qasm3
 
             return load_qasm3(code)
         return load_qasm2(code)

@@ -8,10 +8,10 @@ from typing import Any
 
 from openqasm3 import ast
 
-from qiskit_pqf.cli.reading._limits import MAX_POWER_QUBITS, Expansion, LineError
-from qiskit_pqf.cli.reading._qasm3_calls import PlainCalls
-from qiskit_pqf.cli.reading._qasm3_constants import Number, fold, value_of
-from qiskit_pqf.cli.reading._qasm3_loops import loop_values, needs_unrolling
+from qiskit_pqf.files.reading._limits import MAX_POWER_QUBITS, Expansion, LineError
+from qiskit_pqf.files.reading._qasm3_calls import PlainCalls
+from qiskit_pqf.files.reading._qasm3_constants import Number, fold, value_of
+from qiskit_pqf.files.reading._qasm3_loops import loop_values, needs_unrolling
 
 _BODIES = ("if_block", "else_block", "block", "body")
 _PLACE = re.compile(r"L?\d+[,:]C?\d+: ")

@@ -9,8 +9,8 @@ from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit.library import IGate
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.cli.reading._limits import Expansion, LineError
-from qiskit_pqf.cli.reading._statements import statements
+from qiskit_pqf.files.reading._limits import Expansion, LineError
+from qiskit_pqf.files.reading._statements import statements
 
 _OPERATION = re.compile(r"(?:if\s*\([^()]*\)\s*)?(\w*)\s*(?:\((.*)\))?(.*)", re.DOTALL)
 _REGISTER = re.compile(r"(\w+)\s*\[\s*([0-9]+)\s*\]")

@@ -1,0 +1,1 @@
+"""OpenQASM and QPY, read and written."""
