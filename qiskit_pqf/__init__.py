@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from qiskit_pqf._errors import PQFError
     from qiskit_pqf.circuits._protocol import Protocol, synthesize_rz
-    from qiskit_pqf.transpiler._counts import strip_flags
-    from qiskit_pqf.transpiler._estimate import estimate
+    from qiskit_pqf.compiler._estimate import estimate
+    from qiskit_pqf.compiler.costing._report import Report
+    from qiskit_pqf.compiler.emission._counts import strip_flags
     from qiskit_pqf.transpiler._pass import PQFSynthesis
-    from qiskit_pqf.transpiler._report import Report
 
 __version__ = "0.1.0"
 
@@ -31,9 +31,9 @@ _HOMES = {
     "PQFError": "_errors",
     "PQFSynthesis": "transpiler._pass",
     "Protocol": "circuits._protocol",
-    "Report": "transpiler._report",
-    "estimate": "transpiler._estimate",
-    "strip_flags": "transpiler._counts",
+    "Report": "compiler.costing._report",
+    "estimate": "compiler._estimate",
+    "strip_flags": "compiler.emission._counts",
     "synthesize_rz": "circuits._protocol",
 }
 

@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit, qasm3, qpy, transpile
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._job import open_job
 from qiskit_pqf.cli._output import check_output, write_output
-from qiskit_pqf.transpiler._report import Report
+from qiskit_pqf.compiler.costing._report import Report
 
 
 def run(arguments: Namespace) -> None:

@@ -10,10 +10,10 @@ from qiskit_pqf.cli._arguments import library_options
 from qiskit_pqf.cli._job import open_job
 from qiskit_pqf.cli._output import check_output, print_json, print_text, write_output
 from qiskit_pqf.cli._plot import check_plot, draw_costs, protocol_name
+from qiskit_pqf.compiler._estimate import estimate
+from qiskit_pqf.compiler.costing._report import Report, format_bound, format_mean
+from qiskit_pqf.compiler.program._options import parse_options
 from qiskit_pqf.files.reading._files import input_name
-from qiskit_pqf.transpiler._estimate import estimate
-from qiskit_pqf.transpiler._options import parse_options
-from qiskit_pqf.transpiler._report import Report, format_bound, format_mean
 
 _HEADER = ("Basis", "Protocol", "Rotations", "Expected count", "Worst", "Ancillas", "Error bound")
 

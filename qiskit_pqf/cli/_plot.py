@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.transpiler._report import Report
+from qiskit_pqf.compiler.costing._report import Report
 
 _AXIS_LABELS = {"epsilon": "Error of each rotation", "total_epsilon": "Error of the whole circuit"}
 _STYLES = {"unitary": ":s", "PQF": "-o", "mixed PQF": "--^", "mixed unitary": "-.v"}

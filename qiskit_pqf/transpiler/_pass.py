@@ -14,18 +14,18 @@ from qiskit.transpiler import Target, TransformationPass
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.transpiler._bill import write_report
-from qiskit_pqf.transpiler._emission import emit
-from qiskit_pqf.transpiler._limits import (
+from qiskit_pqf.compiler.costing._bill import write_report
+from qiskit_pqf.compiler.costing._limits import (
     Room,
     ancilla_limit,
     check_excerpts,
     check_forecast,
     check_planned,
 )
-from qiskit_pqf.transpiler._options import Options, parse_options
-from qiskit_pqf.transpiler._planning import Job
-from qiskit_pqf.transpiler._pool import make_pool
+from qiskit_pqf.compiler.costing._planning import Job
+from qiskit_pqf.compiler.emission._emission import emit
+from qiskit_pqf.compiler.emission._pool import make_pool
+from qiskit_pqf.compiler.program._options import Options, parse_options
 from qiskit_pqf.transpiler._translation import lacks_emitted_gates
 
 

@@ -11,10 +11,10 @@ from qiskit.passmanager import ConditionalController, PropertySet
 from qiskit.transpiler import PassManager, PassManagerConfig, Target, TransformationPass
 from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
 
+from qiskit_pqf.compiler.costing._limits import Room
+from qiskit_pqf.compiler.program._options import Options, parse_options
 from qiskit_pqf.transpiler._jumps import UndoSwapsBeforeJumps
 from qiskit_pqf.transpiler._layout import SetLayoutWithAncillas
-from qiskit_pqf.transpiler._limits import Room
-from qiskit_pqf.transpiler._options import Options, parse_options
 from qiskit_pqf.transpiler._pass import compile_dag
 from qiskit_pqf.transpiler._translation import TranslateExactly
 

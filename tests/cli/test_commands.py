@@ -12,7 +12,7 @@ from qiskit import qasm2, qasm3, qpy, transpile
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf import estimate, synthesize_rz
-from qiskit_pqf.transpiler._options import Options
+from qiskit_pqf.compiler.program._options import Options
 
 FLAGS = {
     "": {},

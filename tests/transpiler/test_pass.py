@@ -19,10 +19,10 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
 
 from qiskit_pqf import PQFError, PQFSynthesis, estimate, strip_flags
+from qiskit_pqf.compiler.costing import _limits
 from qiskit_pqf.protocols._synthesis import PLAN_CACHE
-from qiskit_pqf.transpiler import _limits
 from tests import oracle
-from tests.transpiler.replay import Replay, distance, gate_counts, pqf, qpy_round_trip, t_count
+from tests.compiler.replay import Replay, distance, gate_counts, pqf, qpy_round_trip, t_count
 
 BASES = ["clifford+t", "clifford+v", "clifford+pi/12"]
 LOOSE = {"epsilon": 1e-4}

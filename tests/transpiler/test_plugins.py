@@ -12,7 +12,7 @@ from qiskit.transpiler import PassManagerConfig, generate_preset_pass_manager
 from qiskit.transpiler.passes.synthesis.plugin import UnitarySynthesisPluginManager
 
 from qiskit_pqf import PQFError
-from tests.transpiler.replay import distance, pqf, t_count
+from tests.compiler.replay import distance, pqf, t_count
 
 START = """
 import sys

@@ -17,7 +17,7 @@ from qiskit_aer import AerSimulator
 
 from qiskit_pqf import PQFError, PQFSynthesis, estimate
 from qiskit_pqf.circuits._gates import GATES
-from tests.transpiler.replay import Replay, distance, gate_counts, pqf, t_count
+from tests.compiler.replay import Replay, distance, gate_counts, pqf, t_count
 
 CONFIG = {"epsilon": 1e-4}
 CLIFFORD_T = ["h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"]

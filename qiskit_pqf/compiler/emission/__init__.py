@@ -1,0 +1,1 @@
+"""A planned block as a circuit, and the qubits and flags that it gains."""

@@ -1,0 +1,183 @@
+"""One-qubit unitaries as quaternions, and their cheapest Euler form, at any precision.
+
+The quaternion (w, x, y, z) is the matrix w − i(xX + yY + zZ).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import gmpy2
+from gmpy2 import mpc, mpfr, mpq
+
+from qiskit_pqf.algebra._angles import ZERO, Angle
+from qiskit_pqf.algebra._precision import float_above, precision
+from qiskit_pqf.compiler.program._costs import Costs
+from qiskit_pqf.compiler.program._fragment import Fragment
+
+Quaternion: TypeAlias = tuple[Any, Any, Any, Any]
+
+
+class Turn(NamedTuple):
+    """A rotation about X, Y or Z."""
+
+    axis: int
+    angle: Angle
+
+
+class EulerForm(NamedTuple):
+    """Up to three turns, first applied first, that are within `error` of a quaternion."""
+
+    turns: list[Turn]
+    phase: Angle
+    error: float
+
+
+# Z first: its rotations need no Clifford gates, so it should win a tie.
+_FORMS = [(i, j, k) for k in (2, 0, 1) for i in (2, 0, 1) for j in (0, 1, 2) if i != j != k]
+
+
+def bits_for(costs: Costs) -> int:
+    """Return a precision whose rounding is far below the noise that `costs` ignores."""
+    return 48 + math.ceil(-math.log2(max(costs.noise, 1e-118)))
+
+
+def multiply_turns(turns: Sequence[Turn], bits: int) -> Quaternion:
+    """Return the product of `turns`. Call it inside `precision(bits)`."""
+    w, vector = mpfr(1), [mpfr(0)] * 3
+    for axis, angle in turns:
+        sin, cos = gmpy2.sin_cos(_half(angle, bits))
+        j, k = (axis + 1) % 3, (axis + 2) % 3
+        along, first, second = vector[axis], vector[j], vector[k]
+        w, vector[axis] = cos * w - sin * along, cos * along + sin * w
+        vector[j], vector[k] = cos * first - sin * second, cos * second + sin * first
+    return w, vector[0], vector[1], vector[2]
+
+
+def _half(angle: Angle, bits: int) -> Any:
+    if angle.atans or abs(angle.radians) > 16 or abs(angle.pis) > 4:
+        value = angle.value(bits)
+        with precision(value.precision):
+            return value / 2
+    return (mpfr(angle.radians) + gmpy2.const_pi() * angle.pis) / 2
+
+
+def euler_angles(
+    quaternion: Quaternion, axes: tuple[int, int, int], flat: float, maths: Any = math
+) -> tuple[Any, Any, Any]:
+    """Return the angles about `axes`, first applied first, up to the quaternion's sign.
+
+    The formulas are those of Bernardes and Viollet, PLoS ONE 17, e0276302. Where the middle angle
+    is within `flat` of lining up the outer axes, the last angle takes their whole sum.
+    """
+    i, j, last = axes
+    k = 3 - i - j
+    sign = (i - j) * (j - k) * (k - i) // 2
+    a, b, c, d = quaternion[0], quaternion[i + 1], quaternion[j + 1], quaternion[k + 1] * sign
+    if last != i:
+        a, b, c, d = a - c, b + d, c + a, d - b
+    near, far = maths.hypot(a, b), maths.hypot(c, d)
+    half_sum, half_gap = maths.atan2(b, a), maths.atan2(d, c)
+    if far <= flat:
+        half_gap, far = half_sum, 0
+    elif near <= flat:
+        half_sum, near = half_gap, 0
+    middle = 2 * maths.atan2(far, near)
+    if last == i:
+        return half_sum - half_gap, middle, half_sum + half_gap
+    return half_sum - half_gap, middle - maths.atan2(1, 0), (half_sum + half_gap) * sign
+
+
+def cheapest_axes(
+    quaternion: Quaternion, costs: Costs, last_weights: Sequence[float] = (1, 1, 1)
+) -> tuple[float, tuple[int, int, int]]:
+    """Return the likely cost and the axes of the cheapest of the twelve Euler forms.
+
+    The cost of the last rotation is scaled by the entry of `last_weights` for its axis.
+    """
+    w, x, y, z = map(float, quaternion)
+    flat, cost = max(costs.noise, 1e-15), costs.of_float
+    best = (math.inf, _FORMS[0])
+    for axes in _FORMS:
+        first, middle, last = euler_angles((w, x, y, z), axes, flat)
+        total = cost(first) + cost(middle) + cost(last) * last_weights[axes[2]]
+        if total < best[0]:
+            best = (total, axes)
+    return best
+
+
+def euler_form(quaternion: Quaternion, axes: tuple[int, int, int], costs: Costs) -> EulerForm:
+    """Return the checked turns about `axes`. Call it inside `precision(bits_for(costs))`."""
+    bits = bits_for(costs)
+    turns = []
+    for axis, value in zip(axes, euler_angles(quaternion, axes, costs.noise, gmpy2), strict=True):
+        angle = Angle(mpq(value))
+        exact = costs.exact_within(angle, costs.noise)
+        if angle := angle if exact is None else exact:
+            turns.append(Turn(axis, angle))
+    pairs = list(zip(quaternion, multiply_turns(turns, bits), strict=True))
+    sign = 1 if sum(wanted * found for wanted, found in pairs) > 0 else -1
+    # The operator norm of a quaternion is its length.
+    gap = gmpy2.sqrt(sum((wanted - sign * found) ** 2 for wanted, found in pairs))
+    error = 2 * float_above(gap) + 2.0 ** (10 - bits)
+    return EulerForm(turns, ZERO if sign > 0 else Angle.of_pi(1), error)
+
+
+def split_matrix(matrix: Any) -> tuple[Angle, Quaternion]:
+    """Return the phase and the quaternion of the unitary nearest to a 2×2 matrix.
+
+    Once the determinant is positive, the nearest unitary is the nearest unit quaternion.
+    """
+    a, b, c, d = (mpc(complex(entry)) for row in matrix for entry in row)
+    phase = gmpy2.phase(a * d - b * c) / 2
+    undo = gmpy2.exp(mpc(0, -phase))
+    parts = (
+        ((a + d) * undo).real,
+        -((b + c) * undo).imag,
+        ((c - b) * undo).real,
+        ((d - a) * undo).imag,
+    )
+    length = gmpy2.sqrt(sum(part * part for part in parts))
+    w, x, y, z = (part / length for part in parts)
+    return Angle(mpq(phase)), (w, x, y, z)
+
+
+def from_quaternion(quaternion: Quaternion, costs: Costs) -> Fragment:
+    """Return the cheapest Euler form. Call it inside `precision(bits_for(costs))`."""
+    form = euler_form(quaternion, cheapest_axes(quaternion, costs)[1], costs)
+    out = Fragment()
+    out.phase, out.error = form.phase, form.error
+    for axis, angle in form.turns:
+        out.rotate(axis, angle, 0)
+    return out
+
+
+def one_qubit_unitary(matrix: Any, costs: Costs) -> Fragment:
+    """Return the unitary nearest to a 2×2 matrix."""
+    with precision(bits_for(costs)):
+        phase, quaternion = split_matrix(matrix)
+        out = from_quaternion(quaternion, costs)
+    # A control turns the phase into a rotation, which should be exact where it can.
+    eighths = Angle.of_pi(round(float(phase.radians) * 8 / math.pi), 8)
+    miss = abs(float(eighths - phase))
+    if miss <= costs.noise:
+        phase = eighths
+        out.error += 2.01 * miss
+    out.phase += phase
+    return out
+
+
+def rotation_by_vector(vector: Sequence[Angle], costs: Costs) -> Fragment:
+    """Return the rotation about `vector` by its length, which is `RVGate`."""
+    bits = bits_for(costs)
+    parts = [part.value(bits) for part in vector]
+    with precision(max(part.precision for part in parts)):
+        length = gmpy2.sqrt(sum(part * part for part in parts))
+        if not length:
+            return Fragment()
+        sin, cos = gmpy2.sin_cos(length / 2)
+        x, y, z = (sin * part / length for part in parts)
+    with precision(bits):
+        return from_quaternion((cos, x, y, z), costs)

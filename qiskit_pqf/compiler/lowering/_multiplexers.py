@@ -1,0 +1,132 @@
+"""Uniformly controlled rotations, diagonal gates and states, with exact angle arithmetic.
+
+The circuits are those of Möttönen et al., quant-ph/0407010.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpc, mpq
+
+from qiskit_pqf.algebra._angles import QUARTER_TURN, ZERO, Angle
+from qiskit_pqf.algebra._precision import precision
+from qiskit_pqf.compiler.program._fragment import AXIS_Y, AXIS_Z, CX, Fragment
+
+_BITS = 448
+_ROUNDING = 2.0**-400
+"""Above the error that `_BITS` bits leave in all the angles of a gate that fits in memory."""
+
+
+def add_multiplexed_rotation(
+    out: Fragment, axis: int, angles: Sequence[Angle], controls: Sequence[int], target: int
+) -> None:
+    """Append the rotation by angles[k] about `axis` when `controls` hold k, first bit lowest."""
+    terms = list(angles)
+    for bit in range(len(controls)):
+        for low in range(len(terms)):
+            if not low >> bit & 1:
+                first, second = terms[low], terms[low | 1 << bit]
+                terms[low], terms[low | 1 << bit] = first + second, first - second
+    # After that Walsh transform, terms[m] turns about Z on the target times Z on each bit of m.
+    scale = mpq(1, len(terms))
+    out.to_z(axis, target)
+    parity = 0
+    for step in range(len(terms)):
+        mask = step ^ step >> 1
+        if terms[mask]:
+            _add_parity(out, parity ^ mask, controls, target)
+            out.rz(terms[mask] * scale, target)
+            parity = mask
+    _add_parity(out, parity, controls, target)
+    out.from_z(axis, target)
+
+
+def _add_parity(out: Fragment, mask: int, controls: Sequence[int], target: int) -> None:
+    for bit, qubit in enumerate(controls):
+        if mask >> bit & 1:
+            out.gate(CX, qubit, target)
+
+
+def add_diagonal(out: Fragment, phases: Sequence[Angle], qubits: Sequence[int]) -> None:
+    """Append the gate that multiplies the state k of `qubits` by e^(i·phases[k])."""
+    phases = _unwrapped(phases)
+    for index, target in enumerate(qubits):
+        pairs = list(zip(phases[::2], phases[1::2], strict=True))
+        turns = [one - zero for zero, one in pairs]
+        add_multiplexed_rotation(out, AXIS_Z, turns, qubits[index + 1 :], target)
+        phases = [(zero + one) * 0.5 for zero, one in pairs]
+    out.phase += phases[0]
+
+
+def _unwrapped(phases: Sequence[Angle]) -> list[Angle]:
+    """Shift phases by whole turns so that, as a polynomial in the bits, they have few terms."""
+    terms = list(phases)
+    edges = [
+        (index, index ^ 1 << bit)
+        for bit in range(len(terms).bit_length() - 1)
+        for index in range(len(terms))
+        if index >> bit & 1
+    ]
+    for high, low in edges:
+        terms[high] -= terms[low]
+    terms = [term - QUARTER_TURN * ((term.quarter_turns() + 1) // 4 * 4) for term in terms]
+    for high, low in edges:
+        terms[high] += terms[low]
+    return terms
+
+
+def diagonal(entries: Collection[complex]) -> Fragment:
+    """Return the diagonal unitary that is nearest to diag(entries)."""
+    out = Fragment()
+    with precision(_BITS):
+        numbers = [mpc(complex(entry)) for entry in entries]
+        phases = [_direction(number.imag, number.real, out) for number in numbers]
+    add_diagonal(out, phases, range(len(entries).bit_length() - 1))
+    return out
+
+
+def state_from_zero(amplitudes: Sequence[complex]) -> Fragment:
+    """Return a circuit that takes |0…0⟩ to the state along `amplitudes`."""
+    out = Fragment()
+    width = len(amplitudes).bit_length() - 1
+    with precision(_BITS):
+        numbers = [mpc(complex(amplitude)) for amplitude in amplitudes]
+        # Signs cost nothing in the last Y-rotations, so a real state needs no phases.
+        is_real = not any(number.imag for number in numbers)
+        sizes = [number.real if is_real else abs(number) for number in numbers]
+        phases = [_direction(z.imag, z.real, out) if z and not is_real else None for z in numbers]
+        layers = []
+        for _ in range(width):
+            pairs = list(zip(sizes[::2], sizes[1::2], strict=True))
+            layers.append([_direction(b, a, out) * 2 if a or b else None for a, b in pairs])
+            sizes = [gmpy2.hypot(a, b) for a, b in pairs]
+    for target in reversed(range(width)):
+        angles, controls = _fewest_controls(layers[target], range(target + 1, width))
+        add_multiplexed_rotation(out, AXIS_Y, angles, controls, target)
+    add_diagonal(out, *_fewest_controls(phases, range(width)))
+    return out
+
+
+def _fewest_controls(
+    angles: list[Angle | None], controls: Sequence[int]
+) -> tuple[list[Angle], list[int]]:
+    """Drop each control that the angles do not depend on. None is an angle that has no effect."""
+    kept = list(controls)
+    for bit in reversed(range(len(kept))):
+        pairs = [(angles[k], angles[k | 1 << bit]) for k in range(len(angles)) if not k >> bit & 1]
+        if all(zero is None or one is None or zero == one for zero, one in pairs):
+            angles = [one if zero is None else zero for zero, one in pairs]
+            del kept[bit]
+    return [angle or ZERO for angle in angles], kept
+
+
+def _direction(y: Any, x: Any, out: Fragment) -> Angle:
+    """Return atan2(y, x), exact at multiples of π/4. Any rounding is charged to `out`."""
+    value = gmpy2.atan2(y, x)
+    if not x or not y or abs(x) == abs(y):
+        return Angle.of_pi(int(gmpy2.rint(4 * value / gmpy2.const_pi())), 4)
+    out.error = max(out.error, _ROUNDING)
+    return Angle(mpq(value))

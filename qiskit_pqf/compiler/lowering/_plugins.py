@@ -1,0 +1,67 @@
+"""Qiskit's high-level synthesis plugins, asked for few T gates."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+from qiskit.circuit import Operation, QuantumCircuit
+from qiskit.transpiler import OptimizationMetric
+from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
+
+from qiskit_pqf.compiler.program._fragment import Refusal
+
+
+@cache
+def _manager() -> HighLevelSynthesisPluginManager:
+    return HighLevelSynthesisPluginManager()
+
+
+class Plugins:
+    """The plugins that a call's `hls_config` selects."""
+
+    def __init__(self, config: Any) -> None:
+        self._config = config
+        self.chosen: dict[str, list[Any]] = {} if config is None else dict(config.methods)
+
+    def configured(self, operation: Operation, clean: int, dirty: int) -> QuantumCircuit | None:
+        """Return the circuit from the methods that the user chose, if one of them applies.
+
+        Its qubits are those of the operation, then clean ancillas, then dirty ones.
+        """
+        found = []
+        for method in self.chosen.get(operation.name, ()):
+            plugin, options = method if isinstance(method, tuple) else (method, {})
+            if isinstance(plugin, str):
+                if plugin not in _manager().method_names(operation.name):
+                    raise Refusal(
+                        f"has no synthesis method {plugin!r}. In hls_config, choose from "
+                        f"{_manager().method_names(operation.name)}."
+                    )
+                plugin = _manager().method(operation.name, plugin)
+            circuit = _run(plugin, operation, clean, dirty, options)
+            if circuit is not None:
+                if self._config.plugin_selection == "sequential":
+                    return circuit
+                found.append(circuit)
+        if not found:
+            return None
+        return min(found, key=self._config.plugin_evaluation_fn or QuantumCircuit.size)
+
+    def default(self, operation: Operation, dirty: int) -> QuantumCircuit | None:
+        """Return the circuit from the default plugin for the operation's name, if there is one."""
+        if "default" not in _manager().method_names(operation.name):
+            return None
+        return _run(_manager().method(operation.name, "default"), operation, 0, dirty, {})
+
+
+def _run(
+    plugin: Any, operation: Operation, clean: int, dirty: int, options: dict[str, Any]
+) -> QuantumCircuit | None:
+    settings = {
+        "optimization_metric": OptimizationMetric.COUNT_T,
+        **options,
+        "num_clean_ancillas": clean,
+        "num_dirty_ancillas": dirty,
+    }
+    return plugin.run(operation, coupling_map=None, target=None, qubits=None, **settings)

@@ -1,0 +1,1 @@
+"""The intermediate form: blocks, steps, fragments, jumps and Pauli frames."""

@@ -1,0 +1,97 @@
+"""What a rotation is likely to cost, for choosing between equal circuits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
+from qiskit_pqf.bases._basis import Basis
+from qiskit_pqf.compiler.program._steps import Rotation
+
+_QUARTER = math.pi / 2
+_LARGEST_IN_FLOATS = 1000
+_FLOAT_MARGIN = 1e-11
+"""Above the rounding of a float sum of three terms of at most `_LARGEST_IN_FLOATS` turns."""
+
+
+def rough_value(angle: Angle) -> float:
+    """Return the angle, perhaps less whole turns, to within 1e-11."""
+    radians, pis, atans = angle.radians, angle.pis, angle.atans
+    if not atans and abs(radians) < _LARGEST_IN_FLOATS and abs(pis) < _LARGEST_IN_FLOATS:
+        return float(radians) + float(pis) * math.pi
+    return float(angle - QUARTER_TURN * (angle.quarter_turns() // 4 * 4))
+
+
+def distance_above(first: Angle, second: Angle) -> float:
+    """Return a bound on the diamond distance between the rotations by two nearby angles."""
+    gap = first - second
+    return abs(float(gap)) * (1 + 1e-15) + 2.0**-440 if gap else 0.0
+
+
+class Costs:
+    """Counts of non-Clifford gates: exact for an exact angle, typical for any other.
+
+    Attributes:
+        basis: The gate set.
+        rotation: The typical count of a rotation that must be approximated.
+        noise: An angle this close to an exact one will be taken as exact.
+        epsilon: The error of one rotation. Within it, an angle costs what the exact one does.
+        mixing: Whether the cost falls as the square of the distance to an exact angle.
+    """
+
+    def __init__(
+        self,
+        basis: Basis,
+        rotation: float,
+        noise: float,
+        epsilon: float = 0.0,
+        mixing: bool = False,
+    ) -> None:
+        self.basis = basis
+        # A loose epsilon makes rotations nearly free, but fewer of them still means less error.
+        self.rotation = max(rotation, 2.0)
+        self.noise = noise
+        self.epsilon = epsilon
+        self.mixing = mixing
+        self._step = abs(math.remainder(float(basis.step), _QUARTER))
+
+    def of(self, angle: Angle) -> float:
+        """Return the cost of Rz(angle)."""
+        count = self.basis.exact_count(angle)
+        if count is not None:
+            return count
+        exact = self.exact_within(angle, max(self.noise, self.epsilon))
+        return self._inexact(rough_value(angle)) if exact is None else self.of(exact)
+
+    def of_float(self, value: float) -> float:
+        """Return the likely cost of an angle that was computed in floats."""
+        rest = abs(math.remainder(value, _QUARTER))
+        near = max(self.noise, self.epsilon, 2e-15)
+        if rest <= near:
+            return 0
+        return 1 if abs(rest - self._step) <= near else self._inexact(value)
+
+    def of_steps(self, steps: Iterable[object]) -> float:
+        """Return the cost of the rotations among `steps`."""
+        return sum(self.of(step.angle) for step in steps if isinstance(step, Rotation))
+
+    def is_exact(self, angle: Angle) -> bool:
+        """Say whether the basis does `angle` exactly."""
+        return self.basis.exact_count(angle) is not None
+
+    def exact_within(self, angle: Angle, tolerance: float) -> Angle | None:
+        """Return the nearest angle of at most one gate, if it is within `tolerance`."""
+        if self._gap(rough_value(angle)) > tolerance + _FLOAT_MARGIN:
+            return None
+        exact = self.basis.nearest_exact(angle)
+        return exact if distance_above(angle, exact) <= tolerance else None
+
+    def _gap(self, value: float) -> float:
+        rest = abs(math.remainder(value, _QUARTER))
+        return min(rest, abs(rest - self._step))
+
+    def _inexact(self, value: float) -> float:
+        if not self.mixing:
+            return self.rotation
+        return self.rotation * min(1.0, self._gap(value) ** 2 / self.epsilon)

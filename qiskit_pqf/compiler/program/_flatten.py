@@ -1,0 +1,92 @@
+"""Expand the calls of a fragment into one list."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from qiskit.circuit import Operation
+
+from qiskit_pqf.algebra._angles import ZERO
+from qiskit_pqf.compiler.program._fragment import Call, Controlled, Fragment
+from qiskit_pqf.compiler.program._steps import Fixed, Flow, Rotation
+
+Expansion = Callable[[Controlled], Call]
+
+_REMEMBERED_CALLS = 1 << 16
+
+
+def flatten(fragment: Fragment, width: int, expand: Expansion | None = None) -> Fragment:
+    """Return an equal fragment that has no calls, and holds the whole phase and error.
+
+    Args:
+        fragment: What to expand.
+        width: Its number of qubits.
+        expand: Replaces each controlled node. Without it they are kept.
+    """
+    return _Flattener(expand).place(fragment, range(width), None)
+
+
+class _Flattener:
+    """Remembers each placement, so that a repeated gate costs one list copy."""
+
+    def __init__(self, expand: Expansion | None) -> None:
+        self._expand = expand
+        self._placed: dict[tuple[Fragment, tuple[int, ...], tuple[int, ...]], Fragment] = {}
+        self._steps: dict[tuple[int, tuple[int, ...], tuple[int, ...]], Fixed] = {}
+
+    def place(
+        self, fragment: Fragment, qubits: Sequence[int], clbits: Sequence[int] | None
+    ) -> Fragment:
+        """Flatten `fragment` onto the given bits; None for `clbits` keeps its own numbers."""
+        flat = Fragment()
+        flat.phase, flat.error = fragment.phase, fragment.error
+        nodes, qubit_at = flat.nodes, qubits.__getitem__
+        for node in fragment.nodes:
+            if isinstance(node, Rotation):
+                nodes.append(Rotation(node.angle, qubits[node.qubit]))
+                continue
+            at = tuple(map(qubit_at, node.qubits))
+            if isinstance(node, Controlled):
+                if self._expand is None:
+                    nodes.append(Controlled(node.angle, at))
+                    continue
+                part = self._call(*self._expand(Controlled(node.angle, at)))
+            else:
+                bits = node.clbits
+                if bits and clbits is not None:
+                    bits = tuple(clbits[bit] for bit in bits)
+                if not isinstance(node, Call):
+                    if isinstance(node, Flow):
+                        nodes.append(Flow(node.operation, at, bits, node.bodies))
+                    else:
+                        nodes.append(self._fixed(node.operation, at, bits))
+                    continue
+                part = self._call(node.fragment, at, bits)
+            nodes += part.nodes
+            flat.error += part.error
+            if part.phase is not ZERO:
+                flat.phase += part.phase
+        flat.size = len(nodes)
+        flat.phase = flat.phase or ZERO
+        return flat
+
+    def _fixed(
+        self, operation: Operation, qubits: tuple[int, ...], clbits: tuple[int, ...]
+    ) -> Fixed:
+        key = (id(operation), qubits, clbits)
+        step = self._steps.get(key)
+        if step is None:
+            step = self._steps[key] = Fixed(operation, qubits, clbits)
+        return step
+
+    def _call(
+        self, fragment: Fragment, qubits: tuple[int, ...], clbits: tuple[int, ...]
+    ) -> Fragment:
+        key = (fragment, qubits, clbits)
+        part = self._placed.get(key)
+        if part is None:
+            part = self.place(fragment, qubits, clbits)
+            if len(self._placed) >= _REMEMBERED_CALLS:
+                self._placed.clear()
+            self._placed[key] = part
+        return part
