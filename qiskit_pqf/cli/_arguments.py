@@ -11,7 +11,7 @@ PROGRAM = "qiskit-pqf"
 
 _LIBRARY_OPTIONS = (
     *("epsilon", "basis", "rounds", "search", "mixing", "seed"),
-    *("total_epsilon", "ancillas", "snap_tolerance", "max_gates"),
+    *("total_epsilon", "ancillas", "workspace", "snap_tolerance", "compact", "max_gates"),
 )
 
 _EXAMPLES = """examples:
@@ -28,6 +28,16 @@ class UsageError(Exception):
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message}. See '{self.prog} --help'.")
+
+
+class _Bind(argparse.Action):
+    """Gathers each ``--bind`` into one dict."""
+
+    def __call__(self, parser: argparse.ArgumentParser, given: Any, pair: Any, *_: Any) -> None:
+        name, value = pair
+        if name in given.bind:
+            parser.error(f"--bind gives {name!r} twice")
+        given.bind = {**given.bind, name: value}
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
@@ -71,7 +81,11 @@ def _add_rz_flags(parser: argparse.ArgumentParser) -> None:
 def _add_compile_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", default="-", metavar="FILE", help="(default: -, standard output)")
-    add("--format", choices=("qasm3", "qpy"), help="(default: qpy if FILE ends in .qpy, or qasm3)")
+    add(
+        "--format",
+        choices=("qasm3", "qasm2", "qpy"),
+        help="(default: qpy if FILE ends in .qpy, or qasm3)",
+    )
     add("--max-gates", type=_whole, metavar="N", help="raise or lower the limit on output size")
     add("-q", "--quiet", action="store_true", help="print no summary and no progress bar")
     _add_rotation_flags(parser)
@@ -123,9 +137,29 @@ def _add_rotation_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_circuit_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", help="an OpenQASM 2, OpenQASM 3 or QPY file; - is standard input")
+    parser.add_argument(
+        "--bind",
+        type=_binding,
+        action=_Bind,
+        default={},
+        metavar="NAME=ANGLE",
+        help="the value of an OpenQASM 3 input or a QPY parameter; repeat it for each",
+    )
     add = parser.add_argument_group("the whole circuit").add_argument
     add("--total-epsilon", type=float, metavar="E", help="one error budget, in place of --epsilon")
     add("--ancillas", type=int, metavar="N", help="rotations that run side by side (default: 1)")
+    add(
+        "--workspace",
+        type=int,
+        metavar="N",
+        help="the most clean qubits, besides the ancillas, to add for a lower count (default: 0)",
+    )
+    add(
+        "--compact",
+        action="store_true",
+        default=None,
+        help="define each distinct gate sequence once, as a named gate",
+    )
     add(
         "--snap-tolerance",
         type=float,
@@ -153,6 +187,13 @@ def _whole(text: str) -> int:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+
+
+def _binding(text: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.rpartition("="))
+    if not (name and value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form theta=pi/8")
+    return name, value
 
 
 def _numbers(text: str) -> tuple[float, ...]:

@@ -30,7 +30,7 @@ def open_job(arguments: Namespace) -> Iterator[Job]:
     parse_options(options)
     options["progress"] = sys.stderr.isatty() and not arguments.quiet
     with open_executor(arguments.jobs, arguments.scheduler) as executor:
-        circuit = read_circuit(arguments.input)
+        circuit = read_circuit(arguments.input, arguments.bind)
         try:
             yield Job(circuit, {**options, "executor": executor})
         except (PQFError, QiskitError, ArithmeticError) as error:

@@ -4,12 +4,14 @@ import gzip
 import io
 import re
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import BinaryIO, cast
 
 from qiskit import QuantumCircuit, qpy
 
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.files.reading._bindings import bind_parameters
 from qiskit_pqf.files.reading._limits import LineError
 from qiskit_pqf.files.reading._qasm2 import load_qasm2
 from qiskit_pqf.files.reading._source import Source, read_bounded
@@ -25,7 +27,7 @@ def input_name(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
-def read_circuit(path: str) -> QuantumCircuit:
+def read_circuit(path: str, bindings: Mapping[str, str] | None = None) -> QuantumCircuit:
     """Return the circuit in the OpenQASM 2, OpenQASM 3 or QPY file `path`; ``-`` is standard input.
 
     Raises:
@@ -35,8 +37,10 @@ def read_circuit(path: str) -> QuantumCircuit:
     try:
         data = _read_bytes(path, name)
         if data.startswith(_QPY_MARK):
-            return _load_qpy(data, name)
-        return _load_qasm(Source(data, name, Path(path).parent), name)
+            circuit = _load_qpy(data, name)
+        else:
+            circuit = _load_qasm(Source(data, name, Path(path).parent), name)
+        return bind_parameters(circuit, bindings or {}, name)
     except (PQFError, KeyboardInterrupt, SystemExit):
         raise
     except OSError as error:
