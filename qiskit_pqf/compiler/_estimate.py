@@ -7,10 +7,9 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.compiler.costing._bill import write_report
-from qiskit_pqf.compiler.costing._planning import Job, Planned
+from qiskit_pqf.compiler._pipeline import plan_circuit
+from qiskit_pqf.compiler.costing._limits import Room
 from qiskit_pqf.compiler.costing._report import Report
-from qiskit_pqf.compiler.emission._pool import make_pool
 from qiskit_pqf.compiler.program._options import parse_options
 from qiskit_pqf.protocols._options import check_switch
 
@@ -35,15 +34,8 @@ def estimate(circuit: QuantumCircuit, *, compare_unitary: bool = False, **option
     check_switch("compare_unitary", compare_unitary)
     # A pass sees the gates in the order of a DAG, and merging depends on the order.
     source = dag_to_circuit(circuit_to_dag(circuit, copy_operations=False), copy_operations=False)
-    job = Job(source, checked)
-    planned = job.plan()
-    job.warn_of_few_digits(planned)
-    report = _report(job, planned)
+    report = plan_circuit(source, checked, Room()).report
     if not compare_unitary:
         return report
-    job = Job(source, replace(checked, rounds=0))
-    return replace(report, unitary_count=_report(job, job.plan()).expected_count)
-
-
-def _report(job: Job, planned: Planned) -> Report:
-    return write_report(job, planned, make_pool(job.source, planned, job.options.ancillas))
+    unitary = plan_circuit(source, replace(checked, rounds=0, workspace=0), Room()).report
+    return replace(report, unitary_count=unitary.expected_count)

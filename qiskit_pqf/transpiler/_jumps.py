@@ -9,9 +9,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TransformationPass
 
 from qiskit_pqf.circuits._emit import extend
-
-JUMPS = frozenset({"break_loop", "continue_loop"})
-LOOPS = frozenset({"for_loop", "while_loop"})
+from qiskit_pqf.compiler.program._jumps import JUMPS, LOOPS
 
 _Swaps = list[tuple[Qubit, ...]]
 

@@ -14,17 +14,11 @@ from qiskit.transpiler import Target, TransformationPass
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.compiler.costing._bill import write_report
+from qiskit_pqf.compiler._pipeline import plan_circuit
 from qiskit_pqf.compiler.costing._limits import (
     Room,
-    ancilla_limit,
-    check_excerpts,
-    check_forecast,
-    check_planned,
 )
-from qiskit_pqf.compiler.costing._planning import Job
 from qiskit_pqf.compiler.emission._emission import emit
-from qiskit_pqf.compiler.emission._pool import make_pool
 from qiskit_pqf.compiler.program._options import Options, parse_options
 from qiskit_pqf.transpiler._translation import lacks_emitted_gates
 
@@ -67,18 +61,14 @@ def compile_dag(
     that the untranslated circuit never takes up memory.
     """
     source = dag_to_circuit(dag, copy_operations=False)
-    check_excerpts(source, options)
-    job = Job(source, options)
-    check_forecast(job, room)
-    planned = job.plan()
-    check_planned(job, planned, room)
-    job.warn_of_few_digits(planned)
-    pool = make_pool(source, planned, ancilla_limit(job, room))
+    planned, pool, report = plan_circuit(
+        source, options, replace(room, max_gates=options.max_gates)
+    )
     if target is not None and not lacks_emitted_gates(target, BASES[options.basis]):
         target = None
     circuit = emit(planned, pool, not options.qubits_initially_zero, target)
     circuit.name = source.name
-    circuit.metadata = source.metadata | {"pqf": write_report(job, planned, pool).to_dict()}
+    circuit.metadata = source.metadata | {"pqf": report.to_dict()}
     return circuit_to_dag(circuit, copy_operations=False)
 
 

@@ -16,7 +16,7 @@ from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
 from qiskit_pqf.circuits._gates import GATES
-from qiskit_pqf.transpiler._jumps import JUMPS
+from qiskit_pqf.compiler.program._jumps import JUMPS
 from qiskit_pqf.transpiler._native import NativeGates, Recipe
 
 _ALWAYS_ALLOWED = JUMPS | {"barrier", "store"}

@@ -6,7 +6,8 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.compiler._prepare import prepare
+from qiskit_pqf.compiler._pipeline import reduced
+from qiskit_pqf.compiler.program._options import parse_options
 from qiskit_pqf.compiler.program._steps import Flow, Rotation
 
 MP = mpmath.MPContext()
@@ -14,10 +15,8 @@ MP.prec = 400
 
 
 def prepared(circuit, level=2, basis="clifford+t", **options):
-    """Return `prepare(circuit)` with the usual options."""
-    settings = {"epsilon": None if "total_epsilon" in options else 1e-10, "total_epsilon": None}
-    settings |= {"snap_tolerance": 0.0, "rotation_cost": 38.0} | options
-    return prepare(circuit, basis=BASES[basis], optimization_level=level, **settings)
+    """Return the circuit lowered and reduced, with the usual options."""
+    return reduced(circuit, parse_options({"basis": basis, "optimization_level": level} | options))
 
 
 def value(angle):

@@ -1,98 +1,80 @@
-"""Count a block's rotations, and share a total error among those that need approximating."""
+"""Share a total error among the rotations that need approximating."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from gmpy2 import mpq
-from qiskit.circuit import ControlFlowOp, WhileLoopOp
+from qiskit.circuit import WhileLoopOp
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.algebra._precision import float_above
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler.program._options import Options
-from qiskit_pqf.compiler.program._steps import Block, Flow, Rotation, passes
+from qiskit_pqf.compiler.program._steps import Block, passes
 from qiskit_pqf.protocols._options import MIN_EPSILON
 
 
-@dataclass(frozen=True)
-class Census:
-    """The rotations of one block.
-
-    Attributes:
-        block: The block.
-        angles: How often each angle stands in it, nested bodies aside.
-        inexact: Those of them that need approximating.
-        flows: Each control-flow operation in it, with the census of each of its bodies.
-        repeats: Whether the block can run more than once in a shot.
-    """
-
-    block: Block
-    angles: Counter[Angle]
-    inexact: Counter[Angle]
-    flows: list[tuple[ControlFlowOp, list[Census]]]
-    repeats: bool
-
-    def walk(self) -> Iterator[Census]:
-        """Yield this census and every one nested in it."""
-        yield self
-        for _, bodies in self.flows:
-            for body in bodies:
-                yield from body.walk()
+class OverBudget(PQFError):
+    """A circuit cannot keep its `total_epsilon`."""
 
 
-def take_census(block: Block, options: Options, repeats: bool = False) -> Census:
-    """Count the rotations of `block` and of its nested bodies."""
-    basis = BASES[options.basis]
-    angles = Counter(step.angle for step in block.steps if type(step) is Rotation)
-    inexact = Counter({a: n for a, n in angles.items() if basis.exact_count(a) is None})
-    flows = []
-    for flow in (step for step in block.steps if type(step) is Flow):
-        loops = repeats or isinstance(flow.operation, WhileLoopOp) or passes(flow.operation) > 1
-        flows.append((flow.operation, [take_census(body, options, loops) for body in flow.bodies]))
-    return Census(block, angles, inexact, flows, repeats)
+def inexact_angles(block: Block, options: Options) -> Counter[Angle]:
+    """Return how often each angle that needs approximating is written, in any body too."""
+    exact_count = BASES[options.basis].exact_count
+    angles = Counter({a: n for a, n in block.angles.items() if exact_count(a) is None})
+    for flow in block.flows:
+        for body in flow.bodies:
+            angles.update(inexact_angles(body, options))
+    for routine, times in block.routines.items():
+        angles.update({a: times * n for a, n in inexact_angles(routine.body, options).items()})
+    return angles
 
 
-def rotation_epsilon(census: Census, options: Options) -> float:
+def rotation_epsilon(block: Block, options: Options) -> float:
     """Return the error that each rotation may have.
 
     Raises:
-        PQFError: If `total_epsilon` cannot be kept.
+        OverBudget: If `total_epsilon` cannot be kept.
     """
     if options.total_epsilon is None:
         return options.epsilon
-    rotations, spent = _demand(census)
+    rotations, spent = _demand(block, options)
     left = mpq(options.total_epsilon) - spent
     if left < 0 or (rotations and not left):
-        raise PQFError(
+        raise OverBudget(
             f"total_epsilon={options.total_epsilon:g} is used up before synthesis: decomposing and "
             f"snapping cost {float(spent):.3g}. Raise total_epsilon, or lower snap_tolerance."
         )
     share = -float_above(-left / max(1, rotations))
     if rotations and share < MIN_EPSILON:
-        raise PQFError(
+        raise OverBudget(
             f"total_epsilon={options.total_epsilon:g} leaves each of {rotations:,} rotations less "
             f"than the least epsilon, {MIN_EPSILON:g}. Raise total_epsilon."
         )
     return max(share, MIN_EPSILON)
 
 
-def _demand(census: Census) -> tuple[int, Any]:
+def _demand(block: Block, options: Options) -> tuple[int, Any]:
     """Return the most inexact rotations that a shot runs, and the most error already spent."""
-    rotations, spent = census.inexact.total(), mpq(census.block.error)
-    for operation, bodies in census.flows:
-        demands = [_demand(body) for body in bodies]
+    exact_count = BASES[options.basis].exact_count
+    rotations = sum(n for angle, n in block.angles.items() if exact_count(angle) is None)
+    spent = mpq(block.error)
+    for routine, times in block.routines.items():
+        count, error = _demand(routine.body, options)
+        rotations += times * count
+        spent += times * error
+    for flow in block.flows:
+        demands = [_demand(body, options) for body in flow.bodies]
         most_rotations = max((count for count, _ in demands), default=0)
         most_spent = max((error for _, error in demands), default=0)
-        if isinstance(operation, WhileLoopOp) and (most_rotations or most_spent):
-            raise PQFError(
+        if isinstance(flow.operation, WhileLoopOp) and (most_rotations or most_spent):
+            raise OverBudget(
                 "total_epsilon cannot cover a rotation in a while loop: the error grows with each "
                 "iteration, and their number has no bound. Use epsilon, or a for loop with a break."
             )
-        rotations += passes(operation) * most_rotations
-        spent += passes(operation) * most_spent
+        rotations += passes(flow.operation) * most_rotations
+        spent += passes(flow.operation) * most_spent
     return rotations, spent

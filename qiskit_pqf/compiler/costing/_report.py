@@ -43,6 +43,8 @@ class Report:
         while_loops: Its ``while`` loops that hold a cost. If there are any, the count and `error`
             grow with each further iteration.
         unitary_count: The expected count with ``rounds=0``, if that was asked for, or None.
+        workspace: The workspace qubits added after the ancillas.
+        ands: The AND gates that a shot computes into them.
     """
 
     basis: str
@@ -67,6 +69,8 @@ class Report:
     branches: int
     while_loops: int
     unitary_count: float | None = None
+    workspace: int = 0
+    ands: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         """Return the attributes, ready for JSON. ``transpile`` puts this in ``metadata["pqf"]``."""
@@ -100,6 +104,10 @@ class Report:
         rows += [
             ("Expected ancilla measurements", format_mean(self.expected_measurements)),
             ("Ancillas", str(self.ancillas)),
+        ]
+        if self.workspace:
+            rows += [("Workspace qubits", f"{self.workspace:,}"), ("AND gates", f"{self.ands:,}")]
+        rows += [
             ("Error of each rotation", f"{self.epsilon:.3g}"),
             ("Error bound" + (", on average" if self.mixing else ""), format_bound(self.error)),
         ]

@@ -12,9 +12,9 @@ from qiskit.transpiler import Target
 from qiskit_pqf.circuits._emit import extend, instructions
 from qiskit_pqf.compiler.costing._planning import Planned
 from qiskit_pqf.compiler.emission._pool import Pool, Slot
-from qiskit_pqf.compiler.program._steps import Fixed, Flow, Rotation
+from qiskit_pqf.compiler.program._jumps import JUMPS, jumps_out
+from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Rotation
 from qiskit_pqf.protocols._plan import Plan
-from qiskit_pqf.transpiler._jumps import JUMPS, LOOPS
 from qiskit_pqf.transpiler._translation import translated
 
 _WHOLE_STATE_SAVES = frozenset(
@@ -44,23 +44,24 @@ def emit(
     if reset_ancillas:
         for slot in pool.slots:
             circuit.reset(slot.ancilla)
-    writer = _Writer(circuit, pool.slots)
+    writer = _Writer(planned, circuit, pool.slots)
     if target is None:
-        return writer.write(planned)
-    circuit.global_phase += _phase(planned)
+        return writer.write(planned.block)
+    circuit.global_phase += _phase(planned.plans[planned.block])
     return translated(
-        circuit, chain(circuit.data, chain.from_iterable(writer.pieces(planned))), target
+        circuit, chain(circuit.data, chain.from_iterable(writer.pieces(planned.block))), target
     )
 
 
-def _phase(planned: Planned) -> float:
-    return math.fsum(plan.phase for plan in planned.plans if not plan.needs_ancilla)
+def _phase(plans: list[Plan]) -> float:
+    return math.fsum(plan.phase for plan in plans if not plan.needs_ancilla)
 
 
 class _Writer:
     """Fills one circuit, lending its slots to rotations and to nested bodies."""
 
-    def __init__(self, circuit: QuantumCircuit, slots: list[Slot]) -> None:
+    def __init__(self, planned: Planned, circuit: QuantumCircuit, slots: list[Slot]) -> None:
+        self._planned = planned
         self._circuit = circuit
         self._slots = slots
         self._qubits = list(circuit.qubits)
@@ -70,22 +71,24 @@ class _Writer:
         self._slot_free_at = [0] * len(slots)
         self._written: dict[tuple[int, int, Qubit | None], list[CircuitInstruction]] = {}
 
-    def write(self, planned: Planned) -> QuantumCircuit:
-        for piece in self.pieces(planned):
+    def write(self, block: Block) -> QuantumCircuit:
+        for piece in self.pieces(block):
             extend(self._circuit, piece)
-        self._circuit.global_phase += _phase(planned)
+        self._circuit.global_phase += _phase(self._planned.plans[block])
         return self._circuit
 
-    def pieces(self, planned: Planned) -> Iterator[list[CircuitInstruction]]:
+    def pieces(self, block: Block) -> Iterator[list[CircuitInstruction]]:
         """Yield the instructions of each step."""
-        plans, flows = iter(planned.plans), iter(planned.flows)
-        for step in planned.block.steps:
+        plans = iter(self._planned.plans[block])
+        for step in block.steps:
             if isinstance(step, Fixed):
                 yield [self._fixed(step)]
             elif isinstance(step, Rotation):
                 yield self._rotation(next(plans), step.qubit)
+            elif isinstance(step, Flow):
+                yield [self._flow(step)]
             else:
-                yield [self._flow(step, next(flows)[1])]
+                raise NotImplementedError(step)
 
     def _fixed(self, step: Fixed) -> CircuitInstruction:
         if len(self._slots) > 1:
@@ -114,18 +117,17 @@ class _Writer:
         self._written[key] = written
         return written
 
-    def _flow(self, step: Flow, bodies: list[Planned]) -> CircuitInstruction:
-        is_loop = step.operation.name in LOOPS
-        if not is_loop and any(map(_jumps_out, bodies)):
+    def _flow(self, step: Flow) -> CircuitInstruction:
+        if jumps_out(step):
             slots = self._slots
         else:
-            demand = sum(body.borrowers() for body in bodies)
+            demand = sum(map(self._planned.borrowers, step.bodies))
             slots = self._borrow(step.qubits, min(demand, len(step.qubits)))
         blocks = []
-        for body in bodies:
-            block = body.block.shell.copy_empty_like()
+        for body in step.bodies:
+            block = body.shell.copy_empty_like()
             block.add_bits([bit for slot in slots for bit in slot])
-            blocks.append(_Writer(block, slots).write(body))
+            blocks.append(_Writer(self._planned, block, slots).write(body))
         return CircuitInstruction(step.operation.replace_blocks(blocks), *self._bits(step, slots))
 
     def _bits(self, step: Fixed | Flow, slots: list[Slot]) -> tuple[list, list]:
@@ -158,14 +160,3 @@ class _Writer:
             for qubit in qubits:
                 self._qubit_free_at[qubit] = end
         return [self._slots[index] for index in chosen]
-
-
-def _jumps_out(body: Planned) -> bool:
-    """Say whether the body holds a ``break`` or ``continue`` of a loop around it."""
-    steps = body.block.steps
-    return any(isinstance(s, Fixed) and s.operation.name in JUMPS for s in steps) or any(
-        _jumps_out(nested)
-        for operation, bodies in body.flows
-        if operation.name not in LOOPS
-        for nested in bodies
-    )

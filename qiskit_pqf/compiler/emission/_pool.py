@@ -39,7 +39,7 @@ class Pool:
 def make_pool(circuit: QuantumCircuit, planned: Planned, limit: int) -> Pool:
     """Return a pool of at most `limit` ancillas, and no more than could be busy at once."""
     earlier = recorded_flag_registers(circuit) or []
-    size = min(limit, planned.borrowers(), circuit.num_qubits)
+    size = min(limit, planned.borrowers(planned.block), circuit.num_qubits)
     if not size:
         return Pool([], [], earlier)
     taken = _names_in_use(planned)
@@ -64,8 +64,8 @@ def recorded_flag_registers(circuit: QuantumCircuit) -> list[str] | None:
 
 def _names_in_use(planned: Planned) -> set[str]:
     names: set[str] = set()
-    for part in planned.walk():
-        shell = part.block.shell
+    for block in planned.block.walk():
+        shell = block.shell
         named = (*shell.qregs, *shell.cregs, *shell.iter_vars(), *shell.iter_stretches())
         names.update(item.name for item in named)
         # A bit equals any other of the same register name, size and index, with or without the

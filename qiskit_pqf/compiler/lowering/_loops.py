@@ -5,16 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qiskit.circuit import (
-    BreakLoopOp,
-    ContinueLoopOp,
     ForLoopOp,
     Operation,
     Parameter,
     QuantumCircuit,
-    WhileLoopOp,
 )
 
 from qiskit_pqf.compiler.program._fragment import Refusal
+from qiskit_pqf.compiler.program._jumps import jumps_from
 
 
 def uses_parameter(operation: Operation) -> bool:
@@ -38,33 +36,20 @@ def _in_gates(parameter: Parameter, body: QuantumCircuit) -> bool:
     )
 
 
-def jumps(body: QuantumCircuit) -> set[type]:
-    """Return the kinds of break and continue that can leave `body`."""
-    found: set[type] = set()
-    for instruction in body.data:
-        if instruction.is_standard_gate():
-            continue
-        operation = instruction.operation
-        found.update(kind for kind in (BreakLoopOp, ContinueLoopOp) if isinstance(operation, kind))
-        if instruction.is_control_flow() and not isinstance(operation, ForLoopOp | WhileLoopOp):
-            found.update(*map(jumps, operation.blocks))
-    return found
-
-
 def unroll(loop: ForLoopOp) -> Iterator[QuantumCircuit | ForLoopOp]:
     """Yield what replaces the loop: circuits to put in line, or loops that run once.
 
     A loop that runs once gives break and continue somewhere to go, and keeps the body's scope.
     """
     values, parameter, body = loop.params
-    kinds = jumps(body)
+    kinds = jumps_from(body)
     if len(kinds) > 1:
         raise Refusal(
             f"uses its parameter '{parameter.name}' in a body with both break and continue, so it "
             "cannot be unrolled. Write the continue as an if."
         )
     turns = (body.assign_parameters({parameter: value}) for value in values)
-    if BreakLoopOp in kinds:
+    if "break_loop" in kinds:
         whole = body.copy_empty_like()
         whole.global_phase = 0
         for turn in turns:
@@ -81,7 +66,7 @@ def unroll(loop: ForLoopOp) -> Iterator[QuantumCircuit | ForLoopOp]:
 def _is_scoped(body: QuantumCircuit) -> bool:
     """Say whether the body names bits or variables that mean nothing outside it."""
     return bool(body.num_declared_vars or body.num_declared_stretches) or any(
-        _is_scoped(item.operation.blocks[0]) or bool(jumps(item.operation.blocks[0]))
+        _is_scoped(item.operation.blocks[0]) or bool(jumps_from(item.operation.blocks[0]))
         if item.is_control_flow() and uses_parameter(item.operation)
         else item.is_control_flow() or item.name == "store"
         for item in body.data

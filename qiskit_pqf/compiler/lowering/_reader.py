@@ -22,12 +22,16 @@ from qiskit_pqf.compiler.lowering._multicontrol import MultiControl
 from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING
 from qiskit_pqf.compiler.lowering._operations import Rules, Undefined, home, number
 from qiskit_pqf.compiler.lowering._plugins import Plugins
-from qiskit_pqf.compiler.program._costs import Costs, rough_value
-from qiskit_pqf.compiler.program._flatten import flatten
+from qiskit_pqf.compiler.program._costs import Costs, costs_at, rough_value
+from qiskit_pqf.compiler.program._flatten import flatten, outline
 from qiskit_pqf.compiler.program._fragment import Call, Controlled, Fragment, Refusal
+from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Rotation, Step
 
 _REMEMBERED = 1 << 14
+
+_MATRIX_NOISE = 4e-15
+"""The most that rounding is taken to have moved the angles of one small matrix."""
 
 _ARITHMETIC = (
     library.FullAdderGate,
@@ -43,21 +47,40 @@ _COMPUTED_IN = ("qiskit.circuit.library", "qiskit.circuit.controlledgate")
 class Lowering:
     """Lowers one circuit. It remembers the gates that it has met."""
 
-    def __init__(self, costs: Costs, hls_config: Any = None, max_gates: int = 0) -> None:
-        self._limits = Limits(max_gates)
+    def __init__(self, options: Options, epsilon: float) -> None:
+        """`epsilon` is roughly the error of one rotation."""
+        typical = costs_at(options, epsilon, _MATRIX_NOISE)
+        costs = Costs(typical.basis, typical.rotation, typical.noise)
+        self._limits = Limits(options.max_gates)
         self.check_size = self._limits.check_size
-        self._plugins = Plugins(hls_config)
+        self._plugins = Plugins(options.hls_config)
         self._rules = Rules(costs, self)
         self._controls = MultiControl(costs, self._library_x)
         self._known: dict[Any, tuple[Operation, Fragment]] = {}
 
     def block(self, circuit: QuantumCircuit, *, starts_at_zero: bool = False) -> Block:
-        """Lower a whole circuit.
+        """Lower a whole circuit. Controlled nodes and calls with a meaning are left for `expand`.
 
         Raises:
             PQFError: If an operation cannot be lowered.
         """
         return self._block(circuit, range(circuit.num_qubits), starts_at_zero)
+
+    def expand(self, block: Block) -> Block:
+        """Return a lowered block, its bodies too, as plain steps."""
+        if not any(type(step) in (Call, Controlled, Flow) for step in block.steps):
+            return block
+        whole = Fragment()
+        whole.nodes = [
+            step._replace(bodies=tuple(map(self.expand, step.bodies)))
+            if type(step) is Flow
+            else step
+            for step in block.steps
+        ]
+        flat = self._controls.flatten(whole, block.width)
+        shell = block.shell.copy_empty_like()
+        shell.global_phase += rough_value(flat.phase)
+        return Block(shell, cast(list[Step], flat.nodes), block.error + flat.error, block.workspace)
 
     def operation(self, operation: Operation) -> Fragment:
         """Lower one operation that is not control flow."""
@@ -95,7 +118,7 @@ class Lowering:
 
     def _block(self, circuit: QuantumCircuit, names: Sequence[int], at_zero: bool) -> Block:
         read = self._read(circuit, names, at_zero)
-        flat = self._controls.flatten(read, circuit.num_qubits)
+        flat = outline(read, circuit.num_qubits)
         shell = circuit.copy_empty_like()
         shell.global_phase += rough_value(flat.phase)
         return Block(shell, cast(list[Step], flat.nodes), flat.error)

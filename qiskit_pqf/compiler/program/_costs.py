@@ -7,7 +7,17 @@ from collections.abc import Iterable
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
 from qiskit_pqf.bases._basis import Basis
+from qiskit_pqf.bases._registry import BASES
+from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Rotation
+from qiskit_pqf.protocols._options import MIN_EPSILON
+from qiskit_pqf.protocols._typical import typical_count
+
+FLOAT_NOISE = 1e-12
+"""The most that rounding is taken to have moved a sum or a decomposition of floats."""
+
+_NOISE_SHARE = 1 / 256
+"""The share of a rotation's error that one snap may take."""
 
 _QUARTER = math.pi / 2
 _LARGEST_IN_FLOATS = 1000
@@ -27,6 +37,16 @@ def distance_above(first: Angle, second: Angle) -> float:
     """Return a bound on the diamond distance between the rotations by two nearby angles."""
     gap = first - second
     return abs(float(gap)) * (1 + 1e-15) + 2.0**-440 if gap else 0.0
+
+
+def costs_at(options: Options, epsilon: float, noise: float) -> Costs:
+    """Return the costs when each rotation may have the error `epsilon`.
+
+    `noise` is the most that rounding is taken to have moved an angle.
+    """
+    typical = typical_count(options.for_rotation(max(epsilon, MIN_EPSILON), options.mixing))
+    noise = min(noise, epsilon * _NOISE_SHARE)
+    return Costs(BASES[options.basis], typical, noise, epsilon, options.mixing)
 
 
 class Costs:

@@ -8,7 +8,7 @@ from qiskit.circuit import Operation
 
 from qiskit_pqf.algebra._angles import ZERO
 from qiskit_pqf.compiler.program._fragment import Call, Controlled, Fragment
-from qiskit_pqf.compiler.program._steps import Fixed, Flow, Rotation
+from qiskit_pqf.compiler.program._steps import Fixed, Flow, Gadget, Measured, Rotation
 
 Expansion = Callable[[Controlled], Call]
 
@@ -26,11 +26,20 @@ def flatten(fragment: Fragment, width: int, expand: Expansion | None = None) -> 
     return _Flattener(expand).place(fragment, range(width), None)
 
 
+def outline(fragment: Fragment, width: int) -> Fragment:
+    """Flatten `fragment`, but leave whole its controlled nodes and its calls that have a meaning.
+
+    The phase and the error of such a call stay with it.
+    """
+    return _Flattener(None, keeps_meanings=True).place(fragment, range(width), None)
+
+
 class _Flattener:
     """Remembers each placement, so that a repeated gate costs one list copy."""
 
-    def __init__(self, expand: Expansion | None) -> None:
+    def __init__(self, expand: Expansion | None, keeps_meanings: bool = False) -> None:
         self._expand = expand
+        self._keeps_meanings = keeps_meanings
         self._placed: dict[tuple[Fragment, tuple[int, ...], tuple[int, ...]], Fragment] = {}
         self._steps: dict[tuple[int, tuple[int, ...], tuple[int, ...]], Fixed] = {}
 
@@ -52,6 +61,9 @@ class _Flattener:
                     continue
                 part = self._call(*self._expand(Controlled(node.angle, at)))
             else:
+                if isinstance(node, Gadget | Measured):
+                    nodes.append(node._replace(qubits=at))
+                    continue
                 bits = node.clbits
                 if bits and clbits is not None:
                     bits = tuple(clbits[bit] for bit in bits)
@@ -60,6 +72,9 @@ class _Flattener:
                         nodes.append(Flow(node.operation, at, bits, node.bodies))
                     else:
                         nodes.append(self._fixed(node.operation, at, bits))
+                    continue
+                if self._keeps_meanings and node.fragment.meaning is not None:
+                    nodes.append(Call(node.fragment, at, bits))
                     continue
                 part = self._call(node.fragment, at, bits)
             nodes += part.nodes

@@ -11,7 +11,7 @@ from qiskit.circuit import Operation
 
 from qiskit_pqf.algebra._angles import ZERO, Angle
 from qiskit_pqf.circuits._gates import GATES
-from qiskit_pqf.compiler.program._steps import Fixed, Flow, Rotation
+from qiskit_pqf.compiler.program._steps import Fixed, Rotation, Step
 
 AXIS_X, AXIS_Y, AXIS_Z = range(3)
 
@@ -50,7 +50,7 @@ class Call(NamedTuple):
     clbits: tuple[int, ...] = ()
 
 
-Leaf: TypeAlias = Fixed | Rotation | Flow | Controlled
+Leaf: TypeAlias = Step | Controlled
 Node: TypeAlias = Leaf | Call
 
 
@@ -68,17 +68,20 @@ class Fragment:
         error: Twice a bound on the operator-norm distance, phase included, that its own numerics
             add. That bounds the diamond distance, with or without a control.
         size: About how many steps it expands to.
+        meaning: What it does, such as an addition, if a workspace offers another way; or None.
+            Lowering leaves a call of such a fragment whole.
     """
 
-    __slots__ = ("error", "nodes", "phase", "size")
+    __slots__ = ("error", "meaning", "nodes", "phase", "size")
 
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self.phase = ZERO
         self.error = 0.0
         self.size = 0
+        self.meaning: object = None
 
-    def add(self, node: Fixed | Rotation | Flow) -> None:
+    def add(self, node: Step) -> None:
         """Append one step as it is."""
         self.nodes.append(node)
         self.size += 1

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import TypeAlias
 
 from gmpy2 import mpz
-from qiskit.circuit import Barrier, BreakLoopOp, ContinueLoopOp, Delay, Measure, Reset, Store
+from qiskit.circuit import Barrier, Delay, Measure, Reset, Store
 
 from qiskit_pqf.compiler.program._fragment import AXIS_X, AXIS_Z, CX, SDG, H, S, X, Y, Z
-from qiskit_pqf.compiler.program._steps import Fixed, Flow, Step
+from qiskit_pqf.compiler.program._jumps import jumps_out
+from qiskit_pqf.compiler.program._steps import Fixed, Flow, Gadget, Measured, Step
 
 Pauli: TypeAlias = tuple[int, int, int]
 """(x, z, k) is i^k·X^x·Z^z, where x and z are masks of qubits."""
@@ -94,7 +95,7 @@ class Frame:
             against = self._has_z[qubit] ^ (_NONE if axis == AXIS_X else self._has_x[qubit])
         return bool((against & self._blocking).bit_length() <= place)
 
-    def apply(self, step: Fixed | Flow) -> None:
+    def apply(self, step: Fixed | Flow | Gadget | Measured) -> None:
         """Move past any step but a rotation."""
         gate, qubits = step[0], step[1]
         x, z, has_x, has_z = self._x, self._z, self._has_x, self._has_z
@@ -139,11 +140,5 @@ def acts_locally(step: Step) -> bool:
     A jump skips what follows on every qubit, and a simulator's directive may look at them all.
     """
     if isinstance(step, Flow):
-        return not any(_jumps(inner) for body in step.bodies for inner in body.steps)
-    return isinstance(step[0], _LOCAL)
-
-
-def _jumps(step: Step) -> bool:
-    if isinstance(step, Flow):
-        return not acts_locally(step)
-    return isinstance(step[0], BreakLoopOp | ContinueLoopOp)
+        return not jumps_out(step)
+    return isinstance(step, Gadget | Measured) or isinstance(step[0], _LOCAL)

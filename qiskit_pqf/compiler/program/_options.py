@@ -34,11 +34,13 @@ class Options(RotationOptions):
 
     total_epsilon: float | None = None
     ancillas: int = 1
+    workspace: int = 0
     snap_tolerance: float = 0.0
     seed: int | None = None
     max_gates: int = DEFAULT_MAX_GATES
     executor: Executor | None = field(default=None, compare=False)
     progress: bool = False
+    compact: bool = False
     optimization_level: int = 2
     qubits_initially_zero: bool = True
     hls_config: Any = field(default=None, compare=False)
@@ -47,6 +49,7 @@ class Options(RotationOptions):
         super().__post_init__()
         checked: dict[str, float] = {
             "ancillas": whole_option("ancillas", self.ancillas, 1),
+            "workspace": whole_option("workspace", self.workspace, 0),
             "max_gates": whole_option("max_gates", self.max_gates, 1),
             "optimization_level": whole_option("optimization_level", self.optimization_level, 0, 3),
             "snap_tolerance": real_option(
@@ -62,6 +65,7 @@ class Options(RotationOptions):
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         check_switch("progress", self.progress)
+        check_switch("compact", self.compact)
         check_switch("qubits_initially_zero", self.qubits_initially_zero)
         if self.executor is not None and not isinstance(self.executor, Executor):
             raise PQFError(
@@ -72,6 +76,12 @@ class Options(RotationOptions):
     def __getstate__(self) -> dict[str, Any]:
         """Leave the executor behind: it cannot cross processes, and never changes the result."""
         return vars(self) | {"executor": None}
+
+    def share(self, rotations: int) -> float:
+        """Return roughly the error of one rotation, if a shot runs this many."""
+        if self.total_epsilon is None:
+            return self.epsilon
+        return self.total_epsilon / max(1, rotations)
 
     def for_rotation(self, epsilon: float, mixing: bool) -> RotationOptions:
         """Return the options of one rotation of the circuit."""

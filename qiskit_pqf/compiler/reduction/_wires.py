@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from qiskit_pqf.compiler.program._fragment import CX, INVERSES
 from qiskit_pqf.compiler.program._frame import acts_locally
-from qiskit_pqf.compiler.program._steps import Fixed, Flow, Rotation, Step
+from qiskit_pqf.compiler.program._steps import Fixed, Flow, Gadget, Measured, Rotation, Step
 
 
 class Wires:
@@ -15,7 +15,7 @@ class Wires:
     def __init__(self, width: int) -> None:
         self._width = width
         self._held: dict[int, list[Step]] = {}
-        self._done: list[Fixed | Flow | list[Step]] = []
+        self._done: list[Fixed | Flow | Gadget | Measured | list[Step]] = []
 
     def add(self, step: Step) -> None:
         """Take the next step."""
@@ -37,6 +37,6 @@ class Wires:
         for qubit in qubits:
             self._held.pop(qubit, None)
 
-    def finish(self) -> list[Fixed | Flow | list[Step]]:
+    def finish(self) -> list[Fixed | Flow | Gadget | Measured | list[Step]]:
         """Return all that was added, with each run of one-qubit gates as a list."""
         return [*self._done, *self._held.values()]

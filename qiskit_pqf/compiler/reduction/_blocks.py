@@ -1,0 +1,107 @@
+"""Reduce a block and its bodies, within the error that the options leave for that."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qiskit.circuit import WhileLoopOp
+
+from qiskit_pqf.compiler.program._costs import FLOAT_NOISE, Costs, costs_at, rough_value
+from qiskit_pqf.compiler.program._fragment import Fragment
+from qiskit_pqf.compiler.program._options import Options
+from qiskit_pqf.compiler.program._steps import Block, Flow, Rotation, passes
+from qiskit_pqf.compiler.reduction._reduce import Reducer, steps_of
+from qiskit_pqf.compiler.reduction._snapping import Snapper, typed_distance
+
+_OPTIONAL_SHARE = 1 / 16
+"""The share of the whole error that resynthesis may take."""
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """A reduced circuit.
+
+    Attributes:
+        block: The circuit.
+        rotations_before: Its inexact rotations before merging, each body counted once.
+        near_exact: The rotations left that look like an exact angle typed with few digits.
+        near_exact_distance: The `snap_tolerance` that takes all of those as exact.
+    """
+
+    block: Block
+    rotations_before: int
+    near_exact: int
+    near_exact_distance: float
+
+
+def reduce_block(block: Block, options: Options) -> Reduced:
+    """Snap the angles of a block of plain steps, and from optimisation level 1 reduce them."""
+    costs = costs_at(options, options.share(_rotations_run(block)), FLOAT_NOISE)
+    reduction = _Reduction(options, costs)
+    reduced = reduction.reduce(block, costs)
+    typed = reduction.typed_distances
+    return Reduced(reduced, reduction.rotations_before, len(typed), max(typed, default=0.0))
+
+
+class _Reduction:
+    """Reduces a block and its bodies, and keeps the tallies for `Reduced`."""
+
+    def __init__(self, options: Options, costs: Costs) -> None:
+        self._level = options.optimization_level
+        self._tolerance = options.snap_tolerance
+        self._each = costs.epsilon
+        # Under one budget, no error is small enough for a loop that has no bound.
+        is_shared = options.total_epsilon is not None
+        self._in_while = Costs(costs.basis, costs.rotation, 0.0) if is_shared else costs
+        self._snappers: dict[Costs, Snapper] = {}
+        self.rotations_before = 0
+        self.typed_distances: list[float] = []
+
+    def reduce(self, block: Block, costs: Costs) -> Block:
+        snapper = self._snapper(costs)
+        steps = [self._flow(step, costs) if type(step) is Flow else step for step in block.steps]
+        rotations = block.angles.total()
+        self.rotations_before += sum(n for a, n in block.angles.items() if not costs.is_exact(a))
+        written = snapper.snap_steps(steps)
+        out = merged = written
+        if self._level > 0 and rotations > 1:
+            reducer = Reducer(block.width, snapper)
+            merged = reducer.merged(written)
+            out = reducer.cheapest(merged)
+            if out.error - merged.error > _OPTIONAL_SHARE * self._each * rotations:
+                out = merged
+        # Resynthesis hides the digits that were typed, and may leave fewer rotations to snap.
+        typed = self._typed(block, merged, costs)
+        self.typed_distances += typed[: sum(type(step) is Rotation for step in out.nodes)]
+        shell = block.shell.copy_empty_like()
+        shell.global_phase += rough_value(out.phase)
+        # The factor covers the rounding of the sums of errors.
+        error = (block.error + out.error) * (1 + 1e-8)
+        return Block(shell, steps_of(out), error, block.workspace)
+
+    def _flow(self, flow: Flow, costs: Costs) -> Flow:
+        inner = self._in_while if isinstance(flow.operation, WhileLoopOp) else costs
+        return flow._replace(bodies=tuple(self.reduce(body, inner) for body in flow.bodies))
+
+    def _snapper(self, costs: Costs) -> Snapper:
+        if costs not in self._snappers:
+            self._snappers[costs] = Snapper(costs, self._tolerance)
+        return self._snappers[costs]
+
+    def _typed(self, block: Block, flat: Fragment, costs: Costs) -> list[float]:
+        distances = []
+        for angle, count in Block(block.shell, steps_of(flat)).angles.items():
+            distance = typed_distance(angle, costs)
+            # Within epsilon of an exact angle, a rotation is cheap already.
+            if distance is not None and distance > self._each:
+                distances += [distance] * count
+        return sorted(distances, reverse=True)
+
+
+def _rotations_run(block: Block) -> int:
+    """Return the most rotations that one run can meet, with a while loop's body counted once."""
+    count = block.angles.total()
+    count += sum(times * _rotations_run(used.body) for used, times in block.routines.items())
+    for flow in block.flows:
+        count += passes(flow.operation) * max(map(_rotations_run, flow.bodies), default=0)
+    return count

@@ -1,0 +1,1 @@
+"""Clean qubits spent on ANDs, adders and lookups."""

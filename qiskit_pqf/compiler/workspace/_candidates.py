@@ -1,0 +1,26 @@
+"""The ways to spend a workspace on a circuit. The pipeline keeps the cheapest."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qiskit_pqf.compiler.program._steps import Block
+from qiskit_pqf.compiler.workspace._allowance import Allowance
+from qiskit_pqf.compiler.workspace.adders._rewrite import with_adders
+from qiskit_pqf.compiler.workspace.ands._rewrite import with_ands
+from qiskit_pqf.compiler.workspace.arithmetic._rewrite import with_arithmetic
+
+
+def candidates(lowered: Block, plain: Block, allowance: Allowance) -> Iterator[Block]:
+    """Yield reduced blocks that do what `lowered` does. `plain` is it reduced with no workspace."""
+    starts = [plain]
+    with_sums = with_arithmetic(lowered, allowance)
+    best = with_ands(with_sums or lowered, allowance)
+    if best is None and with_sums is not None:
+        best = allowance.reduce(with_sums)
+    if best is not None:
+        starts.append(best)
+        yield best
+    for start in starts:
+        if (shared := with_adders(start, allowance)) is not None:
+            yield shared

@@ -1,0 +1,1 @@
+"""Rotations by equal and doubled angles, applied together through adders."""

@@ -1,0 +1,1 @@
+"""Circuits of ANDs for whole operations: sums, products, comparisons and lookups."""
