@@ -11,13 +11,12 @@ import re
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-import sympy
 from gmpy2 import mpq
 from mpmath.ctx_iv import MPIntervalContext
 from mpmath.libmp import ComplexResult
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.algebra._angles import MAX_ANGLE_BITS, Angle
+from qiskit_pqf.algebra._angles import MAX_ANGLE_BITS, Angle, bounded
 
 MAX_LENGTH = 1000
 MAX_DEPTH = 50
@@ -49,7 +48,7 @@ _OUT_OF_RANGE = f"it reaches a number outside the sizes 1e-{MAX_DIGITS} to 1e{MA
 _NOT_REAL = "it is not a finite real number"
 
 
-def parse_angle(text: str) -> sympy.Expr:
+def parse_angle(text: str) -> Angle:
     """Return the angle that `text` denotes.
 
     Decimals, π and atan(2) are exact, and so are their sums and rational multiples. Anything else
@@ -61,7 +60,7 @@ def parse_angle(text: str) -> sympy.Expr:
     try:
         if len(text) > MAX_LENGTH:
             raise _Refusal(f"it is longer than {MAX_LENGTH} characters")
-        angle = _settle(_Parser(text).whole())
+        return bounded(_settle(_Parser(text).whole()))
     except (_Refusal, ComplexResult) as refusal:
         cause = refusal if isinstance(refusal, _Refusal) else _NOT_REAL
         shown = text if len(text) <= 40 else text[:37] + "..."
@@ -69,8 +68,6 @@ def parse_angle(text: str) -> sympy.Expr:
             f"The angle {shown!r} is refused: {cause}. "
             "Write radians in a form such as 0.25, -3*pi/128 or 2*atan(1/3)."
         ) from None
-    terms = ((angle.radians, 1), (angle.pis, sympy.pi), (angle.atans, sympy.atan(2)))
-    return sum(sympy.Rational(int(c.numerator), int(c.denominator)) * unit for c, unit in terms)
 
 
 class _Parser:

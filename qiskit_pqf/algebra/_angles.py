@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from dataclasses import dataclass
 from decimal import Decimal
@@ -99,23 +100,26 @@ QUARTER_TURN = Angle.of_pi(1, 2)
 
 
 def exact_angle(value: object) -> Angle:
-    """Return the angle that `value` denotes. A float means its exact binary value.
+    """Return the angle that the number `value` denotes. A float means its exact binary value.
 
     Raises:
         PQFError: If `value` is not a finite real number of a size that we take.
     """
     if isinstance(value, Angle):
         return value
-    if isinstance(value, str):
-        from qiskit_pqf.algebra._angle_text import parse_angle
-
-        value = parse_angle(value)
+    if isinstance(value, float) and math.isfinite(value):
+        return Angle(mpq(value))
     if hasattr(value, "free_symbols"):
         angle = _from_sympy(value)
     elif hasattr(value, "_mpf_") and not isinstance(value, mpfr):
         angle = _from_mpmath(value)
     else:
         angle = Angle(_rational(value))
+    return bounded(angle)
+
+
+def bounded(angle: Angle) -> Angle:
+    """Return the angle, or raise `PQFError` if one of its terms is too large."""
     if max(abs(angle.radians), abs(angle.pis), abs(angle.atans)) >= 1 << MAX_ANGLE_BITS:
         raise _out_of_range()
     return angle

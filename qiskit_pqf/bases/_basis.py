@@ -75,6 +75,11 @@ class Basis:
 
     def angle(self, value: object) -> Angle:
         """Return the angle that `value` denotes; a float within 4 ulps of an exact one is it."""
+        if isinstance(value, str):
+            # The parser loads mpmath, which numbers do not need.
+            from qiskit_pqf.algebra._angle_text import parse_angle
+
+            return parse_angle(value)
         angle = exact_angle(value)
         if not isinstance(value, float) or abs(value) > _SNAP_RANGE:
             return angle

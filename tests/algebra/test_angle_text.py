@@ -1,5 +1,8 @@
 """Angle text is read exactly, or refused with its cause."""
 
+import subprocess
+import sys
+
 import mpmath
 import pytest
 import sympy
@@ -8,6 +11,7 @@ from sympy import Rational, pi
 from qiskit_pqf import PQFError
 from qiskit_pqf.algebra._angle_text import parse_angle
 from qiskit_pqf.algebra._angles import Angle, exact_angle
+from qiskit_pqf.bases._registry import BASES
 
 
 @pytest.mark.parametrize(
@@ -29,7 +33,7 @@ from qiskit_pqf.algebra._angles import Angle, exact_angle
     ],
 )
 def test_exact_text_is_exact(text, value):
-    assert parse_angle(text) == value
+    assert parse_angle(text) == exact_angle(value)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +50,8 @@ def test_exact_text_is_exact(text, value):
     ],
 )
 def test_other_text_keeps_hundreds_of_digits(text, value):
-    assert abs(parse_angle(text) - sympy.N(value, 800)) < Rational(1, 10**700)
+    found = Rational(*map(int, parse_angle(text).value(2600).as_integer_ratio()))
+    assert abs(found - sympy.N(value, 800)) < Rational(1, 10**700)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +91,14 @@ def test_bad_text_is_refused_with_its_cause(text, cause):
 
 
 def test_text_reaches_the_exact_angle():
-    assert exact_angle("-pi/4") == Angle.of_pi(-1, 4)
+    assert BASES["clifford+t"].angle("-pi/4") == Angle.of_pi(-1, 4)
+
+
+def test_a_rotation_from_text_does_not_load_sympy():
+    program = (
+        "import sys, qiskit_pqf; qiskit_pqf.synthesize_rz('pi/7'); print('sympy' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False\n"
 
 
 def test_global_precision_is_neither_read_nor_changed():

@@ -33,7 +33,7 @@ def value(angle):
         (sympy.sqrt(2) + sympy.pi / 3, MP.sqrt(2) + MP.pi / 3),
         (sympy.Float(0.3) * sympy.pi, MP.mpf(0.3) * MP.pi),
         (sympy.Float(0.3) * sympy.sqrt(3), MP.mpf(0.3) * MP.sqrt(3)),
-        ("2*atan(sqrt(2))", 2 * MP.atan(MP.sqrt(2))),
+        (2 * sympy.atan(sympy.sqrt(2)), 2 * MP.atan(MP.sqrt(2))),
     ],
     ids=lambda x: type(x).__name__,
 )
