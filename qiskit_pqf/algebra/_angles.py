@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import numbers
-from dataclasses import dataclass
+from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
+from functools import lru_cache
+from typing import Any, Final
 
 import gmpy2
 from gmpy2 import mpfr, mpq
@@ -21,45 +22,96 @@ _IRRATIONAL_DIGITS = 700
 """Leaves 360 digits after the point of the largest angle: ε = 1e-100 cannot see the rest."""
 
 _NOTHING = mpq(0)
+_ONE = mpq(1)
 
 
-@dataclass(frozen=True, slots=True)
 class Angle:
-    """The angle ``radians + pis·π + atans·atan(2)``, with rational coefficients.
+    """The angle ``radians + pis·π + atans·atan(2)``, with rational coefficients. It is immutable.
 
     T and K gates turn by rational multiples of π, and a V gate by 2·atan(2). The three terms are
     independent over the rationals, so equal angles have equal fields.
+
+    A circuit adds and looks up angles by the million, and most have one term. So the arithmetic
+    passes over the terms that are zero, and this is no frozen dataclass, which is slow to make.
     """
 
-    radians: Any = _NOTHING
-    pis: Any = _NOTHING
-    atans: Any = _NOTHING
+    __slots__ = ("_hash", "atans", "pis", "radians")
+
+    def __init__(self, radians: Any = _NOTHING, pis: Any = _NOTHING, atans: Any = _NOTHING) -> None:
+        self.radians: Final = radians
+        self.pis: Final = pis
+        self.atans: Final = atans
+        self._hash = 0
 
     @staticmethod
     def of_pi(numerator: int, denominator: int = 1) -> Angle:
         """Return π·numerator/denominator."""
-        return Angle(pis=mpq(numerator, denominator))
+        return Angle(_NOTHING, _ONE * numerator / denominator)
+
+    def __repr__(self) -> str:
+        return f"Angle(radians={self.radians!r}, pis={self.pis!r}, atans={self.atans!r})"
+
+    def __reduce__(self) -> tuple[type[Angle], tuple[Any, ...]]:
+        return Angle, (self.radians, self.pis, self.atans)
+
+    def __hash__(self) -> int:
+        if not self._hash:
+            self._hash = hash((self.radians, self.pis, self.atans))
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Angle):
+            return NotImplemented
+        return (self.radians, self.pis, self.atans) == (other.radians, other.pis, other.atans)
 
     def __add__(self, other: Angle) -> Angle:
-        return Angle(self.radians + other.radians, self.pis + other.pis, self.atans + other.atans)
+        radians, pis, atans = other.radians, other.pis, other.atans
+        return Angle(
+            self.radians + radians if radians else self.radians,
+            self.pis + pis if pis else self.pis,
+            self.atans + atans if atans else self.atans,
+        )
 
     def __sub__(self, other: Angle) -> Angle:
-        return Angle(self.radians - other.radians, self.pis - other.pis, self.atans - other.atans)
+        radians, pis, atans = other.radians, other.pis, other.atans
+        return Angle(
+            self.radians - radians if radians else self.radians,
+            self.pis - pis if pis else self.pis,
+            self.atans - atans if atans else self.atans,
+        )
 
     def __neg__(self) -> Angle:
-        return Angle(-self.radians, -self.pis, -self.atans)
+        radians, pis, atans = self.radians, self.pis, self.atans
+        return Angle(radians and -radians, pis and -pis, atans and -atans)
 
     def __mul__(self, factor: Any) -> Angle:
         """Scale by an integer or a fraction."""
-        ratio = mpq(factor)
-        return Angle(self.radians * ratio, self.pis * ratio, self.atans * ratio)
+        ratio = factor if type(factor) in (int, mpq) else mpq(factor)
+        radians, pis, atans = self.radians, self.pis, self.atans
+        return Angle(radians and radians * ratio, pis and pis * ratio, atans and atans * ratio)
 
     def __bool__(self) -> bool:
         return bool(self.radians or self.pis or self.atans)
 
     def __float__(self) -> float:
         """Return the value, good to the last digit unless its terms cancel to below 2^-390."""
+        try:
+            if not (self.pis or self.atans):
+                return float(self.radians)
+            if abs(scaled := self.scaled(448)) >> 128:
+                return scaled / (1 << 448)
+        except OverflowError:
+            pass
         return float(self.value(448))
+
+    def scaled(self, bits: int) -> int:
+        """Return the value times 2^bits, to within 5."""
+        total = (self.radians.numerator << bits) // self.radians.denominator if self.radians else 0
+        if self.pis:
+            total += _scaled_multiple(self.pis, gmpy2.const_pi, bits)
+        if self.atans:
+            total += _scaled_multiple(self.atans, _atan_2, bits)
+        return int(total)
 
     def value(self, bits: int) -> Real:
         """Return the value to within 2^-bits, however large it is."""
@@ -69,7 +121,7 @@ class Angle:
             if self.pis:
                 total += gmpy2.const_pi() * self.pis
             if self.atans:
-                total += gmpy2.atan(2) * self.atans
+                total += _atan_2() * self.atans
             return total
 
     def phasor(self, bits: int) -> Complex:
@@ -84,15 +136,35 @@ class Angle:
     def quarter_turns(self) -> int:
         """Return the k for which k·π/2, a Clifford angle, is nearest; ties go towards zero."""
         if not (self.radians or self.atans):
-            turns = int(gmpy2.c_div(*(2 * abs(self.pis) - mpq(1, 2)).as_integer_ratio()))
-            return turns if self.pis > 0 else -turns
-        value = self.value(128)
-        with precision(value.precision):
-            return int(gmpy2.rint(2 * value / gmpy2.const_pi()))
+            numerator, denominator = self.pis.numerator, self.pis.denominator
+            turns = int((4 * abs(numerator) + denominator - 1) // (2 * denominator))
+            return turns if numerator > 0 else -turns
+        bits, scaled = 128, self.scaled(128)
+        if abs(scaled) >> 136:
+            bits = scaled.bit_length()
+            scaled = self.scaled(bits)
+        pi = _scaled_constant(gmpy2.const_pi, bits)
+        return int((4 * scaled + pi) // (2 * pi))
 
     def is_clifford(self) -> bool:
         """Say whether this is exactly a multiple of π/2."""
         return not (self.radians or self.atans) and self.pis.denominator <= 2
+
+
+def _atan_2() -> Real:
+    return gmpy2.atan(2)
+
+
+@lru_cache(maxsize=64)
+def _scaled_constant(constant: Callable[[], Real], bits: int) -> int:
+    with precision(bits + 8):
+        return gmpy2.mpz(gmpy2.mul_2exp(constant(), bits))
+
+
+def _scaled_multiple(ratio: Any, constant: Callable[[], Real], bits: int) -> int:
+    numerator, denominator = ratio.numerator, ratio.denominator
+    guard = 1 + (max(0, numerator.bit_length() - denominator.bit_length()) | 63)
+    return _scaled_constant(constant, bits + guard) * numerator // denominator >> guard
 
 
 ZERO = Angle()
@@ -108,7 +180,8 @@ def exact_angle(value: object) -> Angle:
     if isinstance(value, Angle):
         return value
     if isinstance(value, float) and math.isfinite(value):
-        return Angle(mpq(value))
+        numerator, denominator = value.as_integer_ratio()
+        return Angle(_ONE * numerator / denominator)
     if hasattr(value, "free_symbols"):
         angle = _from_sympy(value)
     elif hasattr(value, "_mpf_") and not isinstance(value, mpfr):

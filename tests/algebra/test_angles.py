@@ -1,4 +1,6 @@
 import math
+import pickle
+import random
 from decimal import Decimal
 from fractions import Fraction
 
@@ -81,3 +83,16 @@ def test_a_huge_angle_keeps_its_digits_after_the_point():
     with MP.workprec(2400):
         expected = complex(MP.expj(-MP.mpf(1e300) / 2))
     assert complex(exact_angle(1e300).phasor(64)) == pytest.approx(expected, abs=1e-15)
+
+
+def test_rounded_forms_agree_with_the_value():
+    rng = random.Random(1)
+    for _ in range(300):
+        sizes = [10 ** rng.choice([0, 17, 17, 19, 200]) * rng.randrange(2) for _ in range(3)]
+        angle = Angle(*(gmpy2.mpq(rng.randint(-size, size), 7**19) for size in sizes))
+        exact = value(angle)
+        assert abs(angle.scaled(200) - MP.ldexp(exact, 200)) <= 5
+        assert float(angle) == float(exact)
+        assert angle.quarter_turns() == int(MP.nint(2 * exact / MP.pi))
+        assert {angle * 3 - angle: 1}[pickle.loads(pickle.dumps(angle + angle))] == 1
+        assert not -angle + angle
