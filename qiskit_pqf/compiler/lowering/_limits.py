@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qiskit.circuit import Operation
 
+from qiskit_pqf.circuits._private import text_source
 from qiskit_pqf.compiler.program._fragment import Refusal
 
 MAX_STEPS = 30_000_000
@@ -11,15 +12,6 @@ MAX_STEPS = 30_000_000
 
 MAX_DEPTH = 100
 """Definitions and control flow inside each other."""
-
-
-def text_source(operation: Operation) -> object | None:
-    """Return an object shared by all uses of a gate that an OpenQASM 2 file defined.
-
-    Qiskit builds such a definition anew for each use, so only its source shows the sharing.
-    """
-    statements = getattr(operation, "_bytecode", None)
-    return statements[0] if statements else None
 
 
 class Limits:

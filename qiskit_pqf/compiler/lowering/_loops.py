@@ -11,6 +11,7 @@ from qiskit.circuit import (
     QuantumCircuit,
 )
 
+from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.compiler.program._fragment import Refusal
 from qiskit_pqf.compiler.program._jumps import jumps_from
 
@@ -54,8 +55,7 @@ def unroll(loop: ForLoopOp) -> Iterator[QuantumCircuit | ForLoopOp]:
         whole.global_phase = 0
         for turn in turns:
             whole.global_phase += turn.global_phase
-            for instruction in turn.data:
-                whole._append(instruction)
+            extend(whole, turn.data)
         yield ForLoopOp(range(1), None, whole, label=loop.label)
         return
     for turn in turns:

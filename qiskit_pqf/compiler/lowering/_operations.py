@@ -27,6 +27,7 @@ from qiskit.quantum_info import Operator
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
 from qiskit_pqf.circuits._gates import NamedRotationGate
+from qiskit_pqf.circuits._private import standard_name
 from qiskit_pqf.compiler.lowering._arithmetic import comparator, multiplier, weighted_sum
 from qiskit_pqf.compiler.lowering._euler import rotation_by_vector
 from qiskit_pqf.compiler.lowering._evolution import has_plain_formula, term
@@ -121,10 +122,10 @@ class Rules:
         # A user's subclass may define itself in any way.
         if not home(operation).startswith(("qiskit.", "qiskit_pqf.")):
             return None
-        if (standard := getattr(operation, "_standard_gate", None)) is not None:
-            if len(operation.params) != standard.num_params:
+        if (standard := standard_name(operation)) is not None:
+            if len(operation.params) != len(_STANDARD[standard].params):
                 return None
-            closed = self.standard(standard.name, *map(number, operation.params))
+            closed = self.standard(standard, *map(number, operation.params))
             count = getattr(operation, "num_ctrl_qubits", 0)
             state = getattr(operation, "ctrl_state", 0)
             return on_control_state(closed, operation.num_qubits, count, state)

@@ -16,7 +16,8 @@ from qiskit.circuit import (
 )
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.compiler.lowering._limits import Limits, text_source
+from qiskit_pqf.circuits._private import is_directive, text_source
+from qiskit_pqf.compiler.lowering._limits import Limits
 from qiskit_pqf.compiler.lowering._loops import unroll, uses_parameter
 from qiskit_pqf.compiler.lowering._multicontrol import MultiControl
 from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING
@@ -265,7 +266,7 @@ def _definition(operation: Operation) -> QuantumCircuit | None:
 def _passes_through(operation: Operation) -> bool:
     """Say whether this is a directive, a simulator's instruction or a plain non-unitary one."""
     return (
-        getattr(operation, "_directive", False)
+        is_directive(operation)
         or isinstance(operation, library.Measure | library.Reset)
         or (home(operation).startswith("qiskit_aer") and not isinstance(operation, Gate))
     )

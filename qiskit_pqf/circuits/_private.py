@@ -1,0 +1,43 @@
+"""Every use of Qiskit's private attributes. Each function has a test of its own name."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from qiskit.circuit import Bit, CircuitInstruction, Operation, QuantumCircuit, Register
+
+
+def extend(circuit: QuantumCircuit, more: Iterable[CircuitInstruction]) -> QuantumCircuit:
+    """Append instructions on the circuit's own bits, without the checks that make `append` slow."""
+    circuit._data.extend(more)
+    return circuit
+
+
+def instructions_of(circuit: QuantumCircuit) -> Sequence[CircuitInstruction]:
+    """Return the instructions, for reading only. They iterate faster than ``circuit.data``."""
+    return circuit._data
+
+
+def register_of(bit: Bit) -> Register | None:
+    """Return the register that a bit was made for, whether or not a circuit holds it."""
+    return bit._register
+
+
+def standard_name(operation: Operation) -> str | None:
+    """Return the name of the standard gate whose class this has, whatever it is called itself."""
+    standard = getattr(operation, "_standard_gate", None)
+    return None if standard is None else standard.name
+
+
+def is_directive(operation: Operation) -> bool:
+    """Say whether this is a barrier or the like, which Qiskit never decomposes."""
+    return getattr(operation, "_directive", False)
+
+
+def text_source(operation: Operation) -> object | None:
+    """Return an object shared by all uses of a gate that an OpenQASM 2 file defined.
+
+    Qiskit builds such a definition anew for each use, so only its source shows the sharing.
+    """
+    statements = getattr(operation, "_bytecode", None)
+    return statements[0] if statements else None

@@ -1,0 +1,64 @@
+"""What we rely on in Qiskit's private attributes. A failure here names what has changed."""
+
+import inspect
+import re
+from pathlib import Path
+
+from qiskit import QuantumCircuit, QuantumRegister, qasm2
+from qiskit.circuit import Barrier, CircuitInstruction, Gate, Qubit
+from qiskit.circuit import library as lib
+
+from qiskit_pqf.circuits import _private
+
+
+def test_each_function_has_a_test_of_its_name():
+    source = Path(_private.__file__).read_text()
+    names = re.findall(r"^def ([a-z]\w*)", source, re.MULTILINE)
+    assert len(names) > 5
+    assert [name for name in names if not inspect.isfunction(globals().get(f"test_{name}"))] == []
+
+
+def test_extend():
+    circuit, expected = QuantumCircuit(2), QuantumCircuit(2)
+    expected.h(1)
+    expected.cx(1, 0)
+    first, second = circuit.qubits
+    more = [
+        CircuitInstruction(lib.HGate(), [second]),
+        CircuitInstruction(lib.CXGate(), [second, first]),
+    ]
+    assert _private.extend(circuit, iter(more)) is circuit
+    assert circuit == expected
+
+
+def test_instructions_of():
+    circuit = QuantumCircuit(2, 1)
+    circuit.rz(0.3, 1)
+    circuit.measure(1, 0)
+    assert list(_private.instructions_of(circuit)) == list(circuit.data)
+
+
+def test_register_of():
+    register = QuantumRegister(2, "a")
+    assert _private.register_of(register[1]) == register
+    assert _private.register_of(Qubit()) is None
+
+
+def test_standard_name():
+    assert _private.standard_name(lib.RZGate(0.3).copy("other")) == "rz"
+    assert _private.standard_name(lib.CXGate(ctrl_state=0)) == "cx"
+    assert _private.standard_name(Gate("rz", 1, [0.3])) is None
+
+
+def test_is_directive():
+    assert _private.is_directive(Barrier(1))
+    assert not _private.is_directive(lib.XGate())
+
+
+def test_text_source():
+    text = "gate f(a) q { U(a, 0, 0) q; } gate g(a) q { U(0, a, 0) q; } qreg r[1];"
+    circuit = qasm2.loads(text + "f(1) r; f(2) r; g(1) r;")
+    first, second, other = (_private.text_source(item.operation) for item in circuit.data)
+    assert first is second is not other
+    assert other is not None
+    assert _private.text_source(lib.XGate()) is None
