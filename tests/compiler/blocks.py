@@ -3,12 +3,13 @@
 import mpmath
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit import Clbit, Qubit
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler._pipeline import reduced
 from qiskit_pqf.compiler.program._options import parse_options
-from qiskit_pqf.compiler.program._steps import Flow, Rotation
+from qiskit_pqf.compiler.program._steps import Flow, Gadget, Measured, Rotation
 
 MP = mpmath.MPContext()
 MP.prec = 400
@@ -27,27 +28,55 @@ def value(angle):
 
 
 def as_circuit(block):
-    """Return a block as a circuit, with each rotation as an rz gate."""
+    """Return a block as a circuit, with each rotation as an rz gate.
+
+    The workspace follows the block's own qubits. Last come the qubit that gadgets borrow and the
+    flag of measured steps, each only if it is used.
+    """
+    parts = list(block.walk())
+    borrows = any(routine.borrows for part in parts for routine in part.routines)
+    measures = any(isinstance(step, Measured) for part in parts for step in part.steps)
+    return _with_bits(block, [Qubit()] * borrows, [Clbit()] * measures)
+
+
+def _with_bits(block, ancilla, flag):
     circuit = block.shell.copy()
-    for step in block.steps:
-        if isinstance(step, Rotation):
-            circuit.rz(float(value(step.angle) % (4 * MP.pi)), step.qubit)
-        elif isinstance(step, Flow):
-            bodies = [as_circuit(body) for body in step.bodies]
-            circuit.append(step.operation.replace_blocks(bodies), step.qubits, step.clbits)
-        else:
-            circuit.append(step.operation, step.qubits, step.clbits)
+    circuit.add_bits([*(Qubit() for _ in range(block.workspace)), *ancilla, *flag])
+    _append(circuit, block.steps, circuit.qubits, ancilla, flag)
     return circuit
 
 
+def _append(circuit, steps, wires, ancilla, flag):
+    for step in steps:
+        if isinstance(step, Rotation):
+            circuit.rz(float(value(step.angle) % (4 * MP.pi)), wires[step.qubit])
+            continue
+        qubits = [wires[qubit] for qubit in step.qubits]
+        if isinstance(step, Gadget):
+            circuit.global_phase += step.routine.body.shell.global_phase
+            _append(circuit, step.routine.body.steps, qubits + ancilla, ancilla, flag)
+        elif isinstance(step, Measured):
+            circuit.measure(qubits[0], flag[0])
+            with circuit.if_test((flag[0], 1)):
+                _append(circuit, step.fixup, qubits, ancilla, flag)
+        elif isinstance(step, Flow):
+            bodies = [_with_bits(body, ancilla, flag) for body in step.bodies]
+            flow = step.operation.replace_blocks(bodies)
+            circuit.append(flow, qubits + ancilla, [*step.clbits, *flag])
+        else:
+            circuit.append(step.operation, qubits, step.clbits)
+
+
 def angles(block):
-    """Return the angle of each rotation, those in bodies included."""
+    """Return the angle of each rotation, those in bodies and gadgets included."""
     found = []
     for step in block.steps:
         if isinstance(step, Rotation):
             found.append(step.angle)
         elif isinstance(step, Flow):
             found += [angle for body in step.bodies for angle in angles(body)]
+        elif isinstance(step, Gadget):
+            found += angles(step.routine.body)
     return found
 
 

@@ -22,7 +22,7 @@ from qiskit_pqf.compiler.lowering._euler import (
 from qiskit_pqf.compiler.program._costs import Costs
 from qiskit_pqf.compiler.program._fragment import Fragment, qubits_of
 from qiskit_pqf.compiler.program._frame import Frame
-from qiskit_pqf.compiler.program._steps import Fixed, Flow, Rotation, Step
+from qiskit_pqf.compiler.program._steps import Fixed, Flow, Gadget, Measured, Rotation, Step
 from qiskit_pqf.compiler.reduction._wires import Wires
 
 _CONJUGATES = {
@@ -78,7 +78,7 @@ def resynthesize_runs(steps: Sequence[Step], width: int, costs: Costs) -> Fragme
     return out if changed else None
 
 
-def _split(steps: Sequence[Step], width: int) -> list[Fixed | Flow | _Run]:
+def _split(steps: Sequence[Step], width: int) -> list[Fixed | Flow | Gadget | Measured | _Run]:
     wires = Wires(width)
     for step in steps:
         wires.add(step)
@@ -99,7 +99,7 @@ def _run_of(steps: list[Step]) -> _Run:
     return run
 
 
-def _link(items: Sequence[Fixed | Flow | _Run], width: int) -> None:
+def _link(items: Sequence[Fixed | Flow | Gadget | Measured | _Run], width: int) -> None:
     """Find, for each axis at the end of each run, the later run that could absorb a rotation."""
     frame = Frame(width)
     exits: dict[tuple[int, int], tuple[_Run, int, int, int]] = {}

@@ -1,0 +1,45 @@
+"""Gadgets and measured steps are opaque, and stop only what touches their qubits."""
+
+import random
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+
+from qiskit_pqf.algebra._angles import exact_angle
+from qiskit_pqf.compiler.program._fragment import CX, H, X
+from qiskit_pqf.compiler.program._options import Options
+from qiskit_pqf.compiler.program._steps import Block, Fixed, Gadget, Measured, Rotation
+from qiskit_pqf.compiler.reduction._blocks import reduce_block
+from qiskit_pqf.compiler.workspace._routines import AND, RELEASE, UNAND
+from tests.compiler.blocks import as_circuit, prepared
+from tests.compiler.reduction.test_merge import add_random_gates, kraus
+
+MEASURED = Measured((Fixed(X, (0,)), Fixed(CX, (1, 0))), (2, 0))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_outcome_keeps_its_operator(seed):
+    rng, steps = random.Random(seed), []
+    at = [tuple(rng.sample(range(4), 3)) for _ in range(2)]
+    for opaque in (Gadget(AND, at[0]), MEASURED, Gadget(UNAND, at[1]), Gadget(RELEASE, (3,))):
+        gates = add_random_gates(QuantumCircuit(4), rng, 12)
+        steps += prepared(gates, 0).block.steps
+        steps += [opaque, *prepared(gates.inverse(), 0).block.steps]
+    block = Block(QuantumCircuit(2), steps, workspace=2)
+    result = reduce_block(block, Options()).block
+    assert result.workspace == 2
+    assert result.routines == block.routines
+    for outcomes in np.ndindex(2, 2):
+        found, wanted = (kraus(as_circuit(part), outcomes) for part in (result, block))
+        assert np.abs(found - wanted).max() < 1e-12
+
+
+@pytest.mark.parametrize("opaque", [Gadget(RELEASE, (2,)), MEASURED])
+@pytest.mark.parametrize(("qubit", "left"), [(1, 1), (2, 7)])
+def test_only_gates_on_other_qubits_pass(opaque, qubit, left):
+    turn = exact_angle(0.3)
+    before = [Fixed(X, (qubit,)), Rotation(turn, qubit), Fixed(H, (qubit,))]
+    after = [Fixed(H, (qubit,)), Rotation(-turn, qubit), Fixed(X, (qubit,))]
+    block = Block(QuantumCircuit(2), [*before, opaque, *after], workspace=1)
+    assert len(reduce_block(block, Options()).block.steps) == left
