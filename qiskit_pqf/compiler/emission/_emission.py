@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Iterator, Sequence
 
-from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
-from qiskit.transpiler import Target
+from qiskit.circuit import (
+    CircuitInstruction,
+    Clbit,
+    IfElseOp,
+    Measure,
+    QuantumCircuit,
+    Qubit,
+    Reset,
+)
 
 from qiskit_pqf.circuits._emit import extend, instructions
 from qiskit_pqf.compiler.costing._planning import Planned
-from qiskit_pqf.compiler.emission._pool import Pool, Slot
+from qiskit_pqf.compiler.emission._pool import Pool, Slot, measured_qubits
 from qiskit_pqf.compiler.program._jumps import JUMPS, jumps_out
-from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Rotation
+from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Gadget, Measured, Rotation
 from qiskit_pqf.protocols._plan import Plan
-from qiskit_pqf.transpiler._translation import translated
 
 _WHOLE_STATE_SAVES = frozenset(
     f"save_{what}"
@@ -28,125 +33,182 @@ _WHOLE_STATE_SAVES = frozenset(
         "amplitudes_sq",
     )
 )
-"""Aer's instructions that must span every qubit, and so the ancillas too."""
+"""Aer's instructions that must span every qubit, and so the added ones too."""
 
 MAX_REMEMBERED = 1024
-"""Rotations whose instructions are kept for reuse; more would double the memory of a circuit."""
+"""Rotations and gadgets kept for reuse; more would double the memory of a circuit."""
+
+
+_Instructions = list[CircuitInstruction]
 
 
 def emit(
-    planned: Planned, pool: Pool, reset_ancillas: bool, target: Target | None = None
-) -> QuantumCircuit:
-    """Return the circuit, with the pool's registers after its own, in the gates of any `target`."""
-    circuit = planned.block.shell.copy_empty_like()
+    planned: Planned, pool: Pool, reset: bool
+) -> tuple[QuantumCircuit, Iterator[_Instructions]]:
+    """Return an empty circuit with the pool's registers after its own, and its instructions.
+
+    These come piece by piece. With `reset`, they first reset the added qubits.
+    """
+    block = planned.block
+    circuit = block.shell.copy_empty_like()
     for register in pool.registers:
         circuit.add_register(register)
-    if reset_ancillas:
-        for slot in pool.slots:
-            circuit.reset(slot.ancilla)
-    writer = _Writer(planned, circuit, pool.slots)
-    if target is None:
-        return writer.write(planned.block)
-    circuit.global_phase += _phase(planned.plans[planned.block])
-    return translated(
-        circuit, chain(circuit.data, chain.from_iterable(writer.pieces(planned.block))), target
-    )
+    circuit.global_phase += _phase(planned, block, {})
+    wires = [*block.shell.qubits, *pool.workspace]
+    writer = _Writer(planned, circuit, block.shell, wires, pool.slots, pool.flags)
+    return circuit, writer.start(block, reset)
 
 
-def _phase(plans: list[Plan]) -> float:
-    return math.fsum(plan.phase for plan in plans if not plan.needs_ancilla)
+def _phase(planned: Planned, block: Block, known: dict[Block, float]) -> float:
+    """Return the global phase that a block's rotations and gadgets leave to the circuit."""
+    if block not in known:
+        phases = [plan.phase for plan in planned.plans[block]]
+        for routine, times in block.routines.items():
+            own = float(routine.body.shell.global_phase)
+            phases.append(times * (own + _phase(planned, routine.body, known)))
+        known[block] = math.fsum(phases)
+    return known[block]
 
 
 class _Writer:
-    """Fills one circuit, lending its slots to rotations and to nested bodies."""
+    """Fills one circuit, lending its slots to rotations, gadgets and nested bodies."""
 
-    def __init__(self, planned: Planned, circuit: QuantumCircuit, slots: list[Slot]) -> None:
+    def __init__(
+        self,
+        planned: Planned,
+        circuit: QuantumCircuit,
+        shell: QuantumCircuit,
+        wires: list[Qubit],
+        slots: list[Slot],
+        flags: dict[Qubit, Clbit],
+    ) -> None:
         self._planned = planned
-        self._circuit = circuit
         self._slots = slots
-        self._qubits = list(circuit.qubits)
+        self._flags = flags | dict(slots)
+        self._qubits = wires
         self._clbits = list(circuit.clbits)
+        self._added_qubits = circuit.qubits[shell.num_qubits :]
+        self._added_clbits = circuit.clbits[shell.num_clbits :]
         # Time is counted in probabilistic rotations, beside which other gates are instant.
-        self._qubit_free_at = [0] * len(self._qubits)
+        self._qubit_free_at = dict.fromkeys(circuit.qubits, 0)
         self._slot_free_at = [0] * len(slots)
-        self._written: dict[tuple[int, int, Qubit | None], list[CircuitInstruction]] = {}
+        self._written: dict[tuple, _Instructions] = {}
 
-    def write(self, block: Block) -> QuantumCircuit:
-        for piece in self.pieces(block):
-            extend(self._circuit, piece)
-        self._circuit.global_phase += _phase(self._planned.plans[block])
-        return self._circuit
+    def start(self, block: Block, reset: bool) -> Iterator[_Instructions]:
+        """Yield the instructions of the block that the circuit stands for."""
+        if reset:
+            yield [CircuitInstruction(Reset(), (qubit,)) for qubit in self._added_qubits]
+        yield from self._pieces(block, self._qubits)
 
-    def pieces(self, block: Block) -> Iterator[list[CircuitInstruction]]:
-        """Yield the instructions of each step."""
+    def _pieces(self, block: Block, wires: Sequence[Qubit]) -> Iterator[_Instructions]:
         plans = iter(self._planned.plans[block])
         for step in block.steps:
+            if isinstance(step, Rotation):
+                yield self._rotation(next(plans), wires[step.qubit])
+                continue
+            qubits = [wires[index] for index in step.qubits]
+            if isinstance(step, Gadget):
+                yield self._gadget(step, qubits)
+                continue
+            if len(self._slots) > 1:
+                self._join(qubits)
             if isinstance(step, Fixed):
-                yield [self._fixed(step)]
-            elif isinstance(step, Rotation):
-                yield self._rotation(next(plans), step.qubit)
+                yield [self._fixed(step, qubits)]
             elif isinstance(step, Flow):
-                yield [self._flow(step)]
+                yield [self._flow(step, qubits)]
             else:
-                raise NotImplementedError(step)
+                yield self._measured(step, qubits)
 
-    def _fixed(self, step: Fixed) -> CircuitInstruction:
-        if len(self._slots) > 1:
-            self._join(step.qubits)
-        if step.operation.name in _WHOLE_STATE_SAVES and self._slots:
-            qubits, _ = self._bits(step, self._slots)
-            save = step.operation.copy()
-            save.num_qubits = len(qubits)
-            return CircuitInstruction(save, qubits)
-        if step.operation.name in JUMPS:
-            # A jump spans the whole body of its loop, and that now includes the slots.
-            qubits, clbits = self._bits(step, self._slots)
-            jump = type(step.operation)(len(qubits), len(clbits), label=step.operation.label)
-            return CircuitInstruction(jump, qubits, clbits)
-        qubits = [self._qubits[index] for index in step.qubits]
-        return CircuitInstruction(step.operation, qubits, [self._clbits[i] for i in step.clbits])
+    def _fixed(self, step: Fixed, qubits: list[Qubit]) -> CircuitInstruction:
+        operation = step.operation
+        clbits = [self._clbits[index] for index in step.clbits]
+        if operation.name in _WHOLE_STATE_SAVES and self._added_qubits:
+            qubits += self._added_qubits
+            operation = operation.copy()
+            operation.num_qubits = len(qubits)
+        elif operation.name in JUMPS:
+            # A jump spans the whole body of its loop, and that now includes the added bits.
+            qubits = list(dict.fromkeys([*qubits, *self._added_qubits]))
+            clbits += self._added_clbits
+            operation = type(operation)(len(qubits), len(clbits), label=operation.label)
+        return CircuitInstruction(operation, qubits, clbits)
 
-    def _rotation(self, plan: Plan, qubit: int) -> list[CircuitInstruction]:
+    def _rotation(self, plan: Plan, qubit: Qubit) -> _Instructions:
         ancilla, flag = self._borrow((qubit,), 1)[0] if plan.needs_ancilla else (None, None)
         key = (id(plan), qubit, ancilla)
         if key in self._written:
             return self._written[key]
+        return self._remember(key, instructions(plan, qubit, ancilla, flag))
+
+    def _gadget(self, step: Gadget, qubits: list[Qubit]) -> _Instructions:
+        routine, slots = step.routine, self._slots
+        key = (routine, *qubits)
+        if len(slots) <= 1 and key in self._written:
+            return self._written[key]
+        if routine.borrows:
+            qubits.append(self._borrow(qubits, 1)[0].ancilla)
+            # The ancilla is busy until the gadget ends, so nothing in it can borrow.
+            self._slots = []
+        written = [each for piece in self._pieces(routine.body, qubits) for each in piece]
+        self._slots = slots
+        return self._remember(key, written)
+
+    def _remember(self, key: tuple, written: _Instructions) -> _Instructions:
         if len(self._written) >= MAX_REMEMBERED:
             self._written.clear()
-        written = instructions(plan, self._qubits[qubit], ancilla, flag)
         self._written[key] = written
         return written
 
-    def _flow(self, step: Flow) -> CircuitInstruction:
+    def _measured(self, step: Measured, qubits: list[Qubit]) -> _Instructions:
+        flag = self._flags[qubits[0]]
+        fixup = [
+            CircuitInstruction(gate.operation, [qubits[index] for index in gate.qubits])
+            for gate in step.fixup
+        ]
+        branch = IfElseOp((flag, 1), extend(QuantumCircuit(qubits, [flag]), fixup))
+        return [
+            CircuitInstruction(Measure(), qubits[:1], (flag,)),
+            CircuitInstruction(branch, qubits, (flag,)),
+        ]
+
+    def _flow(self, step: Flow, qubits: list[Qubit]) -> CircuitInstruction:
+        measured = sorted({index for body in step.bodies for index in measured_qubits(body)})
         if jumps_out(step):
             slots = self._slots
+            lent = [qubit for qubit in self._added_qubits if qubit not in qubits]
+            flags = self._added_clbits
         else:
             demand = sum(map(self._planned.borrowers, step.bodies))
-            slots = self._borrow(step.qubits, min(demand, len(step.qubits)))
+            slots = self._borrow(qubits, min(demand, len(qubits)))
+            lent = [slot.ancilla for slot in slots]
+            flags = [slot.flag for slot in slots] + [self._flags[qubits[i]] for i in measured]
         blocks = []
         for body in step.bodies:
-            block = body.shell.copy_empty_like()
-            block.add_bits([bit for slot in slots for bit in slot])
-            blocks.append(_Writer(self._planned, block, slots).write(body))
-        return CircuitInstruction(step.operation.replace_blocks(blocks), *self._bits(step, slots))
-
-    def _bits(self, step: Fixed | Flow, slots: list[Slot]) -> tuple[list, list]:
-        """Return the step's qubits and clbits, each followed by those of the slots."""
-        qubits = [self._qubits[index] for index in step.qubits]
+            shell = body.shell
+            block = shell.copy_empty_like()
+            block.global_phase += _phase(self._planned, body, {})
+            # A body's own qubits may be any of those outside it, in any order.
+            own = set(shell.qubits)
+            handed = [Qubit() if qubit in own else qubit for qubit in qubits[shell.num_qubits :]]
+            block.add_bits([*handed, *lent, *flags])
+            wires = [*shell.qubits, *handed]
+            inner = {wires[index]: self._flags[qubits[index]] for index in measured}
+            writer = _Writer(self._planned, block, shell, wires, slots, inner)
+            for piece in writer.start(body, reset=False):
+                extend(block, piece)
+            blocks.append(block)
         clbits = [self._clbits[index] for index in step.clbits]
-        return (
-            qubits + [slot.ancilla for slot in slots],
-            clbits + [slot.flag for slot in slots],
-        )
+        operation = step.operation.replace_blocks(blocks)
+        return CircuitInstruction(operation, qubits + lent, clbits + flags)
 
-    def _join(self, qubits: tuple[int, ...]) -> int:
+    def _join(self, qubits: Sequence[Qubit]) -> int:
         """Make the qubits wait for each other, and return the time when all are free."""
         start = max((self._qubit_free_at[qubit] for qubit in qubits), default=0)
         for qubit in qubits:
             self._qubit_free_at[qubit] = start
         return start
 
-    def _borrow(self, qubits: tuple[int, ...], number: int) -> list[Slot]:
+    def _borrow(self, qubits: Sequence[Qubit], number: int) -> list[Slot]:
         """Lend the slots that delay these qubits least; among equals, those idle the shortest."""
         if len(self._slots) <= 1:
             return self._slots[:number]
