@@ -178,6 +178,6 @@ class Fragment:
         self.size += 4 if len(qubits) == 2 else 15 * (len(qubits) - 2)
 
 
-def qubits_of(leaf: Leaf) -> tuple[int, ...]:
-    """Return the qubits that `leaf` acts on."""
-    return (leaf.qubit,) if isinstance(leaf, Rotation) else leaf.qubits
+def qubits_of(node: Node) -> tuple[int, ...]:
+    """Return the qubits that `node` acts on."""
+    return (node.qubit,) if isinstance(node, Rotation) else node.qubits
