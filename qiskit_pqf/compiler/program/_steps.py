@@ -36,17 +36,38 @@ class Rotation(NamedTuple):
     qubit: int
 
 
+class Odds(NamedTuple):
+    """What the ``if`` statements of a protocol that was compiled earlier spend together.
+
+    The last of them holds the figures, and the others hold nothing.
+
+    Attributes:
+        counts: Each count of non-Clifford gates in their bodies, with its probability.
+        chances: Each of their bodies, nested ones too, with the probability that it runs.
+        depth: The greatest such count when no round fails.
+        expected_measurements: The mean number of measurements in the whole protocol.
+        worst_measurements: The most.
+    """
+
+    counts: tuple[tuple[int, float], ...] = ((0, 1.0),)
+    chances: tuple[tuple[Block, float], ...] = ()
+    depth: int = 0
+    expected_measurements: float = 0.0
+    worst_measurements: int = 0
+
+
 class Flow(NamedTuple):
     """The user's own control flow, with one body for each of `operation.blocks`.
 
     Qubit k of a body is ``qubits[k]``. Those past the operation's own are the bodies' workspace,
-    which need not hold |0⟩ there: a catalyst is one.
+    which need not hold |0⟩ there: a catalyst is one. Costing fills in `odds` where it can.
     """
 
     operation: ControlFlowOp
     qubits: tuple[int, ...]
     clbits: tuple[int, ...]
     bodies: tuple[Block, ...]
+    odds: Odds | None = None
 
 
 class Measured(NamedTuple):
