@@ -78,8 +78,8 @@ def _gates(flat: Fragment) -> list[_Gate]:
             gates.append(cast(_Gate, node))
         elif not isinstance(node[0], Barrier):
             raise Refusal(
-                f"inverts or controls '{cast(Fixed, node).operation.name}', which is not a gate. "
-                "Move that out of the definition."
+                f"inverts or controls '{getattr(node[0], 'name', 'measure')}', which is not a "
+                "gate. Move that out of the definition."
             )
     return gates
 
