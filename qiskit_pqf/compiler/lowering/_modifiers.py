@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from functools import cache
 from typing import cast
 
 from qiskit.circuit import Barrier
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
-from qiskit_pqf.compiler.program._flatten import flatten
+from qiskit_pqf.compiler.program._flatten import flatten, outline
 from qiskit_pqf.compiler.program._fragment import (
     AXIS_Y,
     CX,
     INVERSES,
     SDG,
+    Call,
     Controlled,
     Fragment,
     H,
+    Meaning,
     Refusal,
     S,
     X,
@@ -26,23 +29,32 @@ from qiskit_pqf.compiler.program._fragment import (
 )
 from qiskit_pqf.compiler.program._steps import Fixed, Rotation
 
-_Gate = Fixed | Rotation | Controlled
+_Plain = Fixed | Rotation | Controlled
+_Gate = _Plain | Call
 
 
 def invert(fragment: Fragment, width: int) -> Fragment:
     """Return the inverse of a fragment on `width` qubits."""
-    flat = flatten(fragment, width)
-    flat.nodes = [_inverse(gate) for gate in reversed(_gates(flat))]
+    meaning = fragment.meaning
+    flat = outline(fragment, width) if meaning is None else flatten(fragment, width)
+    inverse = cache(_inverse_call)
+    flat.nodes = [
+        inverse(gate) if isinstance(gate, Call) else _inverse(gate)
+        for gate in reversed(_gates(flat))
+    ]
     flat.phase, flat.size = -flat.phase, fragment.size
+    flat.meaning = None if meaning is None else meaning.inverse()
     return flat
 
 
 def control(fragment: Fragment, width: int, count: int, state: int) -> Fragment:
     """Return `fragment` on the last `width` qubits, applied when the first `count` hold `state`."""
-    base, shifted = flatten(fragment, width), Fragment()
-    base.nodes = list(_gates(base))
+    base, shifted = fragment, Fragment()
+    if fragment.meaning is None:
+        base = outline(fragment, width)
+        base.nodes = list(_gates(base))
     shifted.call(base, range(count, count + width))
-    flat = flatten(shifted, count + width)
+    flat = outline(shifted, count + width)
     gates, controls = _gates(flat), tuple(range(count))
     paired = _cancelling_pairs(gates)
     out = Fragment()
@@ -50,7 +62,9 @@ def control(fragment: Fragment, width: int, count: int, state: int) -> Fragment:
     for index, gate in enumerate(gates):
         if index in paired:
             out.nodes.append(gate)
-            out.size += 1
+            out.size += 1 + (gate.fragment.size if isinstance(gate, Call) else 0)
+        elif isinstance(gate, Call):
+            out.call(_meaning(gate).under_controls(count), controls + gate.qubits)
         else:
             flat.phase += _add_controlled(out, gate, controls)
     out.controlled_phase(flat.phase, controls)
@@ -74,7 +88,7 @@ def on_control_state(fragment: Fragment, width: int, count: int, state: int) -> 
 def _gates(flat: Fragment) -> list[_Gate]:
     gates = []
     for node in flat.nodes:
-        if isinstance(node, Rotation | Controlled) or id(node[0]) in INVERSES:
+        if isinstance(node, Rotation | Controlled | Call) or id(node[0]) in INVERSES:
             gates.append(cast(_Gate, node))
         elif not isinstance(node[0], Barrier):
             raise Refusal(
@@ -84,14 +98,31 @@ def _gates(flat: Fragment) -> list[_Gate]:
     return gates
 
 
-def _inverse(gate: _Gate) -> _Gate:
+def _meaning(call: Call) -> Meaning:
+    """Return the meaning of a call that `outline` has left whole."""
+    return cast(Meaning, call.fragment.meaning)
+
+
+def _inverse_call(call: Call) -> Call:
+    return call._replace(fragment=invert(call.fragment, len(call.qubits)))
+
+
+def _inverse(gate: _Plain) -> _Plain:
     if isinstance(gate, Fixed):
         return Fixed(INVERSES[id(gate.operation)], gate.qubits)
     return gate if gate.angle is None else gate._replace(angle=-gate.angle)
 
 
 def _identity(gate: _Gate) -> Hashable:
+    if isinstance(gate, Call):
+        return _meaning(gate), gate.qubits
     return (id(gate.operation), gate.qubits) if isinstance(gate, Fixed) else gate
+
+
+def _inverse_identity(gate: _Gate) -> Hashable:
+    if isinstance(gate, Call):
+        return _meaning(gate).inverse(), gate.qubits
+    return _identity(_inverse(gate))
 
 
 def _cancelling_pairs(gates: Sequence[_Gate]) -> set[int]:
@@ -105,7 +136,7 @@ def _cancelling_pairs(gates: Sequence[_Gate]) -> set[int]:
     open_by_gate: dict[Hashable, list[int]] = defaultdict(list)
     open_by_qubit: dict[int, list[int]] = defaultdict(list)
     for index, gate in enumerate(gates):
-        partners = open_by_gate[_identity(_inverse(gate))]
+        partners = open_by_gate[_inverse_identity(gate)]
         while partners and not is_open[partners[-1]]:
             partners.pop()
         if not partners:
@@ -122,7 +153,7 @@ def _cancelling_pairs(gates: Sequence[_Gate]) -> set[int]:
     return paired
 
 
-def _add_controlled(out: Fragment, gate: _Gate, controls: tuple[int, ...]) -> Angle:
+def _add_controlled(out: Fragment, gate: _Plain, controls: tuple[int, ...]) -> Angle:
     """Append `gate` under `controls`, up to a phase on the controls, which is returned."""
     qubits = controls + qubits_of(gate)
     target = qubits[-1]

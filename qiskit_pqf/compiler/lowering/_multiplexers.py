@@ -5,7 +5,8 @@ The circuits are those of Möttönen et al., quant-ph/0407010.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import gmpy2
@@ -18,6 +19,85 @@ from qiskit_pqf.compiler.program._fragment import AXIS_Y, AXIS_Z, CX, Fragment
 _BITS = 448
 _ROUNDING = 2.0**-400
 """Above the error that `_BITS` bits leave in all the angles of a gate that fits in memory."""
+
+_FEWEST_ENTRIES = 8
+"""A lookup costs about as much as four rotations, so a smaller table never gains from one."""
+
+
+@dataclass(frozen=True)
+class RotationTable:
+    """Rz(angles[k]) on qubit 0 when the other qubits hold k."""
+
+    angles: tuple[Angle, ...]
+
+    def fragment(self) -> Fragment:
+        """Return the circuit that adds no qubit."""
+        out = Fragment()
+        add_multiplexed_rotation(out, AXIS_Z, self.angles, range(1, _bits(self.angles) + 1), 0)
+        out.meaning = self if len(self.angles) >= _FEWEST_ENTRIES else None
+        return out
+
+    def inverse(self) -> RotationTable:
+        """Return the table that undoes this one."""
+        return RotationTable(tuple(-angle for angle in self.angles))
+
+    def under_controls(self, count: int) -> Fragment:
+        """Return the circuit under `count` controls."""
+        out, own = Fragment(), range(count, count + _bits(self.angles) + 1)
+        if count == 1:
+            out.call(RotationTable((ZERO,) * len(self.angles) + self.angles).fragment(), (*own, 0))
+            return out
+        half = RotationTable(tuple(angle * 0.5 for angle in self.angles))
+        for table in (half, half.inverse()):
+            out.call(table.fragment(), own)
+            out.controlled_x(range(count + 1))
+        return out
+
+
+@dataclass(frozen=True)
+class PhaseTable:
+    """The factor e^(i·angles[k]) on the state k of the qubits."""
+
+    angles: tuple[Angle, ...]
+
+    def fragment(self) -> Fragment:
+        """Return the circuit that adds no qubit."""
+        out, width = Fragment(), _bits(self.angles)
+        *layers, (out.phase,) = _diagonal_layers(self.angles)
+        for target, turns in enumerate(layers):
+            add_multiplexed_rotation(out, AXIS_Z, turns, range(target + 1, width), target)
+        out.meaning = self if len(self.angles) >= _FEWEST_ENTRIES else None
+        return out
+
+    def inverse(self) -> PhaseTable:
+        """Return the table that undoes this one."""
+        return PhaseTable(tuple(-angle for angle in self.angles))
+
+    def under_controls(self, count: int) -> Fragment:
+        """Return the circuit under `count` controls."""
+        out, own = Fragment(), range(count, count + _bits(self.angles))
+        if count == 1:
+            out.call(PhaseTable((ZERO,) * len(self.angles) + self.angles).fragment(), (*own, 0))
+            return out
+        *layers, (phase,) = _diagonal_layers(self.angles)
+        for target, turns in enumerate(layers):
+            if any(turns):
+                out.call(RotationTable(turns).under_controls(count), (*range(count), *own[target:]))
+        out.controlled_phase(phase, range(count))
+        return out
+
+
+def _bits(entries: Collection[object]) -> int:
+    return len(entries).bit_length() - 1
+
+
+def multiplexed_rotation(axis: int, angles: Sequence[Angle]) -> Fragment:
+    """Return the rotation of qubit 0 by angles[k] about `axis` when the other qubits hold k."""
+    out = Fragment()
+    out.to_z(axis, 0)
+    out.call(RotationTable(tuple(angles)).fragment(), range(_bits(angles) + 1))
+    out.from_z(axis, 0)
+    return out
 
 
 def add_multiplexed_rotation(
@@ -52,13 +132,17 @@ def _add_parity(out: Fragment, mask: int, controls: Sequence[int], target: int) 
 
 def add_diagonal(out: Fragment, phases: Sequence[Angle], qubits: Sequence[int]) -> None:
     """Append the gate that multiplies the state k of `qubits` by e^(i·phases[k])."""
+    out.call(PhaseTable(tuple(phases)).fragment(), qubits)
+
+
+def _diagonal_layers(phases: Sequence[Angle]) -> Iterator[tuple[Angle, ...]]:
+    """Yield the turns of each qubit by those above it, and last the phase that is left."""
     phases = _unwrapped(phases)
-    for index, target in enumerate(qubits):
+    while len(phases) > 1:
         pairs = list(zip(phases[::2], phases[1::2], strict=True))
-        turns = [one - zero for zero, one in pairs]
-        add_multiplexed_rotation(out, AXIS_Z, turns, qubits[index + 1 :], target)
+        yield tuple(one - zero for zero, one in pairs)
         phases = [(zero + one) * 0.5 for zero, one in pairs]
-    out.phase += phases[0]
+    yield tuple(phases)
 
 
 def _unwrapped(phases: Sequence[Angle]) -> list[Angle]:
@@ -66,7 +150,7 @@ def _unwrapped(phases: Sequence[Angle]) -> list[Angle]:
     terms = list(phases)
     edges = [
         (index, index ^ 1 << bit)
-        for bit in range(len(terms).bit_length() - 1)
+        for bit in range(_bits(terms))
         for index in range(len(terms))
         if index >> bit & 1
     ]
@@ -84,14 +168,14 @@ def diagonal(entries: Collection[complex]) -> Fragment:
     with precision(_BITS):
         numbers = [mpc(complex(entry)) for entry in entries]
         phases = [_direction(number.imag, number.real, out) for number in numbers]
-    add_diagonal(out, phases, range(len(entries).bit_length() - 1))
+    add_diagonal(out, phases, range(_bits(entries)))
     return out
 
 
 def state_from_zero(amplitudes: Sequence[complex]) -> Fragment:
     """Return a circuit that takes |0…0⟩ to the state along `amplitudes`."""
     out = Fragment()
-    width = len(amplitudes).bit_length() - 1
+    width = _bits(amplitudes)
     with precision(_BITS):
         numbers = [mpc(complex(amplitude)) for amplitude in amplitudes]
         # Signs cost nothing in the last Y-rotations, so a real state needs no phases.
@@ -105,7 +189,7 @@ def state_from_zero(amplitudes: Sequence[complex]) -> Fragment:
             sizes = [gmpy2.hypot(a, b) for a, b in pairs]
     for target in reversed(range(width)):
         angles, controls = _fewest_controls(layers[target], range(target + 1, width))
-        add_multiplexed_rotation(out, AXIS_Y, angles, controls, target)
+        out.call(multiplexed_rotation(AXIS_Y, angles), (target, *controls))
     add_diagonal(out, *_fewest_controls(phases, range(width)))
     return out
 

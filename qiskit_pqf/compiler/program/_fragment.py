@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 from qiskit.circuit import Operation
 
@@ -50,6 +50,16 @@ class Call(NamedTuple):
     clbits: tuple[int, ...] = ()
 
 
+class Meaning(Hashable, Protocol):
+    """What a fragment does, exactly and with its phase, as a value that can be hashed."""
+
+    def inverse(self) -> Meaning:
+        """Return the meaning of the inverse."""
+
+    def under_controls(self, count: int) -> Fragment:
+        """Return a circuit that does this when `count` further qubits, which come first, are 1."""
+
+
 Leaf: TypeAlias = Step | Controlled
 Node: TypeAlias = Leaf | Call
 
@@ -79,7 +89,7 @@ class Fragment:
         self.phase = ZERO
         self.error = 0.0
         self.size = 0
-        self.meaning: object = None
+        self.meaning: Meaning | None = None
 
     def add(self, node: Step) -> None:
         """Append one step as it is."""
