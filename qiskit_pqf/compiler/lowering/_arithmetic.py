@@ -1,55 +1,81 @@
-"""Sums, products and comparisons as cascades of multi-controlled X gates, right on every input."""
+"""Qiskit's arithmetic gates, as circuits that add no qubit and are right on every input."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator
+from itertools import product
+from typing import Any
 
-from qiskit.circuit.library import IntegerComparatorGate, MultiplierGate, WeightedSumGate
+from qiskit.circuit import Gate
+from qiskit.circuit.library import (
+    FullAdderGate,
+    HalfAdderGate,
+    IntegerComparatorGate,
+    ModularAdderGate,
+    MultiplierGate,
+    WeightedSumGate,
+)
 
-from qiskit_pqf.compiler.program._fragment import Fragment, X
+from qiskit_pqf.compiler.lowering._modifiers import invert
+from qiskit_pqf.compiler.lowering.reversible._meanings import Comparison, Product, Sum, WeightedSum
+from qiskit_pqf.compiler.program._fragment import Fragment
+
+_ADDERS = {"FullAdder": FullAdderGate, "HalfAdder": HalfAdderGate, "ModularAdder": ModularAdderGate}
+
+
+def adder(gate: FullAdderGate | HalfAdderGate | ModularAdderGate) -> Fragment:
+    """Return |a⟩|t⟩ → |a⟩|t + a⟩. A carry out is the top bit of t, and a carry in comes first."""
+    has_carry = isinstance(gate, FullAdderGate)
+    inputs = gate.num_state_qubits + has_carry
+    return Sum(inputs, gate.num_qubits - inputs, has_carry).fragment()
 
 
 def multiplier(gate: MultiplierGate) -> Fragment:
     """Return |a⟩|b⟩|t⟩ → |a⟩|b⟩|t + a·b⟩. Qiskit's default plugin is right only for t = 0."""
-    out, size = Fragment(), gate.num_state_qubits
-    result = range(2 * size, gate.num_qubits)
-    for i in range(size):
-        for j in range(size):
-            _add_increment(out, (i, size + j), result[i + j :])
-    return out
+    return Product(2 * gate.num_state_qubits, gate.num_result_qubits).fragment()
 
 
 def weighted_sum(gate: WeightedSumGate) -> Fragment:
-    """Return |q⟩|t⟩ → |q⟩|t + Σ weight·q⟩, with no ancilla."""
-    out, result = Fragment(), range(gate.num_state_qubits, gate.num_qubits)
-    for qubit, weight in enumerate(gate.params):
-        for bit in range(len(result)):
-            if round(weight) >> bit & 1:
-                _add_increment(out, (qubit,), result[bit:])
-    return out
+    """Return |q⟩|t⟩ → |q⟩|t + Σ weight·q⟩. As in Qiskit, a weight loses its fraction."""
+    weights = [int(round(weight, 8)) for weight in gate.params[: gate.num_state_qubits]]
+    weights += [0] * (gate.num_state_qubits - len(weights))
+    return WeightedSum(len(weights), gate.num_sum_qubits, tuple(weights)).fragment()
 
 
 def comparator(gate: IntegerComparatorGate) -> Fragment:
     """Return the gate that flips its last qubit if the others hold at least, or below, a value."""
-    out, size = Fragment(), gate.num_qubits - 1
-    value = max(0, math.ceil(gate.value))
-    if bool(gate.geq) != (value >= 1 << size):
-        out.gate(X, size)
-    if value >= 1 << size:
-        return out
-    # A smaller number first differs from the value at just one of the value's 1 bits.
-    for bit in range(size):
-        if value >> bit & 1:
-            zeros = [qubit for qubit in range(bit, size) if qubit == bit or not value >> qubit & 1]
-            for qubit in zeros:
-                out.gate(X, qubit)
-            out.controlled_x(range(bit, size + 1))
-            for qubit in zeros:
-                out.gate(X, qubit)
-    return out
+    return Comparison(gate.num_qubits - 1, 1, math.ceil(gate.value), bool(gate.geq)).fragment()
 
 
-def _add_increment(out: Fragment, controls: Sequence[int], register: Sequence[int]) -> None:
-    for top in range(len(register), 0, -1):
-        out.controlled_x((*controls, *register[:top]))
+def copied_arithmetic(gate: Gate) -> Fragment | None:
+    """Lower a plain gate that holds the definition of an arithmetic gate, or of its inverse.
+
+    That is all that ``inverse()`` leaves of one. The name only says which definitions to compare.
+    """
+    name = gate.name.removesuffix("_dg")
+    for original, lower in _originals(name, gate):
+        if original.num_qubits != gate.num_qubits:
+            continue
+        if name == gate.name and gate.definition == original.definition:
+            return lower(original)
+        if name != gate.name and gate.definition == original.definition.inverse():
+            return invert(lower(original), gate.num_qubits)
+    return None
+
+
+def _originals(name: str, gate: Gate) -> Iterator[tuple[Gate, Callable[[Any], Fragment]]]:
+    """Yield the gates that this may be a copy of, each with its rule."""
+    width = gate.num_qubits
+    if name in _ADDERS and width > 1:
+        yield _ADDERS[name](max(1, (width - (name != "ModularAdder")) // 2)), adder
+    elif name == "Multiplier" and gate.definition is not None:
+        # The definition is a Fourier transform, a phase for each three bits, and its inverse.
+        for size in range(max(1, -(-width // 4)), width // 3 + 1):
+            if len(gate.definition.data) == size * size * (width - 2 * size) + 2:
+                yield MultiplierGate(size, width - 2 * size), multiplier
+    elif name == "IntComp" and gate.definition is not None and width > 1:
+        # The definition has one gate for each number on the smaller side of the value.
+        count = sum(len(item.qubits) > 1 for item in gate.definition.data)
+        for value, geq in product((count, (1 << width - 1) - count), (True, False)):
+            yield IntegerComparatorGate(width - 1, value, geq), comparator

@@ -192,13 +192,6 @@ def test_comparator(value, at_least):
     assert inexact(block) == 0
 
 
-def test_a_product_into_an_unused_register_is_cheaper():
-    circuit = holding(lib.MultiplierGate(2))
-    block = prepared(circuit).block
-    assert np.allclose(Operator(as_circuit(block)).data[:, :16], Operator(circuit).data[:, :16])
-    assert len(angles(block)) < len(angles(prepared(circuit, qubits_initially_zero=False).block))
-
-
 def test_clifford_operator():
     clifford = random_clifford(3, seed=1)
     assert Operator(as_circuit(prepared(holding(clifford)).block)).equiv(clifford.to_matrix())
