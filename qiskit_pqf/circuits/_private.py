@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from qiskit.circuit import Bit, CircuitInstruction, Operation, QuantumCircuit, Register
+from qiskit.circuit.library import StatePreparation
 
 
 def extend(circuit: QuantumCircuit, more: Iterable[CircuitInstruction]) -> QuantumCircuit:
@@ -41,3 +42,13 @@ def text_source(operation: Operation) -> object | None:
     """
     statements = getattr(operation, "_bytecode", None)
     return statements[0] if statements else None
+
+
+def built_definition(operation: Operation) -> QuantumCircuit | None:
+    """Return the definition that the instance holds already, without building one."""
+    return getattr(operation, "_definition", None)
+
+
+def prepares_inverse(gate: StatePreparation) -> bool:
+    """Say whether the gate takes its state to |0…0⟩. Its name may have been changed."""
+    return bool(gate._inverse)

@@ -62,3 +62,17 @@ def test_text_source():
     assert first is second is not other
     assert other is not None
     assert _private.text_source(lib.XGate()) is None
+
+
+def test_built_definition():
+    gate = lib.QFTGate(2)
+    assert _private.built_definition(gate) is None
+    assert gate.definition is _private.built_definition(gate)
+    gate.definition = None
+    assert _private.built_definition(gate) is None
+
+
+def test_prepares_inverse():
+    gate = lib.StatePreparation([0.6, 0.8])
+    assert not _private.prepares_inverse(gate.copy("a_dg"))
+    assert _private.prepares_inverse(gate.inverse().copy("b"))

@@ -7,6 +7,7 @@ from typing import Any
 
 from qiskit.circuit import Operation, QuantumCircuit
 from qiskit.transpiler import OptimizationMetric
+from qiskit.transpiler.passes.synthesis.hls_plugins import AnnotatedSynthesisDefault
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
 
 from qiskit_pqf.compiler.program._fragment import Refusal
@@ -24,6 +25,11 @@ class Plugins:
         self._config = config
         self.chosen: dict[str, list[Any]] = {} if config is None else dict(config.methods)
 
+    def takes(self, name: str) -> bool:
+        """Say whether Qiskit would hand an operation of this name to its default plugin."""
+        uses_defaults = self._config is None or self._config.use_default_on_unspecified
+        return uses_defaults and name not in self.chosen
+
     def configured(self, operation: Operation, clean: int, dirty: int) -> QuantumCircuit | None:
         """Return the circuit from the methods that the user chose, if one of them applies.
 
@@ -39,6 +45,9 @@ class Plugins:
                         f"{_manager().method_names(operation.name)}."
                     )
                 plugin = _manager().method(operation.name, plugin)
+            if isinstance(plugin, AnnotatedSynthesisDefault):
+                # It runs only inside Qiskit's own pass, and our rule does the same.
+                break
             circuit = _run(plugin, operation, clean, dirty, options)
             if circuit is not None:
                 if self._config.plugin_selection == "sequential":
@@ -48,11 +57,16 @@ class Plugins:
             return None
         return min(found, key=self._config.plugin_evaluation_fn or QuantumCircuit.size)
 
-    def default(self, operation: Operation, dirty: int) -> QuantumCircuit | None:
+    def default(self, operation: Operation, dirty: int = 0) -> QuantumCircuit | None:
         """Return the circuit from the default plugin for the operation's name, if there is one."""
         if "default" not in _manager().method_names(operation.name):
             return None
-        return _run(_manager().method(operation.name, "default"), operation, 0, dirty, {})
+        plugin = _manager().method(operation.name, "default")
+        try:
+            return _run(plugin, operation, 0, dirty, {})
+        except AttributeError:
+            # One plugin does not check that the gate has more than the name of its class.
+            return None
 
 
 def _run(

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
 from qiskit_pqf.compiler.program._fragment import (
     AXIS_X,
@@ -25,6 +27,8 @@ from qiskit_pqf.compiler.program._fragment import (
 
 Rule = Callable[..., None]
 """Takes the fragment to fill and the gate's parameters as angles."""
+
+STANDARD = get_standard_gate_name_mapping()
 
 _EIGHTH_TURN = Angle.of_pi(1, 4)
 

@@ -7,17 +7,14 @@ from qiskit.circuit import Gate
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import (
     Operator,
-    Statevector,
     random_clifford,
     random_hermitian,
-    random_statevector,
     random_unitary,
 )
 
 from tests.compiler.blocks import (
     MP,
     angles,
-    as_circuit,
     diamond,
     holding,
     inexact,
@@ -108,40 +105,6 @@ def test_a_controlled_unitary_keeps_its_phase(width):
         ideal[2 * row + 1, 2 * column + 1] = inner[row, column]
     block = prepared(holding(gate)).block
     assert diamond(precise(block), ideal) <= block.error < 1e-11
-
-
-STATES = [
-    random_statevector(8, seed=1).data,
-    np.array([1, 0, 0, 0, 0, 0, 0, -1]) / np.sqrt(2),
-    np.array([1, 1e-11, 0, 1e-9j]),
-    np.array([0.6, 1e-12, -0.8, 0]),
-    np.array([0, 1j]),
-]
-
-
-@pytest.mark.parametrize("state", STATES)
-def test_a_prepared_state_keeps_its_smallest_amplitudes(state):
-    for gate in (lib.StatePreparation(state), lib.Isometry(state, 0, 0), lib.Initialize(state)):
-        block = prepared(holding(gate), epsilon=1e-20).block
-        assert np.linalg.norm(Statevector(as_circuit(block)).data - state) < block.error + 1e-14
-        assert block.error < 1e-12
-
-
-@pytest.mark.parametrize("state", STATES)
-def test_the_inverse_of_a_state_preparation_undoes_it(state):
-    gate = lib.StatePreparation(state)
-    circuit = holding(gate).compose(holding(gate.inverse()))
-    assert miss(prepared(circuit, 0).block, np.eye(len(state))) < 1e-12
-
-
-def test_a_ghz_state_is_free():
-    assert angles(prepared(holding(lib.Initialize(STATES[1]))).block) == []
-
-
-@pytest.mark.parametrize("matrix", [random_unitary(8, seed=2).data, nudged(lib.CCXGate(), 1e-11)])
-def test_isometry(matrix):
-    block = prepared(holding(lib.Isometry(matrix[:, :2], 0, 0)), epsilon=1e-20).block
-    assert np.abs(Operator(as_circuit(block)).data[:, :2] - matrix[:, :2]).max() < 1e-13
 
 
 class MatrixOnly(Gate):

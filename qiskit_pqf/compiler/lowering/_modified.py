@@ -1,0 +1,204 @@
+"""Gates that are made from another gate: controlled, annotated, or with many targets."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from qiskit.circuit import (
+    AnnotatedOperation,
+    ControlledGate,
+    ControlModifier,
+    Gate,
+    InverseModifier,
+    Operation,
+    PowerModifier,
+    QuantumCircuit,
+    library,
+)
+from qiskit.quantum_info import Operator
+
+from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
+from qiskit_pqf.circuits._private import standard_name
+from qiskit_pqf.compiler.lowering._evidence import is_control_of, is_unaltered, same_circuit
+from qiskit_pqf.compiler.lowering._matrices import apply_fragment
+from qiskit_pqf.compiler.lowering._modifiers import control, invert, on_control_state
+from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING, Numerical
+from qiskit_pqf.compiler.lowering._reading import Reader, Undefined, number
+from qiskit_pqf.compiler.lowering._standard import STANDARD
+from qiskit_pqf.compiler.program._flatten import flatten
+from qiskit_pqf.compiler.program._fragment import (
+    AXIS_X,
+    AXIS_Y,
+    AXIS_Z,
+    CX,
+    INVERSES,
+    SDG,
+    Fragment,
+    H,
+    Refusal,
+    S,
+    X,
+    Y,
+    Z,
+)
+from qiskit_pqf.compiler.program._steps import Fixed, Rotation
+
+_REMEMBERED = 1 << 10
+_AXES = {id(X): AXIS_X, id(Y): AXIS_Y, id(Z): AXIS_Z}
+_QUARTERS = {id(S): QUARTER_TURN, id(SDG): -QUARTER_TURN}
+
+
+class Modified:
+    """Lowers the base gate, and modifies the result exactly."""
+
+    def __init__(self, reader: Reader, numerical: Numerical) -> None:
+        self._reader = reader
+        self._numerical = numerical
+        self._verified: dict[tuple[Fragment, int], QuantumCircuit] = {}
+        self._control = lru_cache(_REMEMBERED)(self._new_control)
+        self._power = lru_cache(_REMEMBERED)(self._new_power)
+
+    def by_class(self, gate: ControlledGate) -> Fragment | None:
+        """Lower a gate whose class says that it is its base gate under controls."""
+        count = gate.num_ctrl_qubits
+        if count + 1 != gate.num_qubits:
+            return None
+        name = standard_name(gate.base_gate)
+        base = STANDARD[name].base_class(*gate.params)
+        return self._control(self._reader.operation(base), 1, count)
+
+    def controlled(self, gate: ControlledGate) -> Fragment | None:
+        """Lower the base gate under controls, if the definition shows that it is that."""
+        base, count = gate.base_gate, gate.num_ctrl_qubits
+        if isinstance(base, library.UGate) and len(base.params) == 4:
+            # A further control on CU puts its fourth angle, a phase, on the base gate.
+            base, count = library.CUGate(*base.params), count - 1
+        if base is None or base.num_qubits + count != gate.num_qubits:
+            return None
+        if (lowered := self._base(base)) is None:
+            return None
+        if gate.definition is not None:
+            verified = self._verified.get((lowered, count))
+            if not (same_circuit(gate.definition, verified) or is_control_of(gate, base, count)):
+                return None
+            self._verified[lowered, count] = gate.definition
+        return self._control(lowered, base.num_qubits, count)
+
+    def multi_target(self, gate: library.MCMTGate) -> Fragment | None:
+        """Lower one gate on many targets, with the controls tested once or twice for them all."""
+        if (base := self._base(gate.base_gate)) is None:
+            return None
+        count, width = gate.num_ctrl_qubits, gate.num_target_qubits
+        self._reader.check_size((base.size + 4) * width + 30 * count)
+        if count > 1 and width > 1 and (shared := _on_targets(base, count, width)) is not None:
+            return shared
+        targets = Fragment()
+        for qubit in range(width):
+            targets.call(base, [qubit])
+        return self._control(targets, width, count)
+
+    def annotated(self, operation: AnnotatedOperation) -> Fragment:
+        """Lower modifiers as Qiskit's plugin does: all powers as one, and then all controls."""
+        base: Operation = operation
+        power, count, state = 1.0, 0, 0
+        while isinstance(base, AnnotatedOperation):
+            for modifier in reversed(base.modifiers):
+                if isinstance(modifier, ControlModifier):
+                    state |= modifier.ctrl_state << count
+                    count += modifier.num_ctrl_qubits
+                elif isinstance(modifier, InverseModifier):
+                    power = -power
+                elif isinstance(modifier, PowerModifier):
+                    power *= number(modifier.power)
+                else:
+                    raise Refusal(f"has the unknown modifier {modifier!r}. Use one of Qiskit's.")
+            base = base.base_op
+        out, width = self._reader.operation(base), base.num_qubits
+        if power != 1:
+            out = self._power(out, width, power)
+        if count:
+            out = on_control_state(self._control(out, width, count), count + width, count, state)
+        return out
+
+    def _base(self, base: Gate) -> Fragment | None:
+        name = standard_name(base)
+        if name is not None and not is_unaltered(base, STANDARD[name].base_class):
+            return None
+        try:
+            return self._reader.as_defined(base)
+        except Undefined:
+            # assign_parameters binds the controlled definition, and not that of the base gate.
+            return None
+
+    def _new_control(self, fragment: Fragment, width: int, count: int) -> Fragment:
+        self._reader.check_size(fragment.size * count)
+        return control(fragment, width, count, (1 << count) - 1)
+
+    def _new_power(self, fragment: Fragment, width: int, power: float) -> Fragment:
+        once = invert(fragment, width) if power < 0 else fragment
+        if not power.is_integer():
+            return self._fractional_power(once, width, abs(power))
+        if power == -1:
+            return once
+        self._reader.check_size((once.size + 1) * abs(power))
+        out = Fragment()
+        for _ in range(int(abs(power))):
+            out.call(once, range(width))
+        return out
+
+    def _fractional_power(self, fragment: Fragment, width: int, power: float) -> Fragment:
+        self._reader.check_size(8 * 4**width)
+        # Inverting refuses what is not a gate, and drops barriers.
+        flat = self._reader.flat(invert(invert(fragment, width), width), width)
+        matrix = np.asarray(apply_fragment(flat, np.eye(1 << width)), dtype=complex)
+        # Rounding would hide the zeros that make a matrix cheap.
+        matrix[np.abs(matrix) < DOUBLE_ROUNDING / len(matrix)] = 0
+        out = self._numerical.unitary(Operator(matrix).power(power, assume_unitary=True).data)
+        rounding = (flat.size + (8 << width)) * 4 * DOUBLE_ROUNDING
+        out.error += (flat.error + rounding) * (1 + power)
+        return out
+
+
+def _on_targets(base: Fragment, count: int, width: int) -> Fragment | None:
+    """Return `base` on each of `width` targets under controls, if it is one turn about an axis."""
+    flat = flatten(base, 1)
+    nodes, around = flat.nodes, Fragment()
+    while len(nodes) > 2 and type(nodes[0]) is type(nodes[-1]) is Fixed:
+        if INVERSES.get(id(nodes[0][0])) is not nodes[-1][0]:
+            break
+        around.add(nodes[0])
+        nodes = nodes[1:-1]
+    if len(nodes) != 1:
+        return None
+    core, phase, angle = nodes[0][0], flat.phase, None
+    if type(nodes[0]) is Rotation:
+        angle = core
+    elif id(core) in _QUARTERS:
+        angle = _QUARTERS[id(core)]
+        phase += angle * 0.5
+    elif core is H or id(core) in _AXES:
+        # Turn the reflection into Z, and that into X.
+        around.rotate(AXIS_Y, Angle.of_pi(-1 if core is H else 0, 4), 0)
+        around.to_z(_AXES.get(id(core), AXIS_Z), 0)
+        around.gate(H, 0)
+    else:
+        return None
+    targets, flip, out = range(count, count + width), Fragment(), Fragment()
+    for target in targets[1:]:
+        flip.gate(CX, count, target)
+    flip.controlled_x(range(count + 1))
+    for target in targets[1:]:
+        flip.gate(CX, count, target)
+    for target in targets:
+        out.call(around, [target])
+    for part in [None] if angle is None else [angle * 0.5, angle * -0.5]:
+        for target in targets if part is not None else ():
+            out.rz(part, target)
+        out.call(flip, range(count + width))
+    back = invert(around, 1)
+    for target in targets:
+        out.call(back, [target])
+    out.controlled_phase(phase * width, range(count))
+    out.error = flat.error * width
+    return out

@@ -1,0 +1,58 @@
+"""What the rules of lowering share: the reader that they call back, and a gate's parameters."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Protocol, TypeAlias
+
+from qiskit.circuit import Operation, ParameterExpression, QuantumCircuit
+
+from qiskit_pqf.compiler.program._fragment import Fragment, Refusal
+
+Zeros: TypeAlias = frozenset[int]
+"""The qubits of an operation that hold |0⟩: just reset, or untouched in a circuit that starts so.
+
+What is inverted, controlled or repeated has none.
+"""
+
+NO_ZEROS: Zeros = frozenset()
+
+
+class Undefined(Refusal):
+    """A parameter has no value, or a gate has no definition."""
+
+
+class Reader(Protocol):
+    """What the rules need from whoever reads circuits."""
+
+    def operation(self, operation: Operation) -> Fragment:
+        """Lower an operation."""
+
+    def as_defined(self, operation: Operation) -> Fragment:
+        """Lower an operation as Qiskit's ``control()`` reads it, which is with no plugins."""
+
+    def circuit(self, circuit: QuantumCircuit, zeros: Zeros = NO_ZEROS) -> Fragment:
+        """Lower a definition."""
+
+    def computed(self, circuit: QuantumCircuit, zeros: Zeros = NO_ZEROS) -> Fragment:
+        """Lower a definition whose angles Qiskit computed in floats, and count their rounding."""
+
+    def flat(self, fragment: Fragment, width: int) -> Fragment:
+        """Return a fragment as Clifford gates and rotations on its own qubits."""
+
+    def check_size(self, size: float) -> None:
+        """Refuse an expansion to `size` steps if that is over the limit."""
+
+
+def number(value: Any) -> float:
+    """Return a parameter of a gate as a finite float."""
+    if isinstance(value, ParameterExpression):
+        if value.parameters:
+            names = ", ".join(sorted(f"'{parameter.name}'" for parameter in value.parameters))
+            raise Undefined(
+                f"has the unbound parameter {names}. Bind it with assign_parameters() first."
+            )
+        value = value.numeric()
+    if value.imag or not math.isfinite(value.real):
+        raise Refusal(f"has the angle {value}, which is not a finite real number. Give it one.")
+    return float(value.real)

@@ -1,0 +1,91 @@
+"""States and isometries, which say what a gate does to some of its inputs only.
+
+On those inputs we follow the amplitudes. On any other, the gate is Qiskit's definition of it: that
+completes the columns in a way that is not continuous, so no other circuit may stand in.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from qiskit.circuit import Instruction
+from qiskit.circuit.library import Isometry, StatePreparation
+from scipy import linalg
+
+from qiskit_pqf.circuits._private import built_definition, prepares_inverse
+from qiskit_pqf.compiler.lowering._evidence import CANNOT_BUILD, class_definition
+from qiskit_pqf.compiler.lowering._matrices import Matrix, apply_fragment, gap, nearest_isometry
+from qiskit_pqf.compiler.lowering._modifiers import invert
+from qiskit_pqf.compiler.lowering._multiplexers import state_from_zero
+from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING, Numerical
+from qiskit_pqf.compiler.lowering._reading import Reader, Zeros
+from qiskit_pqf.compiler.program._fragment import Fragment
+
+_LARGEST_CHECK = 1 << 12
+"""The most amplitudes to compare Qiskit's circuit with. It takes about their square in time."""
+
+
+class States:
+    """Lowers `StatePreparation` and `Isometry`."""
+
+    def __init__(self, reader: Reader, numerical: Numerical) -> None:
+        self._reader = reader
+        self._numerical = numerical
+
+    def preparation(self, gate: StatePreparation, zeros: Zeros) -> Fragment | None:
+        """Lower the preparation of a state from its amplitudes, or the inverse of that."""
+        if len(gate.params) != 1 << gate.num_qubits or isinstance(gate.params[0], str):
+            return None
+        given = np.array(gate.params, dtype=complex)[:, None]
+        return self._lower(gate, given, zeros, prepares_inverse(gate))
+
+    def isometry(self, gate: Isometry, zeros: Zeros) -> Fragment:
+        """Lower an isometry. Its ancillas, which come last, are left alone."""
+        return self._lower(gate, gate.iso_data, zeros, False)
+
+    def _lower(self, gate: Instruction, given: Matrix, zeros: Zeros, inverse: bool) -> Fragment:
+        columns = nearest_isometry(given)
+        width, inputs = (size.bit_length() - 1 for size in given.shape)
+        self._reader.check_size(4 * given.size)
+        is_in_domain = not inverse and zeros.issuperset(range(inputs, width))
+        # Qiskit builds the definition to invert a gate, and the inverse may be in the circuit.
+        has_kin = built_definition(gate) is not None
+        if is_in_domain and inputs == 0 and not has_kin:
+            return self._by_amplitudes(given)
+        try:
+            definition = class_definition(gate)
+        except CANNOT_BUILD:
+            ours = self._by_amplitudes(given)
+            return invert(ours, width) if inverse else ours
+        theirs = self._reader.computed(definition)
+        miss = self._miss(invert(theirs, width) if inverse else theirs, columns)
+        is_accurate = miss <= 4 * DOUBLE_ROUNDING * (theirs.size + 16)
+        out = Fragment()
+        if is_in_domain and (inputs == 0 or not is_accurate):
+            out.call(self._by_amplitudes(given), range(width))
+            out.error = miss if has_kin else 0.0
+        else:
+            out.call(theirs, range(width))
+            out.error = miss
+        return out
+
+    def _by_amplitudes(self, given: Matrix) -> Fragment:
+        """Return some unitary whose first columns are nearest to `given`."""
+        if given.shape[1] == 1:
+            return state_from_zero(given[:, 0])
+        columns = nearest_isometry(given)
+        rounded = np.asarray(columns, dtype=complex)
+        completed = np.hstack([rounded, linalg.null_space(rounded.conj().T)])
+        self._reader.check_size(8 * completed.size)
+        out = self._numerical.unitary(completed)
+        out.error += gap(nearest_isometry(completed)[:, : given.shape[1]], columns, len(columns))
+        return out
+
+    def _miss(self, fragment: Fragment, columns: Matrix) -> float:
+        """Return how far Qiskit's circuit, which drops small amplitudes, is from `columns`."""
+        if columns.size > _LARGEST_CHECK:
+            return 0.0
+        flat = self._reader.flat(fragment, len(columns).bit_length() - 1)
+        found = apply_fragment(flat, np.eye(*columns.shape))
+        overlap = np.sum(found.conj() * columns)
+        phase = overlap / abs(overlap) if overlap else 1
+        return gap(found * phase, columns, flat.size + len(columns))

@@ -1,0 +1,226 @@
+"""An operation means what it does under Qiskit's plain `transpile`, whatever its name or class."""
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, qasm2, transpile
+from qiskit.circuit import (
+    AnnotatedOperation,
+    ControlledGate,
+    ControlModifier,
+    EquivalenceLibrary,
+    Gate,
+    InverseModifier,
+    Parameter,
+    PowerModifier,
+)
+from qiskit.circuit import library as lib
+from qiskit.quantum_info import Clifford, Pauli, SparsePauliOp, random_clifford, random_unitary
+from qiskit.transpiler.passes import HLSConfig
+from qiskit_aer.noise import depolarizing_error
+
+from qiskit_pqf import PQFError
+from qiskit_pqf.compiler.lowering import _resolver
+from tests.compiler.blocks import angles, as_circuit, holding, inexact, miss, prepared
+from tests.compiler.lowering.test_gates import through_qpy
+
+
+def plain(circuit, **arguments):
+    return transpile(
+        circuit,
+        basis_gates=["u", "cx"],
+        optimization_level=0,
+        qubits_initially_zero=False,
+        **arguments,
+    )
+
+
+def miss_of_plain(circuit, **arguments):
+    block = prepared(circuit, 0, qubits_initially_zero=False, **arguments).block
+    return miss(block, plain(circuit, **arguments))
+
+
+def other_definition(width):
+    circuit = QuantumCircuit(width)
+    circuit.ry(0.4, 0)
+    circuit.rz(0.7, width - 1)
+    return circuit
+
+
+MAKERS = {
+    "diagonal": lambda: lib.DiagonalGate(np.exp(1j * np.arange(4) ** 2)),
+    "evolution": lambda: lib.PauliEvolutionGate(SparsePauliOp(["XY", "ZI"], [0.3, 0.8]), 0.7),
+    "half adder": lambda: lib.HalfAdderGate(1),
+    "mcp": lambda: lib.MCPhaseGate(0.3, 2, ctrl_state=1),
+    "mcx": lambda: lib.MCXGate(3),
+    "mcmt": lambda: lib.MCMTGate(lib.HGate(), 1, 2),
+    "qft": lambda: lib.QFTGate(2),
+    "rxx": lambda: lib.RXXGate(0.3),
+    "ucry": lambda: lib.UCRYGate([0.1, 0.7]),
+    "unitary": lambda: lib.UnitaryGate(random_unitary(4, seed=1)),
+    "controlled": lambda: other_definition(2).to_gate().control(1, annotated=False),
+}
+
+
+@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize("renamed", [False, True])
+@pytest.mark.parametrize("change", ["none", "reverse", "replace", "subclass"])
+def test_an_altered_gate(name, renamed, change):
+    gate = MAKERS[name]()
+    other = other_definition(gate.num_qubits)
+    if change == "reverse":
+        assert gate.definition is not None
+        gate = gate.reverse_ops()
+    elif change == "replace":
+        gate.definition = other
+    elif change == "subclass":
+
+        def define(self):
+            self.definition = other
+
+        gate.__class__ = type("Own", (type(gate),), {"_define": define})
+    assert miss_of_plain(holding(gate.copy("own") if renamed else gate)) < 1e-12
+
+
+@pytest.mark.parametrize("name", ["qft", "rxx", "half adder"])
+@pytest.mark.parametrize("annotated", [False, True])
+def test_an_altered_gate_under_a_control(name, annotated):
+    gate = MAKERS[name]()
+    gate.definition = other_definition(gate.num_qubits)
+    assert miss_of_plain(holding(gate.control(1, annotated=annotated))) < 1e-12
+
+
+def test_a_controlled_gate_with_the_usual_name_may_mean_something_else():
+    definition = holding(lib.CRYGate(0.3))
+    gate = ControlledGate("cqft", 2, [], definition=definition, base_gate=lib.QFTGate(1))
+    assert miss(prepared(holding(gate)).block, definition) < 1e-13
+
+
+def test_a_reversed_gate_from_a_file():
+    circuit = qasm2.loads("gate g a { U(1, 0, 0) a; U(0, 0, 2) a; } qreg q[1]; g q; g q;")
+    assert circuit[1].operation.definition is not None
+    circuit.append(circuit[1].operation.reverse_ops(), [0])
+    assert miss_of_plain(circuit) < 1e-13
+
+
+def test_controls_that_qiskit_added_are_recognised_however_they_came():
+    once = lib.RYGate(0.3).control(6, annotated=False)
+    twice = lib.RYGate(0.3).control(3, annotated=False).control(3, annotated=False)
+    later = holding(lib.RYGate(Parameter("a")).control(6, annotated=False)).assign_parameters([0.3])
+    cheapest = angles(prepared(holding(lib.RYGate(0.3).control(6, annotated=True))).block)
+    for circuit in (holding(once.copy("own")), holding(twice), later, through_qpy(holding(once))):
+        assert angles(prepared(circuit).block) == cheapest
+
+
+WIDE = 40
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [
+        lib.PermutationGate(np.roll(range(7), 1)),
+        lib.PermutationGate(np.roll(range(WIDE), 1)),
+        lib.LinearFunction(np.tri(WIDE)),
+        lib.GraphStateGate(1 - np.eye(WIDE, dtype=int)),
+        lib.PauliGate("XYZI" * (WIDE // 4)),
+        lib.PauliProductRotationGate(Pauli("XYZI" * (WIDE // 4)), np.pi / 2),
+        random_clifford(WIDE, seed=1),
+        Clifford(QuantumCircuit(1)),
+    ],
+    ids=lambda gate: gate.name,
+)
+def test_a_wide_clifford_gate_costs_nothing(gate):
+    expected = Clifford(plain(holding(gate)))
+    inverse = AnnotatedOperation(gate, InverseModifier())
+    cases = [(gate, expected), (inverse, expected.adjoint())]
+    if isinstance(gate, Gate):
+        cases.append((gate.copy("own"), expected))
+    for operation, clifford in cases:
+        block = prepared(holding(operation)).block
+        assert (angles(block), block.error) == ([], 0)
+        assert Clifford(as_circuit(block)) == clifford
+
+
+def test_a_renamed_adder_is_still_cheap():
+    assert inexact(prepared(holding(lib.HalfAdderGate(4).copy("add"))).block) == 0
+
+
+@pytest.mark.parametrize("width", [3, 4])
+def test_a_uniform_superposition_after_qpy(width):
+    gate = lib.UniformSuperpositionGate(5, width)
+    for whole in (gate, gate.repeat(2), gate.repeat(2).control(2, annotated=False)):
+        block = prepared(through_qpy(holding(whole))).block
+        assert miss(block, holding(whole)) < 1e-11
+
+
+def test_a_gate_from_the_equivalence_library(monkeypatch):
+    library, angle = EquivalenceLibrary(), Parameter("angle")
+    monkeypatch.setattr(_resolver, "SessionEquivalenceLibrary", library)
+    first, second = Gate("first", 2, [angle]), Gate("second", 2, [angle])
+    library.add_equivalence(first, holding(second))
+    library.add_equivalence(second, holding(first))
+    with pytest.raises(PQFError, match="'first' is opaque"):
+        prepared(holding(Gate("first", 2, [0.3])))
+    library.add_equivalence(second, holding(lib.RZXGate(2 * angle)))
+    assert miss(prepared(holding(Gate("first", 2, [0.3]))).block, lib.RZXGate(0.6)) < 1e-14
+
+
+def test_an_opaque_gate_with_a_standard_name_is_that_gate():
+    assert miss_of_plain(holding(Gate("rzx", 2, [0.3]))) < 1e-14
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        HLSConfig(annotated=["default"]),
+        HLSConfig(qft=[("full", {"approximation_degree": 1})]),
+        HLSConfig(use_default_on_unspecified=False, annotated=["default"]),
+    ],
+)
+def test_hls_config_and_annotations(config):
+    gate = AnnotatedOperation(lib.QFTGate(3), [InverseModifier(), ControlModifier(1, 0)])
+    ideal = holding(gate)
+    if "qft" in config.methods:
+        ideal = plain(holding(lib.QFTGate(3)), hls_config=config).inverse().to_gate()
+        ideal = ideal.control(1, ctrl_state=0, annotated=True)
+    assert miss(prepared(holding(gate), hls_config=config).block, ideal) < 1e-12
+
+
+@pytest.mark.parametrize(
+    "modifiers",
+    [
+        [PowerModifier(2), PowerModifier(0.5)],
+        [PowerModifier(0.5), InverseModifier()],
+        [ControlModifier(1, 0), PowerModifier(-0.3), ControlModifier(2, 1)],
+    ],
+)
+@pytest.mark.parametrize("gate", [lib.XGate(), lib.RXGate(5.0), MAKERS["evolution"]()])
+def test_powers_combine_as_in_qiskit(gate, modifiers):
+    assert miss_of_plain(holding(AnnotatedOperation(gate, modifiers))) < 1e-11
+
+
+@pytest.mark.parametrize("name", ["x", "y", "z", "h", "s", "sdg", "sx", "t", "rx", "ry", "p", "u"])
+def test_many_targets_share_their_controls(name):
+    base = lib.get_standard_gate_name_mapping()[name]
+    base = base.base_class(*(0.3, 0.5, 0.7)[: len(base.params)])
+    circuit = holding(lib.MCMTGate(base, 2, 3, ctrl_state=1))
+    block = prepared(circuit).block
+    assert miss(block, plain(circuit)) < 1e-12
+    assert name not in "xyz" or len(angles(block)) == 7
+
+
+def test_a_wide_multi_target_x_is_one_tree():
+    assert len(angles(prepared(holding(lib.MCMTGate(lib.XGate(), 4, 16))).block)) <= 24
+
+
+def test_a_noise_channel_is_kept():
+    circuit = holding(depolarizing_error(0.1, 1).to_instruction())
+    assert [step.operation.name for step in prepared(circuit).block.steps] == ["quantum_channel"]
+
+
+def test_a_definition_that_cannot_be_used_is_refused():
+    gate = Gate("wide", 1, [])
+    gate.definition = other_definition(2)
+    with pytest.raises(PQFError, match="wide on qubit 0 has a definition on 2 qubits"):
+        prepared(holding(gate))
+    with pytest.raises(PQFError, match="has a definition that cannot be built"):
+        prepared(holding(lib.StatePreparation(9, 2)))
