@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from numbers import Number
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from qiskit.circuit import (
@@ -26,8 +26,6 @@ from qiskit.circuit.annotated_operation import Modifier
 from qiskit.exceptions import QiskitError
 
 from qiskit_pqf.circuits._private import built_definition, instructions_of, text_source
-
-_Kind = TypeVar("_Kind")
 
 CANNOT_BUILD = (QiskitError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 """What Qiskit raises when a gate's definition cannot be built."""
@@ -50,9 +48,9 @@ def class_of(operation: Operation) -> type:
     return getattr(operation, "base_class", type(operation))
 
 
-def twin(operation: _Kind) -> _Kind:
+def twin(operation: Instruction) -> Instruction:
     """Return a shallow copy, which is cheap and gives no warning for a deprecated class."""
-    copy = object.__new__(class_of(operation))
+    copy: Instruction = object.__new__(class_of(operation))
     vars(copy).update(vars(operation))
     return copy
 
@@ -162,7 +160,7 @@ def identity(value: Any) -> Hashable:
     if isinstance(value, np.ndarray) and value.dtype != object:
         return (value.shape, value.dtype, value.tobytes())
     if built_definition(value) is None:
-        if (source := text_source(value)) is not None:
+        if isinstance(value, Gate) and (source := text_source(value)) is not None:
             return (object, id(source), value.name, *value.params)
         if class_of(value) in _LIBRARY or isinstance(value, Modifier):
             return (class_of(value), *vars(value), *map(identity, vars(value).values()))

@@ -42,7 +42,7 @@ from qiskit_pqf.compiler.program._fragment import (
     Y,
     Z,
 )
-from qiskit_pqf.compiler.program._steps import Fixed, Rotation
+from qiskit_pqf.compiler.program._steps import Fixed
 
 _REMEMBERED = 1 << 10
 _AXES = {id(X): AXIS_X, id(Y): AXIS_Y, id(Z): AXIS_Z}
@@ -172,7 +172,7 @@ def _on_targets(base: Fragment, count: int, width: int) -> Fragment | None:
     if len(nodes) != 1:
         return None
     core, phase, angle = nodes[0][0], flat.phase, None
-    if type(nodes[0]) is Rotation:
+    if isinstance(core, Angle):
         angle = core
     elif id(core) in _QUARTERS:
         angle = _QUARTERS[id(core)]
@@ -192,10 +192,13 @@ def _on_targets(base: Fragment, count: int, width: int) -> Fragment | None:
         flip.gate(CX, count, target)
     for target in targets:
         out.call(around, [target])
-    for part in [None] if angle is None else [angle * 0.5, angle * -0.5]:
-        for target in targets if part is not None else ():
-            out.rz(part, target)
+    if angle is None:
         out.call(flip, range(count + width))
+    else:
+        for half in (angle * 0.5, angle * -0.5):
+            for target in targets:
+                out.rz(half, target)
+            out.call(flip, range(count + width))
     back = invert(around, 1)
     for target in targets:
         out.call(back, [target])

@@ -167,7 +167,7 @@ class Rules:
         return self._numerical.unitary(matrix)
 
     def _adder(self, gate: Gate) -> Fragment | None:
-        name = _PLUGIN_NAMES[self._class_with_rule(class_of(gate))]
+        name = next(name for kind, name in _PLUGIN_NAMES.items() if isinstance(gate, kind))
         return self._reader.computed(self._plugins.default(gate.copy(name)))
 
     def _permutation(self, gate: library.PermutationGate) -> Fragment:

@@ -18,6 +18,7 @@ from qiskit.circuit import (
     QuantumCircuit,
 )
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
+from qiskit.circuit.library import Initialize
 
 from qiskit_pqf.circuits._private import standard_name
 from qiskit_pqf.compiler.lowering._evidence import CANNOT_BUILD, LIBRARY, identity, twin
@@ -148,7 +149,8 @@ class Resolver:
             raise Refusal(
                 f"has a definition on {definition.num_qubits} qubits. Give it one on its own."
             )
-        if isinstance(operation, (*LIBRARY, ControlledGate)):
+        # That of Initialize only hands the amplitudes on.
+        if isinstance(operation, (*LIBRARY, ControlledGate)) and type(operation) is not Initialize:
             return self._reader.computed(definition, zeros)
         return self._reader.circuit(definition, zeros)
 

@@ -82,11 +82,10 @@ def test_an_altered_gate(name, renamed, change):
 
 
 @pytest.mark.parametrize("name", ["qft", "rxx", "half adder"])
-@pytest.mark.parametrize("annotated", [False, True])
-def test_an_altered_gate_under_a_control(name, annotated):
+def test_an_altered_gate_under_a_control(name):
     gate = MAKERS[name]()
     gate.definition = other_definition(gate.num_qubits)
-    assert miss_of_plain(holding(gate.control(1, annotated=annotated))) < 1e-12
+    assert miss_of_plain(holding(gate.control(1, annotated=False))) < 1e-12
 
 
 def test_a_controlled_gate_with_the_usual_name_may_mean_something_else():

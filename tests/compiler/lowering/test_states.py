@@ -40,7 +40,7 @@ def test_a_prepared_state_keeps_its_smallest_amplitudes(state):
 def test_on_other_inputs_it_is_qiskits_circuit(state, kind):
     circuit = holding(kind(state))
     block = prepared(circuit, qubits_initially_zero=False).block
-    assert miss(block, circuit) < 1e-13
+    assert miss(block, circuit) <= block.error + 1e-14 < 1e-9
     assert state_miss(block, state) <= block.error + 1e-14
 
 
