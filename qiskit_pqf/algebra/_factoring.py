@@ -9,9 +9,12 @@ QUICK = 0
 """The least effort: small primes, and a rest that is prime or fits a machine word."""
 
 THOROUGH = 26
-"""Also look for factors of up to this many bits with elliptic curves."""
+"""Also factor any rest below 2^104, and search a larger one for factors of this many bits."""
 
 _WORD = 1 << 64
+_COMPLETE = 1 << 104
+"""Below this the outcome does not depend on the method, so the kernel can use its own."""
+
 _SMALL_PRIMES = gmpy2.primorial(4096)
 
 
@@ -36,6 +39,20 @@ def _split(n: int, effort: int) -> Iterator[tuple[int, int]]:
         yield n, 1
     elif gmpy2.is_square(n):
         yield from ((prime, 2 * half) for prime, half in _split(int(gmpy2.isqrt(n)), effort))
+    elif effort and n < _COMPLETE:
+        yield from _split_completely(n, effort)
     elif effort:
         for factor, exponent in flint.fmpz(n).factor_smooth(effort, 0):
             yield from ((prime, exponent * e) for prime, e in _split(int(factor), QUICK))
+
+
+def _split_completely(n: int, bits: int) -> Iterator[tuple[int, int]]:
+    """Look for ever larger factors with elliptic curves, which is quicker than FLINT's sieve."""
+    composite = 1
+    for factor, exponent in flint.fmpz(n).factor_smooth(bits, 0):
+        if gmpy2.is_strong_bpsw_prp(int(factor)):
+            yield int(factor), exponent
+        else:
+            composite *= int(factor) ** exponent
+    if composite > 1:
+        yield from _split_completely(composite, bits + 10)

@@ -13,7 +13,11 @@ from qiskit_pqf.algebra._rings import ONE, Element, RealInt, Ring, bullet
 
 
 def solve_norm_equation(ring: Ring, xi: RealInt, effort: int = THOROUGH) -> Element | None:
-    """Return y with |y|² = ξ, or None if there is none or `effort` does not factor ξ."""
+    """Return y with |y|² = ξ, or None if there is none or `effort` does not factor ξ.
+
+    The solution is canonical. `_prime_above` fixes its ideal, which leaves a root of unity free,
+    and of those multiples it is the greatest as a tuple.
+    """
     if xi == (0, 0):
         return (0, 0, 0, 0)
     norm = ring.integer_norm(xi)
@@ -31,7 +35,10 @@ def solve_norm_equation(ring: Ring, xi: RealInt, effort: int = THOROUGH) -> Elem
                 xi, y = quotient, ring.product(y, factor)
     if ring.integer_norm(xi) != 1:
         return None
-    return ring.product(y, _root_of_unit(ring, xi))
+    multiples = [ring.product(y, _root_of_unit(ring, xi))]
+    while len(multiples) < ring.order:
+        multiples.append(ring.times_zeta(multiples[-1]))
+    return max(multiples)
 
 
 def _primes_of_solvable_norm(ring: Ring, norm: int, effort: int) -> list[int] | None:

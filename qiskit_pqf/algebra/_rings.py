@@ -104,11 +104,14 @@ class Ring:
             m * d + n * c + w[3],
         )
 
+    def times_zeta(self, z: Element) -> Element:
+        """Return ζz."""
+        a, b, c, d = z
+        return (-c, -d, a + self.radicand * d, b + c) if self.radicand else (-c, 0, a, 0)
+
     def product(self, z: Element, w: Element) -> Element:
         """Return zw."""
-        a, b, c, d = w
-        e, f = self.times_rho((c, d))
-        return self.scale_add(z[:2], w, self.scale_add(z[2:], (-c, -d, a + e, b + f)))
+        return self.scale_add(z[:2], w, self.scale_add(z[2:], self.times_zeta(w)))
 
     def power(self, z: Element, exponent: int) -> Element:
         """Return z to a power that is not negative."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from qiskit_pqf.algebra._rings import ZETA, Element, RealInt
+from qiskit_pqf.algebra._rings import Element, RealInt
 from qiskit_pqf.bases._basis import Basis
 
 
@@ -60,7 +60,7 @@ def cheapest_twist(basis: Basis, z: Element, y: Element, aim: int = 0, least: in
     """Return the cheapest unitary with y times a root of unity, or the first that costs `least`."""
     twists = [Unitary(basis, z, y, aim)]
     while len(twists) < basis.twists and twists[-1].count > least:
-        twists.append(Unitary(basis, z, basis.ring.product(ZETA, twists[-1].y), aim))
+        twists.append(Unitary(basis, z, basis.ring.times_zeta(twists[-1].y), aim))
     return min(twists, key=lambda unitary: unitary.count)
 
 

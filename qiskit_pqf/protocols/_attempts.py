@@ -48,10 +48,15 @@ class Attempt:
         """Its non-Clifford gates."""
         return gate_count(self.word)
 
+    @cached_property
+    def rough(self) -> complex:
+        """The drift in doubles. Pairs are chosen in those, where a tie is a tie on any path."""
+        return complex(self.drift)
+
     @property
     def offset(self) -> float:
         """The angle from the target to its z, which is half the miss of the rotation."""
-        return math.atan2(self.drift.imag, 1 - self.failure + self.drift.real) / 2
+        return math.atan2(self.rough.imag, 1 - self.failure + self.rough.real) / 2
 
 
 @dataclass(frozen=True)
@@ -71,10 +76,20 @@ class Pair:
         drift = heads * self.heads.drift + (1 - heads) * self.tails.drift
         return abs(drift) + heads * self.heads.leak + (1 - heads) * self.tails.leak
 
+    @property
+    def rough_error(self) -> float:
+        """The error at the balance, in doubles."""
+        heads, tails = self.heads, self.tails
+        drift = self._mean(heads.rough.real, tails.rough.real)
+        return abs(drift) + self._mean(float(heads.leak), float(tails.leak))
+
     def cost(self, failure_cost: float) -> float:
         """Return the expected count at the balance."""
-        heads, tails = (a.count + a.failure * failure_cost for a in (self.heads, self.tails))
-        return float(self.balance * heads + (1 - self.balance) * tails)
+        return self._mean(*(a.count + a.failure * failure_cost for a in (self.heads, self.tails)))
+
+    def _mean(self, heads: float, tails: float) -> float:
+        over, under = self.heads.rough.imag, -self.tails.rough.imag
+        return (under * heads + over * tails) / (over + under)
 
 
 def candidate_pairs(task: Task, budget: float, failure_cost: float) -> list[Pair]:
@@ -89,8 +104,8 @@ def candidate_pairs(task: Task, budget: float, failure_cost: float) -> list[Pair
     if abs(nearest.offset) > even / 2:
         for side in (1, -1):
             attempts += _frontier(task, side * even, failure_cost)
-    over = [attempt for attempt in attempts if attempt.drift.imag > 0]
-    under = [attempt for attempt in attempts if attempt.drift.imag < 0]
+    over = [attempt for attempt in attempts if attempt.rough.imag > 0]
+    under = [attempt for attempt in attempts if attempt.rough.imag < 0]
     return list(itertools.starmap(Pair, itertools.product(over, under)))
 
 

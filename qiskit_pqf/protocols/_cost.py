@@ -32,7 +32,12 @@ def outcomes(node: Node) -> Iterator[Outcome]:
 
 def expected_count(node: Node) -> float:
     """Return the mean number of non-Clifford gates."""
-    return sum(outcome.probability * outcome.gates for outcome in outcomes(node))
+    if isinstance(node, Finish):
+        return gate_count(node.word)
+    if isinstance(node, Round):
+        return gate_count(node.word) + node.failure * expected_count(node.on_failure)
+    heads, tails = (probability * expected_count(side) for probability, side in node.sides)
+    return heads + tails
 
 
 def size(node: Node) -> int:

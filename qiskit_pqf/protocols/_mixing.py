@@ -53,7 +53,7 @@ def _mix(task: Task) -> Node | None:
     pairs = [
         pair
         for pair in candidate_pairs(task, budget * share * MARGIN, failure_cost)
-        if pair.error(pair.balance) <= budget * share
+        if pair.rough_error <= budget * share
     ]
     if not pairs:
         return None

@@ -18,8 +18,14 @@ from qiskit_pqf.algebra._rings import Element, Embedding, RealInt, Ring, bullet,
 from qiskit_pqf.search._goal import Sector
 
 _LLL_SCALE = 1 << 24
-_LEAST_POINTS_ON_A_LINE = 8
-"""An interval pair that is expected to hold this many grid points always holds one."""
+_LEAST_POINTS_ON_A_LINE = 48
+"""A line is cut short only past this, so only where w₁ is far shorter than any other direction.
+
+The points then do not depend on how the lattice was reduced.
+"""
+
+_SLACK_BITS = 40
+"""The discs are this many last bits too large, so that a point on a circle is never lost."""
 
 
 class SectorLattice:
@@ -36,6 +42,10 @@ class SectorLattice:
         frame = sector.direction.conjugate()
         short = _short_vector(numbers, frame, depth, self._breadth(depth))
         self._along, self._across = ring.complete_basis(short)
+        # Where both ends of a crowded line lie on the circle, this sign chooses between them.
+        if (numbers.complex(self._along) * frame).imag < 0:
+            self._along = ring.scale_add((-1, 0), self._along)
+        self._slack = 1 + gmpy2.exp2(_SLACK_BITS - sector.bits)
 
         # From here on a point is z/w₁ = u + iv, with u = α + β·Re(w₂/w₁) and v = β·Im(w₂/w₁).
         along = numbers.complex(self._along)
@@ -63,7 +73,10 @@ class SectorLattice:
     def points(self, norm: RealInt, depth: Real, limit: int) -> Iterator[Element]:
         """Yield the points for N = `norm`: all, or about `limit` of those nearest the circle."""
         numbers, ring = self._numbers, self._numbers.ring
-        size, size_bullet = numbers.real(norm), numbers.real_bullet(norm)
+        size, size_bullet = (
+            numbers.real(norm) * self._slack,
+            numbers.real_bullet(norm) * self._slack,
+        )
         radius = gmpy2.sqrt(size)
         low, high = self._line_span(depth)
         reach = gmpy2.sqrt(size_bullet) * self._bullet_reach

@@ -22,6 +22,7 @@ from qiskit_pqf.search._enumeration import SectorLattice
 from qiskit_pqf.search._goal import Found, Sector
 
 _POINTS_IN_A_LEVEL = 192
+_MOST_POINTS = 2048
 _SOLUTIONS_IN_A_LEVEL = 6
 """The caps on the work of a level. Only degenerate directions reach them."""
 
@@ -120,11 +121,11 @@ def _candidates(
     candidates = []
     for aim, lattice in lattices.items():
         points = lattice.points(norm, depth, _POINTS_IN_A_LEVEL)
-        for z in itertools.islice(points, 2 * _POINTS_IN_A_LEVEL):
+        for z in itertools.islice(points, _MOST_POINTS):
             a, b = ring.abs_squared(z)
+            xi = norm[0] - a, norm[1] - b
             # Otherwise z and y share a factor of 2's, and a lower level had the same unitary.
-            if not halves or a % 2 or b % 2:
-                xi = norm[0] - a, norm[1] - b
+            if (not halves or a % 2 or b % 2) and xi[0] >= 0 and ring.integer_norm(xi) >= 0:
                 failure = float(numbers.real(xi) / numbers.real(norm))
                 candidates.append(_Candidate(failure, z, xi, aim))
     return sorted(candidates)
