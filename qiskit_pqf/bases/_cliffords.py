@@ -14,7 +14,7 @@ IDENTITY: Clifford = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 QUARTER_TURNS: tuple[Word, ...] = ((), ("s",), ("z",), ("sdg",))
 """Rz(k·π/2), for k modulo 4."""
 
-_GATES: dict[str, Clifford] = {
+ROTATION_OF: dict[str, Clifford] = {
     "h": ((0, 0, 1), (0, -1, 0), (1, 0, 0)),
     "s": ((0, -1, 0), (1, 0, 0), (0, 0, 1)),
     "sdg": ((0, 1, 0), (-1, 0, 0), (0, 0, 1)),
@@ -45,7 +45,7 @@ def _shortest_spellings() -> dict[Clifford, Word]:
     spellings: dict[Clifford, Word] = {IDENTITY: ()}
     queue = [IDENTITY]
     for clifford in queue:
-        for name, gate in _GATES.items():
+        for name, gate in ROTATION_OF.items():
             if (longer := compose(gate, clifford)) not in spellings:
                 spellings[longer] = (*spellings[clifford], name)
                 queue.append(longer)

@@ -12,8 +12,19 @@ from qiskit_pqf._errors import PQFError
 from qiskit_pqf.algebra._precision import precision
 from qiskit_pqf.algebra._rings import embedding
 from qiskit_pqf.bases._basis import Basis
-from qiskit_pqf.bases._cliffords import SPELLINGS, Clifford, Vector, Word, apply, compose, inverse
+from qiskit_pqf.bases._cliffords import (
+    ROTATION_OF,
+    SPELLINGS,
+    Clifford,
+    Vector,
+    Word,
+    apply,
+    compose,
+    inverse,
+)
 from qiskit_pqf.bases._unitary import BlochColumn, Unitary
+
+_REVERSED = {"t": ("tdg", "s"), "tdg": ("t", "sdg")}
 
 
 class _Generator(NamedTuple):
@@ -28,7 +39,12 @@ def exact_synthesis(unitary: Unitary) -> Word:
     pending = _remaining_clifford(unitary, generators)
     word: list[str] = []
     for generator in reversed(generators):
-        syllable, pending = _syllable(basis, pending, generator)
+        syllable, owed = _syllable(basis, pending, generator)
+        if len(syllable) > 2 and word and word[-1] in _REVERSED:
+            # T is S·T†, and owing that S turns the next axis from Y to X: one H alone reaches it.
+            word[-1], turn = _REVERSED[word[-1]]
+            syllable, owed = _syllable(basis, compose(pending, ROTATION_OF[turn]), generator)
+        pending = owed
         word += syllable
     return (*word, *SPELLINGS[pending])
 
