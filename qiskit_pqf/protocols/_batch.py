@@ -1,4 +1,4 @@
-"""Plan many rotations at once: each distinct angle once, on an executor if there is one."""
+"""Plan many rotations at once: each distinct angle once, on an executor or the kernel's threads."""
 
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor, as_completed
@@ -8,13 +8,16 @@ from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan
+from qiskit_pqf.protocols._seam import kernel_plans
 from qiskit_pqf.protocols._synthesis import (
     PLAN_CACHE,
     Folded,
+    finish_plan,
     fold,
     plan_rotation,
     synthesize_folded,
 )
+from qiskit_pqf.protocols._threads import thread_count
 
 MAX_BATCH = 16
 """Enough work to hide the cost of sending it, yet little to wait for after Ctrl-C."""
@@ -71,7 +74,10 @@ def _results(
 ) -> Generator[tuple[Angle, Plan], None, None]:
     """Yield each angle with its plan, in any order. Closing this cancels the work not begun."""
     if executor is None:
-        yield from ((angle, synthesize_folded(angle, options)) for angle in angles)
+        threads = thread_count() if len(angles) > 1 else 1
+        with closing(kernel_plans(angles, options, threads)) as outcomes:
+            for angle, found in zip(angles, outcomes, strict=True):
+                yield angle, finish_plan(angle, options, found)
         return
     size = max(1, min(MAX_BATCH, len(angles) // MIN_BATCHES))
     batches = {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from qiskit_pqf.bases._cliffords import Word
@@ -72,5 +72,9 @@ def map_words(node: Node, change: Callable[[Word], Word]) -> Node:
     if isinstance(node, Finish):
         return Finish(change(node.word))
     if isinstance(node, Round):
-        return replace(node, word=change(node.word), on_failure=map_words(node.on_failure, change))
-    return replace(node, heads=map_words(node.heads, change), tails=map_words(node.tails, change))
+        return Round(
+            change(node.word), node.failure, map_words(node.on_failure, change), node.candidates
+        )
+    return Coin(
+        node.bias, node.digits, map_words(node.heads, change), map_words(node.tails, change)
+    )

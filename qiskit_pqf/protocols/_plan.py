@@ -16,6 +16,7 @@ from qiskit_pqf.protocols import _cost
 from qiskit_pqf.protocols._error import protocol_error
 from qiskit_pqf.protocols._multiply import multiply, word_phase
 from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
+from qiskit_pqf.protocols._seam import kernel_error
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ class Plan:
         Raises:
             PQFError: If that error is over `epsilon`.
         """
-        error = protocol_error(root, after, angle, working_bits(epsilon))
+        if (error := kernel_error(root, after, angle, epsilon)) is None:
+            error = protocol_error(root, after, angle, working_bits(epsilon))
         if not error <= epsilon:
             raise PQFError(
                 f"The circuit for the angle {float(angle)!r} has the error {error:.3g}, which is "

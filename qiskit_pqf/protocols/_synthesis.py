@@ -15,6 +15,7 @@ from qiskit_pqf.protocols._nodes import Finish, Node, map_words
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan
 from qiskit_pqf.protocols._rounds import Task, plan_rounds
+from qiskit_pqf.protocols._seam import Checked, kernel_plan
 from qiskit_pqf.search._registry import round_search
 
 PLAN_CACHE: BoundedCache[Plan] = BoundedCache(4096)
@@ -51,7 +52,7 @@ def fold(angle: Angle) -> Folded:
     """Take the sign and the nearest Clifford out of `angle`."""
     turns = angle.quarter_turns()
     rest = angle - QUARTER_TURN * turns
-    negated = rest.value(448) < 0
+    negated = rest.scaled(448) < 0
     return Folded(angle, -rest if negated else rest, negated, turns % 4)
 
 
@@ -67,9 +68,16 @@ def plan_rotation(angle: Angle, options: RotationOptions) -> Plan:
 
 def synthesize_folded(angle: Angle, options: RotationOptions) -> Plan:
     """Search for the plan of a folded angle, with no cache."""
-    word = BASES[options.basis].exact_word(angle)
-    root = _approximate(angle, options) if word is None else Finish(word)
-    return Plan.checked(root, (), angle, options.epsilon)
+    if (word := BASES[options.basis].exact_word(angle)) is not None:
+        return Plan.checked(Finish(word), (), angle, options.epsilon)
+    return finish_plan(angle, options, kernel_plan(angle, options))
+
+
+def finish_plan(angle: Angle, options: RotationOptions, found: Checked | None) -> Plan:
+    """Return the plan that the kernel found for an angle, or else search for it in Python."""
+    if found is None:
+        return Plan.checked(_approximate(angle, options), (), angle, options.epsilon)
+    return Plan(found.root, (), angle, options.epsilon, found.error)
 
 
 def _approximate(angle: Angle, options: RotationOptions) -> Node:
