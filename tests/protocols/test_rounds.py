@@ -14,6 +14,7 @@ from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.protocols import _rounds, _synthesis
 from qiskit_pqf.protocols._synthesis import PLAN_CACHE
 from tests import oracle
+from tests.both_paths import without_kernel
 from tests.hard_angles import hard_angles
 
 every_basis = pytest.mark.parametrize("basis", BASES)
@@ -105,9 +106,12 @@ def test_a_wrong_gate_on_any_branch_is_caught(monkeypatch, spoiled):
         tree = _rounds.plan_rounds(task)
         return _synthesis.map_words(tree, lambda w: (*w, "t") if w == words[spoiled] else w)
 
+    monkeypatch.setattr(_synthesis, "kernel_plan", lambda *_: None)
     monkeypatch.setattr(_rounds, "exact_synthesis", record)
     monkeypatch.setattr(_synthesis, "plan_rounds", spoil)
     with pytest.raises(PQFError, match="over epsilon"):
+        synthesize_rz(0.3)
+    with without_kernel(), pytest.raises(PQFError, match="over epsilon"):
         synthesize_rz(0.3)
 
 
