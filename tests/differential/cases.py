@@ -1,0 +1,217 @@
+"""Draw a circuit, and the arguments to compile it with, from a seed."""
+
+import copy
+import random
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate, Instruction, library
+from qiskit.transpiler import CouplingMap
+
+from tests.compiler.replay import qpy_round_trip
+from tests.differential.catalogue import CIRCUITS, GATES, angle, make
+
+WIDEST = 5
+
+BASES = [
+    ["h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"],
+    ["h", "t", "tdg", "cz"],
+    ["rz", "sx", "x", "ecr"],
+    ["rz", "sx", "cz"],
+    ["u", "cx"],
+    ["rx", "ry", "rxx"],
+    ["p", "sx", "iswap"],
+    ["u", "crz"],
+]
+
+
+@dataclass
+class Case:
+    """A circuit, the plugin's config, the arguments of `transpile`, and how they came about."""
+
+    circuit: QuantumCircuit
+    config: dict = field(default_factory=dict)
+    arguments: dict = field(default_factory=dict)
+    story: list = field(default_factory=list)
+
+
+def _holding(operation):
+    circuit = QuantumCircuit(operation.num_qubits, operation.num_clbits)
+    circuit.append(operation, circuit.qubits, circuit.clbits)
+    return circuit
+
+
+def _control(gate, rng):
+    count = rng.choice([1, 1, 2])
+    if gate.num_qubits + count > WIDEST:
+        return gate
+    state = rng.choice([None, rng.randrange(1 << count)])
+    return gate.control(count, ctrl_state=state, annotated=rng.random() < 0.5)
+
+
+def _inverse(gate, rng):
+    return gate.inverse(annotated=rng.random() < 0.4)
+
+
+def _power(gate, rng):
+    exponents = [2, -1, -2, 0, 3] + [0.5, -0.3] * (gate.num_qubits <= 2)
+    # The plain form is a matrix.
+    return gate.power(rng.choice(exponents), annotated=gate.num_qubits > 2 or rng.random() < 0.5)
+
+
+def _repeat(gate, rng):
+    return gate.repeat(2)
+
+
+def _rename(gate, rng):
+    return gate.to_mutable().copy(rng.choice(["own", "own_dg", "c" + gate.name + "2", "Multiplier"]))
+
+
+def _reverse(gate, rng):
+    # It reverses only a definition that has been built.
+    return gate.reverse_ops() if gate.definition is not None else gate
+
+
+def _subclass(gate, rng):
+    """Return the gate as an instance of a subclass, which may define itself with one gate more."""
+    own = copy.copy(gate.to_mutable())
+    members = {}
+    if rng.random() < 0.6 and own.num_qubits and gate.definition is not None:
+        definition = gate.definition.copy()
+        definition.ry(0.4, 0)
+        members["_define"] = lambda self: setattr(self, "definition", definition)
+        members["inverse"] = Instruction.inverse
+        members["_standard_gate"] = None
+        own.name, own.definition = "own", None
+        if hasattr(own, "ctrl_state"):
+            own.ctrl_state = None
+    own.__class__ = type("Own", (type(own),), members)
+    return own
+
+
+def _wrap(gate, rng):
+    circuit = _holding(gate)
+    circuit.global_phase = angle(rng)
+    return circuit.to_gate() if isinstance(gate, Gate) else circuit.to_instruction()
+
+
+def _qpy(gate, rng):
+    loaded = qpy_round_trip(_holding(gate))[0].operation
+    return loaded if loaded.num_qubits == gate.num_qubits else gate
+
+
+CHANGES = [_control, _control, _inverse, _power, _repeat, _rename, _reverse, _subclass, _wrap, _qpy]
+
+
+def operation(name, rng, story):
+    """Return a gate of the library, changed up to three times, or None if it is too wide."""
+    sizes = rng.sample([1, 2, 2, 3, 3, 4], 2)
+    for size in (*sizes, 2, 1):
+        # Some take no size 1, and that is no fault. The catalogue's test sees each one made.
+        with suppress(Exception):
+            gate = make(name, rng, size)
+            if gate.num_qubits <= WIDEST:
+                break
+    else:
+        return None
+    if isinstance(gate, QuantumCircuit):
+        try:
+            gate = gate.to_gate()
+        except Exception:
+            gate = gate.to_instruction()
+    story.append(f"{name}[{gate.num_qubits}]")
+    for change in rng.choices(CHANGES, k=rng.choice([0, 1, 1, 2, 2, 3])):
+        # Qiskit itself refuses many of these, such as a control on what is not a gate.
+        with suppress(Exception):
+            gate = change(gate, rng)
+            story[-1] += f".{change.__name__[1:]}"
+    return gate
+
+
+def _append(circuit, gate, rng, story):
+    """Append the gate, perhaps beside its own inverse or under control flow."""
+    qubits = rng.sample(range(circuit.num_qubits), gate.num_qubits)
+    run = [gate]
+    if rng.random() < 0.3:
+        with suppress(Exception):
+            run.insert(rng.randrange(2), _holding(gate).inverse()[0].operation)
+            story.append("then its inverse" if run[0] is gate else "after its inverse")
+            if qubits and rng.random() < 0.5:
+                run.insert(1, library.RZGate(angle(rng)))
+    body = circuit.copy_empty_like()
+    body.global_phase = 0
+    for part in run:
+        body.append(part, qubits[: part.num_qubits], range(part.num_clbits))
+    place = rng.random() if isinstance(gate, Gate) else 1
+    if place < 0.05:
+        story.append("in a loop")
+        circuit.for_loop(range(2), None, body, circuit.qubits, circuit.clbits)
+    elif place < 0.1:
+        story.append("if measured")
+        circuit.measure(rng.randrange(circuit.num_qubits), 0)
+        circuit.if_test((circuit.clbits[0], 1), body, circuit.qubits, circuit.clbits)
+    else:
+        circuit.compose(body, inplace=True, copy=False)
+
+
+def _sprinkle(circuit, rng):
+    """Append a few plain gates, which merging and resynthesis will mix with the rest."""
+    for _ in range(rng.choice([0, 0, 1, 3])):
+        gate = rng.choice(
+            [library.HGate(), library.XGate(), library.TGate(), library.CXGate(), library.CCXGate()]
+            + [kind(angle(rng)) for kind in (library.RZGate, library.RXGate, library.RZZGate)]
+        )
+        if gate.num_qubits <= circuit.num_qubits:
+            circuit.append(gate, rng.sample(range(circuit.num_qubits), gate.num_qubits))
+
+
+def draw_circuit(seed, rng, story):
+    """Return a circuit. Seeds in a row go through the library's gates in turn."""
+    first = GATES[seed * 4 // 5 % len(GATES)] if seed % 5 else CIRCUITS[seed // 5 % len(CIRCUITS)]
+    names = [first, *rng.sample(GATES, rng.choice([0, 0, 1]))]
+    stories = [[] for _ in names]
+    gates = [operation(name, rng, own) for name, own in zip(names, stories, strict=True)]
+    width = max([gate.num_qubits for gate in gates if gate is not None] + [1])
+    circuit = QuantumCircuit(min(WIDEST, width + rng.randrange(2)), 1)
+    _sprinkle(circuit, rng)
+    for gate, own in zip(gates, stories, strict=True):
+        if gate is not None:
+            story += own
+            _append(circuit, gate, rng, story)
+            _sprinkle(circuit, rng)
+    if rng.random() < 0.1:
+        with suppress(Exception):
+            circuit = qpy_round_trip(circuit)
+            story.append("all through QPY")
+    return circuit
+
+
+def draw_settings(rng, width):
+    """Return the plugin's config and the arguments of `transpile`."""
+    config = {rng.choice(["epsilon", "epsilon", "total_epsilon"]): rng.choice([1e-4, 1e-5, 1e-6])}
+    arguments = {
+        "optimization_level": rng.randrange(4),
+        "qubits_initially_zero": rng.random() < 0.6,
+    }
+    if rng.random() < 0.4:
+        config["rounds"] = rng.choice([0, 0, 1])
+    if rng.random() < 0.35:
+        arguments["basis_gates"] = rng.choice(BASES)
+    if rng.random() < 0.25:
+        edges = [rng.sample([k, k + 1], 2) for k in range(width + rng.randrange(2))]
+        arguments["coupling_map"] = CouplingMap(edges)
+    if rng.random() < 0.15 and "t" not in arguments.get("basis_gates", ()):
+        config["basis"] = rng.choice(["clifford+v", "clifford+pi/12"])
+    if rng.random() < 0.25:
+        config["workspace"] = rng.randint(1, 4)
+    if rng.random() < 0.15:
+        config["compact"] = True
+    return config, arguments
+
+
+def draw(seed):
+    """Return the case of a seed."""
+    rng, story = random.Random(seed), []
+    circuit = draw_circuit(seed, rng, story)
+    return Case(circuit, *draw_settings(rng, circuit.num_qubits), story)

@@ -1,0 +1,149 @@
+"""Compare a compiled case with Qiskit's plain `transpile`."""
+
+import random
+
+import numpy as np
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import ControlFlowOp, library
+from qiskit.quantum_info import Operator
+
+from qiskit_pqf import PQFError
+from tests.compiler.replay import pqf
+from tests.differential.dense import Branch
+
+ROUNDING = 1e-9
+"""What doubles, and Qiskit's own synthesis, may add to a distance."""
+
+LONGEST = 400
+"""The most gates in Qiskit's result. Longer cases are left out, for their time."""
+
+_NOT_GATES = {"measure", "reset", "barrier", "if_else", "for_loop"}
+_PLAIN = {"basis_gates": ["u", "cx", *_NOT_GATES - {"barrier"}], "optimization_level": 0}
+
+
+class NoVerdict(Exception):
+    """Qiskit cannot compile the case, or it is too long."""
+
+
+def check(case, longest=LONGEST):
+    """Assert that the case compiles to the target's gates, and within its reported error.
+
+    It is compared on every input that the call allows, with the added measurements forced to all
+    0, all 1 and a fair coin. Return the compiled circuit.
+    """
+    circuit, rng = case.circuit, random.Random(0)
+    names = _everything(circuit)
+    from_zero = case.arguments.get("qubits_initially_zero", True) and (
+        case.config.get("workspace") or {library.StatePreparation, library.Isometry} & names
+    )
+    # Which outcome a reset had cannot be told from the circuit, unless there is only one.
+    from_zero = from_zero or library.Reset in names
+    reference, from_zero = _reference(circuit, from_zero)
+    if reference.size() > longest:
+        raise NoVerdict("too long")
+    inputs = [0] if from_zero else range(1 << circuit.num_qubits)
+    shape = (circuit.num_qubits, circuit.num_clbits, inputs)
+    if library.Reset in names:
+        Branch(reference, *shape, choose=_no_choice)
+        Branch(reference, *shape, outcome=1, choose=_no_choice)
+
+    try:
+        compiled = pqf(circuit, case.config, **case.arguments)
+    except PQFError as error:
+        # An isometry that Qiskit builds loosely can use up a small budget by itself.
+        assert "total_epsilon" in str(error), error
+        assert {library.StatePreparation, library.Isometry} & names, error
+        raise NoVerdict("over budget") from error
+    _check_target(compiled, case.arguments, range(compiled.num_qubits))
+    report = compiled.metadata["pqf"]
+    assert report["error"] <= case.config.get("total_epsilon", 2)
+    choices = [lambda: 0, lambda: 1, lambda: rng.getrandbits(1)]
+    for index, choose in enumerate(choices if compiled.num_clbits > circuit.num_clbits else [int]):
+        outcome = (index + len(circuit.data)) % 2
+        ours = Branch(compiled, *shape, outcome, choose)
+        found = distance(ours.columns, Branch(reference, *shape, outcome).columns)
+        if found > report["error"] + ROUNDING:
+            found = min(found, _distance_from_own_matrix(ours.columns, circuit, inputs))
+        assert found <= report["error"] + ROUNDING, f"{found:.3g} > {report['error']:.3g}"
+        assert ours.leak <= report["error"] + ROUNDING, f"added qubits keep {ours.leak:.3g}"
+    return compiled
+
+
+def distance(first, second):
+    """Return the diamond distance of two unitaries; for other matrices, a lower bound on it."""
+    overlap = np.vdot(second, first)
+    second = second * (overlap / abs(overlap) if overlap else 1)
+    gap = np.linalg.norm(first - second, 2)
+    is_unitary = first.shape[0] == first.shape[1] and np.allclose(
+        second.conj().T @ second, np.eye(len(first))
+    )
+    if not is_unitary or gap > 0.5:
+        return gap
+    return max(gap, 2 * np.sin(np.ptp(np.angle(np.linalg.eigvals(second.conj().T @ first))) / 2))
+
+
+def _no_choice():
+    raise NoVerdict("a reset has two outcomes")
+
+
+def _reference(circuit, from_zero):
+    """Return Qiskit's result, and whether it holds on |0…0⟩ only."""
+    try:
+        return transpile(circuit, qubits_initially_zero=False, **_PLAIN), from_zero
+    except BaseException as error:
+        # Qiskit's Rust raises a panic, which is no Exception.
+        if isinstance(error, KeyboardInterrupt):
+            raise
+    # A weighted sum needs clean ancillas.
+    wider = QuantumCircuit(circuit.num_qubits + 3, circuit.num_clbits)
+    try:
+        return transpile(wider.compose(circuit), **_PLAIN), True
+    except BaseException as error:
+        if isinstance(error, KeyboardInterrupt):
+            raise
+        raise NoVerdict("Qiskit cannot compile it") from error
+
+
+def _distance_from_own_matrix(columns, circuit, inputs):
+    """Where `transpile` contradicts the gate's own matrix, as for the multiplier, either holds."""
+    try:
+        return distance(columns, Operator(circuit).data[:, inputs])
+    except Exception:
+        return np.inf
+
+
+def _everything(circuit):
+    """Return the library's classes in a circuit that may depend on |0⟩, at any depth."""
+    found = set()
+    for item in () if circuit is None else circuit.data:
+        if item.is_standard_gate():
+            continue
+        operation = item.operation
+        while hasattr(operation, "base_op"):
+            operation = operation.base_op
+        kinds = {library.StatePreparation, library.Isometry, library.Reset}
+        found |= {kind for kind in kinds if isinstance(operation, kind)}
+        if isinstance(operation, library.Initialize):
+            found |= kinds
+        # Building a definition would change what is tested.
+        inner = getattr(operation, "blocks", None) or [getattr(operation, "_definition", None)]
+        found.update(*map(_everything, inner))
+    return found
+
+
+def _check_target(circuit, arguments, qubits):
+    basis, device = arguments.get("basis_gates"), arguments.get("coupling_map")
+    if basis is None and device is None:
+        return
+    edges = None if device is None else set(device.get_edges())
+    qubit = dict(zip(circuit.qubits, qubits, strict=True))
+    for item in circuit.data:
+        at = tuple(qubit[bit] for bit in item.qubits)
+        if item.name not in _NOT_GATES:
+            assert basis is None or item.name in basis, f"{item.name} is not in the target"
+            # With no gates named, Qiskit leaves the swaps of routing either way round.
+            turned = at[::-1] if basis is None and item.name == "swap" else at
+            assert edges is None or len(at) < 2 or {at, turned} & edges, f"{item.name} on {at}"
+        elif isinstance(item.operation, ControlFlowOp):
+            for body in item.operation.blocks:
+                _check_target(body, arguments, at)
