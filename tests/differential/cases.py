@@ -65,7 +65,9 @@ def _repeat(gate, rng):
 
 
 def _rename(gate, rng):
-    return gate.to_mutable().copy(rng.choice(["own", "own_dg", "c" + gate.name + "2", "Multiplier"]))
+    return gate.to_mutable().copy(
+        rng.choice(["own", "own_dg", "c" + gate.name + "2", "Multiplier"])
+    )
 
 
 def _reverse(gate, rng):

@@ -24,7 +24,7 @@ from qiskit_pqf.compiler.lowering._evidence import is_control_of, is_unaltered, 
 from qiskit_pqf.compiler.lowering._matrices import apply_fragment
 from qiskit_pqf.compiler.lowering._modifiers import control, invert, on_control_state
 from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING, Numerical
-from qiskit_pqf.compiler.lowering._reading import Reader, Undefined, number
+from qiskit_pqf.compiler.lowering._reading import Reader, Undefined, number, with_error
 from qiskit_pqf.compiler.lowering._standard import STANDARD
 from qiskit_pqf.compiler.program._flatten import flatten
 from qiskit_pqf.compiler.program._fragment import (
@@ -156,8 +156,7 @@ class Modified:
         matrix[np.abs(matrix) < DOUBLE_ROUNDING / len(matrix)] = 0
         out = self._numerical.unitary(Operator(matrix).power(power, assume_unitary=True).data)
         rounding = (flat.size + (8 << width)) * 4 * DOUBLE_ROUNDING
-        out.error += (flat.error + rounding) * (1 + power)
-        return out
+        return with_error(out, width, (flat.error + rounding) * (1 + power))
 
 
 def _on_targets(base: Fragment, count: int, width: int) -> Fragment | None:

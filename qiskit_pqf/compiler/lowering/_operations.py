@@ -14,15 +14,21 @@ from qiskit.synthesis import synth_permutation_basic
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
 from qiskit_pqf.circuits._gates import NamedRotationGate
-from qiskit_pqf.compiler.lowering._arithmetic import comparator, multiplier, weighted_sum
+from qiskit_pqf.compiler.lowering._arithmetic import (
+    adder,
+    comparator,
+    copied_arithmetic,
+    multiplier,
+    weighted_sum,
+)
 from qiskit_pqf.compiler.lowering._euler import rotation_by_vector
 from qiskit_pqf.compiler.lowering._evidence import class_of, is_unaltered
 from qiskit_pqf.compiler.lowering._evolution import has_plain_formula, term
 from qiskit_pqf.compiler.lowering._modified import Modified
-from qiskit_pqf.compiler.lowering._multiplexers import add_multiplexed_rotation, diagonal
+from qiskit_pqf.compiler.lowering._multiplexers import diagonal, multiplexed_rotation
 from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING, Numerical
 from qiskit_pqf.compiler.lowering._plugins import Plugins
-from qiskit_pqf.compiler.lowering._reading import Reader, Zeros, number
+from qiskit_pqf.compiler.lowering._reading import Reader, Zeros, number, with_error
 from qiskit_pqf.compiler.lowering._standard import RULES, STANDARD, fourier_transform
 from qiskit_pqf.compiler.lowering._states import States
 from qiskit_pqf.compiler.program._costs import Costs
@@ -77,8 +83,8 @@ class Rules:
             library.C3XGate: modified.by_class,
             library.C4XGate: modified.by_class,
             library.DiagonalGate: self._diagonal,
-            library.FullAdderGate: self._adder,
-            library.HalfAdderGate: self._adder,
+            library.FullAdderGate: adder,
+            library.HalfAdderGate: adder,
             library.HamiltonianGate: self._hamiltonian,
             library.IntegerComparatorGate: comparator,
             library.MCMTGate: modified.multi_target,
@@ -87,8 +93,8 @@ class Rules:
             library.MCXGate: modified.by_class,
             library.MCXGrayCode: modified.by_class,
             library.MCXRecursive: modified.by_class,
-            library.ModularAdderGate: self._adder,
-            library.MultiplierGate: multiplier,
+            library.ModularAdderGate: adder,
+            library.MultiplierGate: self._multiplier,
             library.PauliEvolutionGate: self._evolution,
             library.PauliProductRotationGate: self._pauli_rotation,
             library.PermutationGate: self._permutation,
@@ -108,6 +114,8 @@ class Rules:
 
     def lower(self, operation: Operation, zeros: Zeros) -> Fragment | None:
         """Lower an operation by the rule of its class, or return None if there is none for it."""
+        if type(operation) is Gate:
+            return copied_arithmetic(operation)
         kind = self._class_with_rule(class_of(operation))
         if kind is None or not self._applies(kind, operation):
             return None
@@ -166,9 +174,9 @@ class Rules:
         self._reader.check_size(8 * len(matrix) ** 2)
         return self._numerical.unitary(matrix)
 
-    def _adder(self, gate: Gate) -> Fragment | None:
-        name = next(name for kind, name in _PLUGIN_NAMES.items() if isinstance(gate, kind))
-        return self._reader.computed(self._plugins.default(gate.copy(name)))
+    def _multiplier(self, gate: library.MultiplierGate) -> Fragment:
+        self._reader.check_size(8 * gate.num_state_qubits * gate.num_result_qubits)
+        return multiplier(gate)
 
     def _permutation(self, gate: library.PermutationGate) -> Fragment:
         return self._reader.circuit(synth_permutation_basic(gate.pattern))
@@ -207,10 +215,9 @@ class Rules:
 
     def _hamiltonian(self, gate: library.HamiltonianGate) -> Fragment | None:
         reach = abs(number(gate.params[1])) * float(np.linalg.norm(gate.params[0], 1))
-        out = self.by_matrix(gate)
-        if out is not None:
-            out.error += (1 + reach) * (8 << gate.num_qubits) * DOUBLE_ROUNDING
-        return out
+        lowered, width = self.by_matrix(gate), gate.num_qubits
+        rounding = (1 + reach) * (8 << width) * DOUBLE_ROUNDING
+        return None if lowered is None else with_error(lowered, width, rounding)
 
     def _diagonal(self, gate: library.DiagonalGate) -> Fragment:
         if not np.all(np.isfinite(gate.params)):
@@ -221,6 +228,4 @@ class Rules:
         return None if gate.up_to_diagonal else self._numerical.multiplexer(gate)
 
     def _multiplexed_rotation(self, gate: library.UCPauliRotGate) -> Fragment:
-        out, axis = Fragment(), "XYZ".index(gate.rot_axes)
-        add_multiplexed_rotation(out, axis, self._angles(gate.params), range(1, gate.num_qubits), 0)
-        return out
+        return multiplexed_rotation("XYZ".index(gate.rot_axes), self._angles(gate.params))

@@ -56,3 +56,11 @@ def number(value: Any) -> float:
     if value.imag or not math.isfinite(value.real):
         raise Refusal(f"has the angle {value}, which is not a finite real number. Give it one.")
     return float(value.real)
+
+
+def with_error(fragment: Fragment, width: int, error: float) -> Fragment:
+    """Return `fragment`, which may be shared and stays as it is, with more error."""
+    out = Fragment()
+    out.call(fragment, range(width))
+    out.error = error
+    return out

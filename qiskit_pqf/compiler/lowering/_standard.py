@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit.library import C3XGate, get_standard_gate_name_mapping
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
 from qiskit_pqf.compiler.program._fragment import (
@@ -28,7 +28,8 @@ from qiskit_pqf.compiler.program._fragment import (
 Rule = Callable[..., None]
 """Takes the fragment to fill and the gate's parameters as angles."""
 
-STANDARD = get_standard_gate_name_mapping()
+STANDARD = get_standard_gate_name_mapping() | {"mcx": C3XGate()}
+"""An instance of each standard gate, by its name."""
 
 _EIGHTH_TURN = Angle.of_pi(1, 4)
 

@@ -17,7 +17,7 @@ from qiskit_pqf.compiler.lowering._matrices import Matrix, apply_fragment, gap, 
 from qiskit_pqf.compiler.lowering._modifiers import invert
 from qiskit_pqf.compiler.lowering._multiplexers import state_from_zero
 from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING, Numerical
-from qiskit_pqf.compiler.lowering._reading import Reader, Zeros
+from qiskit_pqf.compiler.lowering._reading import Reader, Zeros, with_error
 from qiskit_pqf.compiler.program._fragment import Fragment
 
 _LARGEST_CHECK = 1 << 12
@@ -59,14 +59,9 @@ class States:
         theirs = self._reader.computed(definition)
         miss = self._miss(invert(theirs, width) if inverse else theirs, columns)
         is_accurate = miss <= 4 * DOUBLE_ROUNDING * (theirs.size + 16)
-        out = Fragment()
         if is_in_domain and (inputs == 0 or not is_accurate):
-            out.call(self._by_amplitudes(given), range(width))
-            out.error = miss if has_kin else 0.0
-        else:
-            out.call(theirs, range(width))
-            out.error = miss
-        return out
+            return with_error(self._by_amplitudes(given), width, miss if has_kin else 0.0)
+        return with_error(theirs, width, miss)
 
     def _by_amplitudes(self, given: Matrix) -> Fragment:
         """Return some unitary whose first columns are nearest to `given`."""
@@ -76,9 +71,8 @@ class States:
         rounded = np.asarray(columns, dtype=complex)
         completed = np.hstack([rounded, linalg.null_space(rounded.conj().T)])
         self._reader.check_size(8 * completed.size)
-        out = self._numerical.unitary(completed)
-        out.error += gap(nearest_isometry(completed)[:, : given.shape[1]], columns, len(columns))
-        return out
+        moved = gap(nearest_isometry(completed)[:, : given.shape[1]], columns, len(columns))
+        return with_error(self._numerical.unitary(completed), len(given).bit_length() - 1, moved)
 
     def _miss(self, fragment: Fragment, columns: Matrix) -> float:
         """Return how far Qiskit's circuit, which drops small amplitudes, is from `columns`."""

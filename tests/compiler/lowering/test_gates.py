@@ -144,6 +144,8 @@ LIBRARY = [
     lib.MCMTGate(lib.HGate(), 2, 2, ctrl_state=1),
     lib.MCMTGate(lib.RYGate(0.3), 2, 2),
     lib.MCMTGate(lib.XGate(), 2, 2).control(1, annotated=False),
+    lib.C3XGate(ctrl_state=2),
+    lib.C3XGate().inverse(annotated=True),
     lib.C4XGate(),
     lib.PermutationGate([2, 0, 1]),
     lib.LinearFunction([[1, 1], [0, 1]]),
