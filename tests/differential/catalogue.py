@@ -201,7 +201,8 @@ _BY_MAKER = {
     "PiecewiseLinearPauliRotationsGate": _LINES,
     "PiecewisePolynomialPauliRotations": _CURVES,
     "PiecewisePolynomialPauliRotationsGate": _CURVES,
-    **dict.fromkeys(["PiecewiseChebyshev", "PiecewiseChebyshevGate"], {"degree": lambda rng, n: 1}),
+    "PiecewiseChebyshev": {"degree": lambda rng, n: 1},
+    "PiecewiseChebyshevGate": {"degree": lambda rng, n: 1},
 }
 
 

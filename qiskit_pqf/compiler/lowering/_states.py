@@ -57,11 +57,11 @@ class States:
             ours = self._by_amplitudes(given)
             return invert(ours, width) if inverse else ours
         theirs = self._reader.computed(definition)
-        miss = self._miss(invert(theirs, width) if inverse else theirs, columns)
+        miss = self._miss(invert(theirs, width) if inverse else theirs, gate.num_qubits, columns)
         is_accurate = miss <= 4 * DOUBLE_ROUNDING * (theirs.size + 16)
         if is_in_domain and (inputs == 0 or not is_accurate):
             return with_error(self._by_amplitudes(given), width, miss if has_kin else 0.0)
-        return with_error(theirs, width, miss)
+        return with_error(theirs, gate.num_qubits, miss)
 
     def _by_amplitudes(self, given: Matrix) -> Fragment:
         """Return some unitary whose first columns are nearest to `given`."""
@@ -74,11 +74,12 @@ class States:
         moved = gap(nearest_isometry(completed)[:, : given.shape[1]], columns, len(columns))
         return with_error(self._numerical.unitary(completed), len(given).bit_length() - 1, moved)
 
-    def _miss(self, fragment: Fragment, columns: Matrix) -> float:
+    def _miss(self, fragment: Fragment, width: int, columns: Matrix) -> float:
         """Return how far Qiskit's circuit, which drops small amplitudes, is from `columns`."""
-        if columns.size > _LARGEST_CHECK:
+        if columns.shape[1] << width > _LARGEST_CHECK:
             return 0.0
-        flat = self._reader.flat(fragment, len(columns).bit_length() - 1)
+        columns = np.pad(columns, [(0, (1 << width) - len(columns)), (0, 0)])
+        flat = self._reader.flat(fragment, width)
         found = apply_fragment(flat, np.eye(*columns.shape))
         overlap = np.sum(found.conj() * columns)
         phase = overlap / abs(overlap) if overlap else 1

@@ -104,3 +104,9 @@ def test_qubits_in_a_loop_or_under_a_control_are_not_untouched():
 def test_isometry(matrix):
     block = prepared(holding(lib.Isometry(matrix[:, :2], 0, 0)), epsilon=1e-20).block
     assert np.abs(Operator(as_circuit(block)).data[:, :2] - matrix[:, :2]).max() < 1e-13
+
+
+def test_an_isometry_with_ancillas():
+    circuit = holding(lib.Isometry(random_unitary(4, seed=2).data[:, :2], 1, 1))
+    for at_zero in (False, True):
+        assert miss(prepared(circuit, qubits_initially_zero=at_zero).block, circuit) < 1e-13
