@@ -1,103 +1,49 @@
-"""A plan as Qiskit instructions.
+"""A schedule as Qiskit instructions."""
 
-    round 1; measure ancilla -> flag
-    if (flag) { x ancilla; round 2; measure ancilla -> flag }
-    if (flag) { x ancilla; fallback on the data }
+from __future__ import annotations
 
-The blocks are flat, and the ancilla needs no reset: the flag always tells its state.
-"""
+from collections.abc import Mapping, Sequence
 
-from functools import lru_cache
+from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Measure, QuantumCircuit, Qubit
 
-from qiskit.circuit import CircuitInstruction, Clbit, IfElseOp, Measure, QuantumCircuit, Qubit
-
-from qiskit_pqf.bases._cliffords import Word
 from qiskit_pqf.circuits._gates import GATES
-from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
-from qiskit_pqf.protocols._plan import Plan
+from qiskit_pqf.circuits._private import extend
+from qiskit_pqf.protocols._schedule import Read, Run, Schedule, Stroke
 
 ANCILLA_NAME = "pqf_ancilla"
 FLAG_NAME = "pqf_flag"
 
-_Instructions = list[CircuitInstruction]
+
+def fill(
+    circuit: QuantumCircuit, schedule: Schedule, gates: Mapping[str, Gate] = GATES
+) -> QuantumCircuit:
+    """Append the schedule on the circuit's first qubits and clbits, and return the circuit."""
+    qubits, flags = list(circuit.qubits), list(circuit.clbits)
+    # A coin repeats the same few lines for each of its digits.
+    known: dict[tuple, list[CircuitInstruction]] = {}
+    instructions = []
+    for line in schedule.lines:
+        if (written := known.get(line[:2])) is None:
+            if isinstance(line, Read):
+                written = [CircuitInstruction(Measure(), [qubits[line.qubit]], [flags[line.flag]])]
+            else:
+                written = spell(line.strokes, qubits, gates)
+            if isinstance(line, Run) and line.flag is not None:
+                span, flag = [qubits[index] for index in line.qubits], flags[line.flag]
+                branch = IfElseOp((flag, 1), extend(QuantumCircuit(span, [flag]), written))
+                written = [CircuitInstruction(branch, span, [flag])]
+            known[line[:2]] = written
+        instructions += written
+    return extend(circuit, instructions)
 
 
-def instructions(
-    plan: Plan, data: Qubit, ancilla: Qubit | None, flag: Clbit | None
-) -> _Instructions:
-    """Return the plan on these bits. The ancilla goes from |0> to |0>; the flag may hold anything.
-
-    A unitary plan needs neither, and its global phase is left to the caller.
-    """
-    if isinstance(plan.root, Finish):
-        return _spell(plan.root.word + plan.after, data)
-    return _wires(data, ancilla, flag).tree(plan.root) + _spell(plan.after, data)
-
-
-def extend(circuit: QuantumCircuit, more: _Instructions) -> QuantumCircuit:
-    """Append instructions on the circuit's own bits, without the checks that make `append` slow."""
-    circuit._data.extend(more)
-    return circuit
-
-
-class _Wires:
-    """The pieces of a protocol on one data qubit, ancilla and flag."""
-
-    def __init__(self, data: Qubit, ancilla: Qubit, flag: Clbit) -> None:
-        self._data, self._ancilla, self._flag = data, ancilla, flag
-        self._cnot = CircuitInstruction(GATES["cx"], (data, ancilla))
-        self._measure = CircuitInstruction(Measure(), (ancilla,), (flag,))
-        self._h, self._x = _spell(("h", "x"), ancilla)
-        self._empty = QuantumCircuit([data, ancilla], [flag])
-
-    def tree(self, node: Node) -> _Instructions:
-        """Return a node and all that follows it, for an ancilla in |0>."""
-        emitted = self._node(node)
-        while isinstance(node, Round):
-            node = node.on_failure
-            emitted.append(self._if_flag([self._x, *self._node(node)]))
-        return emitted
-
-    def _node(self, node: Node) -> _Instructions:
-        if isinstance(node, Finish):
-            return _spell(node.word, self._data)
-        if isinstance(node, Round):
-            return [self._cnot, *_spell(node.word, self._ancilla), self._cnot, self._measure]
-        choice = self._if_flag([self._x, *self.tree(node.heads)], self.tree(node.tails))
-        return [*self._toss(node), choice]
-
-    def _toss(self, coin: Coin) -> _Instructions:
-        """Flip until the first 0, and leave that digit of the bias in the ancilla and the flag.
-
-        H makes a fair flip of either state. The last digit is 1 and all after it are 0, so the
-        last flip is the result itself.
-        """
-        flips = [
-            [self._h, self._measure, self._x] if digit == "1" else [self._h, self._measure]
-            for digit in coin.binary_digits[:-1]
-        ]
-        first, *later = *flips, [self._h]
-        return [*first, *map(self._if_flag, later), self._measure]
-
-    def _if_flag(
-        self, body: _Instructions, otherwise: _Instructions | None = None
-    ) -> CircuitInstruction:
-        blocks = [extend(self._empty.copy_empty_like(), part) for part in (body, otherwise) if part]
-        operation = IfElseOp((self._flag, 1), *blocks)
-        return CircuitInstruction(operation, (self._data, self._ancilla), (self._flag,))
-
-
-_wires = lru_cache(maxsize=256)(_Wires)
-
-
-def _spell(word: Word, qubit: Qubit) -> _Instructions:
-    return list(map(_gates_on(qubit).__getitem__, word))
-
-
-@lru_cache(maxsize=1024)
-def _gates_on(qubit: Qubit) -> dict[str, CircuitInstruction]:
-    return {
-        name: CircuitInstruction(gate, (qubit,))
-        for name, gate in GATES.items()
-        if gate.num_qubits == 1
-    }
+def spell(
+    strokes: Sequence[Stroke], qubits: Sequence[Qubit], gates: Mapping[str, Gate] = GATES
+) -> list[CircuitInstruction]:
+    """Return the gates of the strokes, on these qubits."""
+    instructions: list[CircuitInstruction] = []
+    for word, indices in strokes:
+        span = [qubits[index] for index in indices]
+        letters = {name: CircuitInstruction(gates[name], span) for name in set(word)}
+        instructions += map(letters.__getitem__, word)
+    return instructions

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round, gate_count
+from qiskit_pqf.protocols._nodes import Finish, Node, Round, gate_count
 
 
 class Outcome(NamedTuple):
@@ -11,23 +11,19 @@ class Outcome(NamedTuple):
 
     probability: float
     gates: int
-    mean_measurements: float
-    most_measurements: int
 
 
 def outcomes(node: Node) -> Iterator[Outcome]:
     """Yield each path through the tree."""
     if isinstance(node, Finish):
-        yield Outcome(1.0, gate_count(node.word), 0.0, 0)
+        yield Outcome(1.0, gate_count(node.word))
     elif isinstance(node, Round):
         count = gate_count(node.word)
-        yield Outcome(1 - node.failure, count, 1.0, 1)
-        yield from _then(Outcome(node.failure, count, 1.0, 1), node.on_failure)
+        yield Outcome(1 - node.failure, count)
+        yield from _then(Outcome(node.failure, count), node.on_failure)
     else:
-        # Every digit but the last is measured if it is reached, and the result is measured once.
-        mean = 3 - 2.0 ** (2 - node.digits)
         for probability, side in node.sides:
-            yield from _then(Outcome(probability, 0, mean, node.digits), side)
+            yield from _then(Outcome(probability, 0), side)
 
 
 def expected_count(node: Node) -> float:
@@ -40,21 +36,6 @@ def expected_count(node: Node) -> float:
     return heads + tails
 
 
-def size(node: Node) -> int:
-    """Return the number of instructions in the tree's circuit, with those in its blocks."""
-    if isinstance(node, Coin):
-        flips = 3 * node.digits - 1 + node.binary_digits[:-1].count("1")
-        return flips + 2 + size(node.heads) + size(node.tails)
-    if isinstance(node, Round):
-        return len(node.word) + 5 + size(node.on_failure)
-    return len(node.word)
-
-
 def _then(first: Outcome, node: Node) -> Iterator[Outcome]:
     for rest in outcomes(node):
-        yield Outcome(
-            first.probability * rest.probability,
-            first.gates + rest.gates,
-            first.mean_measurements + rest.mean_measurements,
-            first.most_measurements + rest.most_measurements,
-        )
+        yield Outcome(first.probability * rest.probability, first.gates + rest.gates)

@@ -16,6 +16,7 @@ from qiskit_pqf.protocols import _cost
 from qiskit_pqf.protocols._error import protocol_error
 from qiskit_pqf.protocols._multiply import multiply, word_phase
 from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
+from qiskit_pqf.protocols._schedule import Schedule, schedule_protocol
 from qiskit_pqf.protocols._seam import kernel_error
 
 
@@ -69,20 +70,25 @@ class Plan:
         """The count on the dearest branch."""
         return max(self.distribution)
 
+    @cached_property
+    def schedule(self) -> Schedule:
+        """The circuit, as a flat list of gates and measurements."""
+        return schedule_protocol(self.root, self.after)
+
     @property
     def expected_measurements(self) -> float:
-        """The mean number of measurements of the ancilla."""
-        return math.fsum(path.probability * path.mean_measurements for path in self._outcomes)
+        """The mean number of measurements of the ancilla. Every shot makes them all."""
+        return float(self.schedule.measurements)
 
     @property
     def worst_measurements(self) -> int:
         """The most measurements on any branch."""
-        return max(path.most_measurements for path in self._outcomes)
+        return self.schedule.measurements
 
-    @cached_property
+    @property
     def size(self) -> int:
         """The number of instructions in the circuit, with those in its blocks."""
-        return _cost.size(self.root) + len(self.after)
+        return self.schedule.size
 
     @property
     def needs_ancilla(self) -> bool:

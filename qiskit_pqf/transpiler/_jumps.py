@@ -8,7 +8,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TransformationPass
 
-from qiskit_pqf.circuits._emit import extend
+from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.compiler.program._jumps import JUMPS, LOOPS
 
 _Swaps = list[tuple[Qubit, ...]]

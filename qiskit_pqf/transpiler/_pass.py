@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
@@ -15,12 +14,13 @@ from qiskit.transpiler import Target, TransformationPass
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.circuits._emit import extend
 from qiskit_pqf.compiler._pipeline import plan_circuit
 from qiskit_pqf.compiler.costing._limits import Room
+from qiskit_pqf.compiler.emission._compact import Compact
+from qiskit_pqf.compiler.emission._dag import build_dag
 from qiskit_pqf.compiler.emission._emission import emit
 from qiskit_pqf.compiler.program._options import Options, parse_options
-from qiskit_pqf.transpiler._translation import lacks_emitted_gates, translated
+from qiskit_pqf.transpiler._translation import Translator, translates_piecewise
 
 
 class PQFSynthesis(TransformationPass):
@@ -64,15 +64,18 @@ def compile_dag(
     planned, pool, report = plan_circuit(
         source, options, replace(room, max_gates=options.max_gates)
     )
-    circuit, pieces = emit(planned, pool, not options.qubits_initially_zero)
-    if target is not None and lacks_emitted_gates(target, BASES[options.basis]):
-        circuit = translated(circuit, chain.from_iterable(pieces), target)
+    listing = emit(planned, pool, not options.qubits_initially_zero)
+    if options.compact:
+        compact = Compact(listing)
+        compact.check_size(options.max_gates)
+        compiled = build_dag(compact.listing, pool, compact.gates)
+    elif target is not None and translates_piecewise(target, BASES[options.basis]):
+        compiled = build_dag(listing, pool, rewrite=Translator(target))
     else:
-        for piece in pieces:
-            extend(circuit, piece)
-    circuit.name = source.name
-    circuit.metadata = source.metadata | {"pqf": report.to_dict()}
-    return circuit_to_dag(circuit, copy_operations=False)
+        compiled = build_dag(listing, pool)
+    compiled.name = source.name
+    compiled.metadata = source.metadata | {"pqf": report.to_dict()}
+    return compiled
 
 
 def synthesize_matrix(matrix: Any, config: Mapping[str, Any] | None) -> DAGCircuit:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 from qiskit.circuit.controlflow import get_control_flow_name_mapping
@@ -45,6 +46,8 @@ def init_stage(config: PassManagerConfig, optimization_level: int | None) -> Pas
         qubits_initially_zero=bool(config.qubits_initially_zero),
         hls_config=config.hls_config,
     )
+    if config.coupling_map is not None or _target(config) is not None:
+        options = replace(options, compact=False)
     is_placed = config.coupling_map is not None or config.initial_layout is not None
     synthesize = SynthesizeForTarget(options, _room(config), None if is_placed else _target(config))
     if common.is_clifford_t_basis(config.basis_gates, config.target):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit, Qubit
 from qiskit.circuit.controlflow import CONTROL_FLOW_OP_NAMES
@@ -16,6 +16,7 @@ from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
 from qiskit_pqf.circuits._gates import GATES
+from qiskit_pqf.circuits._private import extend, instructions_of
 from qiskit_pqf.compiler.program._jumps import JUMPS
 from qiskit_pqf.transpiler._native import NativeGates, Recipe
 
@@ -40,28 +41,14 @@ class TranslateExactly(TransformationPass):
         if target is None or all(_allowed_anywhere(name, target) for name in dag.count_ops()):
             return dag
         circuit = dag_to_circuit(dag, copy_operations=False)
-        return circuit_to_dag(translated(circuit, circuit._data, target), copy_operations=False)
+        return circuit_to_dag(Translator(target)(circuit), copy_operations=False)
 
 
-def translated(
-    shell: QuantumCircuit, instructions: Iterable[CircuitInstruction], target: Target
-) -> QuantumCircuit:
-    """Return a circuit like `shell` that does `instructions`, with qubit k on the target's k."""
-    translator = _Translator(target)
-    circuit = translator.translate(shell, instructions, range(shell.num_qubits))
-    if translator.native.wastes_gates:
-        warnings.warn(
-            "The target's Clifford gates do not make S, so non-Clifford gates stand in for it, "
-            "beyond those that the report counts. Add 's' to the target's gates.",
-            stacklevel=2,
-        )
-    return circuit
-
-
-def lacks_emitted_gates(target: Target, basis: Basis) -> bool:
-    """Say whether the protocols of `basis` use a gate that the target does not have everywhere."""
+def translates_piecewise(target: Target, basis: Basis) -> bool:
+    """Say whether the target lacks a gate that `basis` emits, and treats all its qubits alike."""
     emitted = (name for name in GATES if name in basis.gates or name not in NON_CLIFFORD_GATES)
-    return not all(_allowed_anywhere(name, target) for name in emitted)
+    is_uniform = all(_allowed_anywhere(name, target) for name in target.operation_names)
+    return is_uniform and not all(_allowed_anywhere(name, target) for name in emitted)
 
 
 def _allowed_anywhere(name: str, target: Target) -> bool:
@@ -70,33 +57,39 @@ def _allowed_anywhere(name: str, target: Target) -> bool:
     return name in target.operation_names and target.qargs_for_operation_name(name) is None
 
 
-class _Translator:
-    """Translates the blocks of one circuit, finding each recipe once."""
+class Translator:
+    """Translates circuits for one target, finding each recipe once."""
 
     def __init__(self, target: Target) -> None:
         self._target = target
         self._recipes: dict[tuple, Recipe] = {}
-        self.native = NativeGates(target)
+        self._native = NativeGates(target)
 
-    def translate(
-        self,
-        shell: QuantumCircuit,
-        instructions: Iterable[CircuitInstruction],
-        physical: Sequence[int],
-    ) -> QuantumCircuit:
+    def __call__(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        """Return the circuit in the target's gates, with its qubit k on the target's k."""
+        has_warned = self._native.wastes_gates
+        result = self._translate(circuit, range(circuit.num_qubits))
+        if self._native.wastes_gates and not has_warned:
+            warnings.warn(
+                "The target's Clifford gates do not make S, so non-Clifford gates stand in for it, "
+                "beyond those that the report counts. Add 's' to the target's gates.",
+                stacklevel=2,
+            )
+        return result
+
+    def _translate(self, shell: QuantumCircuit, physical: Sequence[int]) -> QuantumCircuit:
         """Return a new circuit like `shell`, whose qubits lie on the given physical ones."""
         place = dict(zip(shell.qubits, physical, strict=True))
         result = shell.copy_empty_like()
-        extend = result._data.extend
         known: dict[tuple, tuple[list[CircuitInstruction], float]] = {}
         phases = []
-        for instruction in instructions:
+        for instruction in instructions_of(shell):
             key = (instruction.name, instruction.qubits, instruction.label)
             if (entry := known.get(key)) is None:
                 entry = self._replacement(instruction, place)
                 if _is_plain(instruction):
                     known[key] = entry
-            extend(entry[0])
+            extend(result, entry[0])
             phases.append(entry[1])
         result.global_phase += math.fsum(phases)
         return result
@@ -110,11 +103,11 @@ class _Translator:
         if name in _ALWAYS_ALLOWED:
             return [instruction], 0.0
         if name in CONTROL_FLOW_OP_NAMES and name in self._target.operation_names:
-            blocks = [self.translate(block, block._data, qubits) for block in operation.blocks]
+            blocks = [self._translate(block, qubits) for block in operation.blocks]
             return [instruction.replace(operation=operation.replace_blocks(blocks))], 0.0
         is_plain = _is_plain(instruction)
         recipe = self._recipes.get((name, qubits)) if is_plain else None
-        recipe = recipe or self.native.recipe(operation, qubits)
+        recipe = recipe or self._native.recipe(operation, qubits)
         if recipe is None:
             raise PQFError(
                 f"The target has no {name!r} on qubits {list(qubits)}, and its operations "

@@ -18,11 +18,6 @@ from tests import oracle
 every_basis = pytest.mark.parametrize("basis", BASES)
 
 
-def size(circuit):
-    blocks = (block for item in circuit.data for block in getattr(item.operation, "blocks", ()))
-    return len(circuit.data) + sum(map(size, blocks))
-
-
 @pytest.mark.parametrize("name", NON_CLIFFORD_GATES)
 def test_a_named_gate_has_its_matrix_definition_and_inverse(name):
     gate, expected = GATES[name], np.array(oracle.MATRICES[name], dtype=complex)
@@ -45,7 +40,6 @@ def test_a_circuit_survives_openqasm_and_qpy(basis, mixing):
     protocol = synthesize_rz(-2.0, 1e-5, basis, mixing=mixing)
     circuit, file = protocol.to_circuit(), io.BytesIO()
     qpy.dump(circuit, file)
-    assert size(circuit) == protocol._plan.size
     for loaded in (qasm3.loads(qasm3.dumps(circuit)), qpy.load(io.BytesIO(file.getvalue()))[0]):
         found = oracle.branches(loaded)
         assert oracle.average_distance(found, -2.0) <= protocol.error

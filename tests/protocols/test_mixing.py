@@ -22,10 +22,6 @@ def judge(theta, epsilon, basis, rounds):
     assert protocol.error <= epsilon
     counts = {n: float(p) for n, p in oracle.count_distribution(found).items()}
     assert protocol.distribution == pytest.approx(counts, rel=1e-9, abs=0)
-    measurements = oracle.measurement_distribution(found)
-    mean, _ = oracle.mean_and_variance(measurements)
-    assert protocol._plan.expected_measurements == pytest.approx(mean)
-    assert protocol._plan.worst_measurements == max(measurements)
     assert protocol.expected_count <= synthesize_rz(theta, epsilon, basis, rounds).expected_count
     return protocol
 

@@ -122,6 +122,16 @@ def test_registers_named_like_ours_stay_the_users():
     assert_ideal_distribution(strip_flags(counts, out))
 
 
+def test_strip_flags_takes_lists():
+    outs = pqf([QuantumCircuit(2, size).compose(entangled()) for size in (1, 2)], LOOSE)
+    counts = [{"0 1": 2, "1 1": 3}, {"1 10": 4}]
+    assert strip_flags(counts, outs) == [{"1": 5}, {"10": 4}]
+    assert strip_flags(counts[0], outs[:1]) == [{"1": 5}]
+    assert strip_flags([counts[1]] * 2, outs[1]) == [{"10": 4}] * 2
+    with pytest.raises(PQFError, match="has 1 for 2"):
+        strip_flags(counts, outs[:1])
+
+
 def test_strip_flags_finds_the_flags_among_other_registers():
     out = pqf(QuantumCircuit(2, 1).compose(entangled()), LOOSE)
     out.measure_all()
@@ -193,7 +203,7 @@ def test_calls_from_several_threads_give_the_serial_circuits():
 def test_ancillas_let_rotations_run_side_by_side(ancillas, turns):
     out = pqf(layer(4), LOOSE | {"ancillas": ancillas})
     assert out.num_qubits == 4 + min(ancillas, 4)
-    assert out.depth(lambda instruction: instruction.name == "measure") == turns
+    assert out.depth(lambda instruction: instruction.name == "measure") == 2 * turns
 
 
 def test_the_ancilla_is_reset_unless_qubits_start_in_zero():

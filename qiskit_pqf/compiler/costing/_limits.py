@@ -11,7 +11,7 @@ from statistics import fmean
 from qiskit.circuit import QuantumCircuit
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.circuits._emit import extend
+from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.compiler.costing._budget import inexact_angles, rotation_epsilon
 from qiskit_pqf.compiler.costing._planning import Planned, plan_angles
 from qiskit_pqf.compiler.program._options import Options

@@ -1,26 +1,21 @@
-"""Build the dynamic circuit that a planned block describes."""
+"""List the pieces of the circuit that a planned block describes."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
 
-from qiskit.circuit import (
-    CircuitInstruction,
-    Clbit,
-    IfElseOp,
-    Measure,
-    QuantumCircuit,
-    Qubit,
-    Reset,
-)
+from qiskit.circuit import Reset
 
-from qiskit_pqf.circuits._emit import extend, instructions
 from qiskit_pqf.compiler.costing._planning import Planned
-from qiskit_pqf.compiler.emission._pool import Pool, Slot, measured_qubits
+from qiskit_pqf.compiler.emission._gadgets import flatten, flatten_measured
+from qiskit_pqf.compiler.emission._lender import Lender, Slot
+from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece, Placed
+from qiskit_pqf.compiler.emission._pool import Pool, measured_qubits
+from qiskit_pqf.compiler.emission._spreading import is_spread, spread
 from qiskit_pqf.compiler.program._jumps import JUMPS, jumps_out
-from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Gadget, Measured, Rotation
-from qiskit_pqf.protocols._plan import Plan
+from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Gadget, Rotation
 
 _WHOLE_STATE_SAVES = frozenset(
     f"save_{what}"
@@ -35,190 +30,138 @@ _WHOLE_STATE_SAVES = frozenset(
 )
 """Aer's instructions that must span every qubit, and so the added ones too."""
 
-MAX_REMEMBERED = 1024
-"""Rotations and gadgets kept for reuse; more would double the memory of a circuit."""
+_WIDENED = JUMPS | _WHOLE_STATE_SAVES
 
 
-_Instructions = list[CircuitInstruction]
+def emit(planned: Planned, pool: Pool, reset: bool) -> Listing:
+    """Return the circuit on the bits of the pool. With `reset`, it first resets the pool."""
+    block, shared = planned.block, _Shared(planned)
+    resets = [Fixed(Reset(), (qubit,)) for qubit in pool.borrowed] if reset else []
+    scope = _Scope(shared, block, pool.slots, pool.flags, pool.qubits, pool.num_clbits)
+
+    def pieces() -> Iterator[Piece]:
+        yield from resets
+        yield from scope.pieces()
+
+    return Listing(block.shell, shared.phase(block), pieces)
 
 
-def emit(
-    planned: Planned, pool: Pool, reset: bool
-) -> tuple[QuantumCircuit, Iterator[_Instructions]]:
-    """Return an empty circuit with the pool's registers after its own, and its instructions.
+class _Shared:
+    """What is worked out once for each block and routine."""
 
-    These come piece by piece. With `reset`, they first reset the added qubits.
-    """
-    block = planned.block
-    circuit = block.shell.copy_empty_like()
-    for register in pool.registers:
-        circuit.add_register(register)
-    circuit.global_phase += _phase(planned, block, {})
-    wires = [*block.shell.qubits, *pool.workspace]
-    writer = _Writer(planned, circuit, block.shell, wires, pool.slots, pool.flags)
-    return circuit, writer.start(block, reset)
+    def __init__(self, planned: Planned) -> None:
+        self.planned = planned
+        self.flat = cache(partial(flatten, planned=planned))
+        self.phase = cache(self._phase)
+
+    def _phase(self, block: Block) -> float:
+        """Return a block's global phase, with what its rotations and gadgets leave to it."""
+        phases = [plan.phase for plan in self.planned.plans[block]]
+        phases += [times * self.phase(routine.body) for routine, times in block.routines.items()]
+        return math.fsum([float(block.shell.global_phase), *phases]) % math.tau
 
 
-def _phase(planned: Planned, block: Block, known: dict[Block, float]) -> float:
-    """Return the global phase that a block's rotations and gadgets leave to the circuit."""
-    if block not in known:
-        phases = [plan.phase for plan in planned.plans[block]]
-        for routine, times in block.routines.items():
-            own = float(routine.body.shell.global_phase)
-            phases.append(times * (own + _phase(planned, routine.body, known)))
-        known[block] = math.fsum(phases)
-    return known[block]
-
-
-class _Writer:
-    """Fills one circuit, lending its slots to rotations, gadgets and nested bodies."""
+class _Scope:
+    """The circuit or one body, with the bits that it has gained."""
 
     def __init__(
         self,
-        planned: Planned,
-        circuit: QuantumCircuit,
-        shell: QuantumCircuit,
-        wires: list[Qubit],
-        slots: list[Slot],
-        flags: dict[Qubit, Clbit],
+        shared: _Shared,
+        block: Block,
+        slots: Sequence[Slot],
+        flags: Mapping[int, int],
+        qubits: Sequence[int],
+        num_clbits: int,
     ) -> None:
-        self._planned = planned
+        self._shared = shared
+        self._block = block
         self._slots = slots
-        self._flags = flags | dict(slots)
-        self._qubits = wires
-        self._clbits = list(circuit.clbits)
-        self._added_qubits = circuit.qubits[shell.num_qubits :]
-        self._added_clbits = circuit.clbits[shell.num_clbits :]
-        # Time is counted in probabilistic rotations, beside which other gates are instant.
-        self._qubit_free_at = dict.fromkeys(circuit.qubits, 0)
-        self._slot_free_at = [0] * len(slots)
-        self._written: dict[tuple, _Instructions] = {}
+        self._flags = {**flags, **{slot.ancilla: slot.flags[0] for slot in slots}}
+        self._qubits = tuple(qubits)
+        self._clbits = tuple(range(num_clbits))
 
-    def start(self, block: Block, reset: bool) -> Iterator[_Instructions]:
-        """Yield the instructions of the block that the circuit stands for."""
-        if reset:
-            yield [CircuitInstruction(Reset(), (qubit,)) for qubit in self._added_qubits]
-        yield from self._pieces(block, self._qubits)
+    def pieces(self) -> Iterator[Piece]:
+        """Yield the pieces of the block."""
+        return self._steps(self._block, None, Lender(self._slots))
 
-    def _pieces(self, block: Block, wires: Sequence[Qubit]) -> Iterator[_Instructions]:
-        plans = iter(self._planned.plans[block])
+    def _steps(self, block: Block, wires: Sequence[int] | None, lender: Lender) -> Iterator[Piece]:
+        """Yield the pieces of the block itself, or of a routine's body that lies on `wires`."""
+        plans, has_choice = iter(self._shared.planned.plans[block]), len(lender.slots) > 1
         for step in block.steps:
             if isinstance(step, Rotation):
-                yield self._rotation(next(plans), wires[step.qubit])
+                qubit = step.qubit if wires is None else wires[step.qubit]
+                schedule = next(plans).schedule
+                if schedule.num_flags:
+                    ((ancilla, flags),) = lender.lend((qubit,), 1)
+                    yield Placed(schedule, (qubit, ancilla), flags[: schedule.num_flags])
+                else:
+                    yield Placed(schedule, (qubit,), ())
                 continue
-            qubits = [wires[index] for index in step.qubits]
+            if wires is not None:
+                step = step._replace(qubits=tuple([wires[index] for index in step.qubits]))
             if isinstance(step, Gadget):
-                yield self._gadget(step, qubits)
+                yield from self._gadget(step, lender)
                 continue
-            if len(self._slots) > 1:
-                self._join(qubits)
+            if has_choice:
+                lender.join(step.qubits)
             if isinstance(step, Fixed):
-                yield [self._fixed(step, qubits)]
+                yield self._widened(step) if step.operation.name in _WIDENED else step
             elif isinstance(step, Flow):
-                yield [self._flow(step, qubits)]
+                yield from self._flow(step, lender)
             else:
-                yield self._measured(step, qubits)
+                schedule = flatten_measured(step).schedule
+                yield Placed(schedule, step.qubits, (self._flags[step.qubits[0]],))
 
-    def _fixed(self, step: Fixed, qubits: list[Qubit]) -> CircuitInstruction:
-        operation = step.operation
-        clbits = [self._clbits[index] for index in step.clbits]
-        if operation.name in _WHOLE_STATE_SAVES and self._added_qubits:
-            qubits += self._added_qubits
-            operation = operation.copy()
-            operation.num_qubits = len(qubits)
-        elif operation.name in JUMPS:
+    def _widened(self, step: Fixed) -> Fixed:
+        qubits = tuple(dict.fromkeys([*step.qubits, *self._qubits]))
+        if step.operation.name in JUMPS:
             # A jump spans the whole body of its loop, and that now includes the added bits.
-            qubits = list(dict.fromkeys([*qubits, *self._added_qubits]))
-            clbits += self._added_clbits
-            operation = type(operation)(len(qubits), len(clbits), label=operation.label)
-        return CircuitInstruction(operation, qubits, clbits)
+            jump = type(step.operation)(len(qubits), len(self._clbits), label=step.operation.label)
+            return Fixed(jump, qubits, self._clbits)
+        added = self._qubits[self._block.shell.num_qubits :]
+        save = step.operation.copy()
+        save.num_qubits += len(added)
+        return Fixed(save, step.qubits + added)
 
-    def _rotation(self, plan: Plan, qubit: Qubit) -> _Instructions:
-        ancilla, flag = self._borrow((qubit,), 1)[0] if plan.needs_ancilla else (None, None)
-        key = (id(plan), qubit, ancilla)
-        if key in self._written:
-            return self._written[key]
-        return self._remember(key, instructions(plan, qubit, ancilla, flag))
-
-    def _gadget(self, step: Gadget, qubits: list[Qubit]) -> _Instructions:
-        routine, slots = step.routine, self._slots
-        key = (routine, *qubits)
-        if len(slots) <= 1 and key in self._written:
-            return self._written[key]
+    def _gadget(self, step: Gadget, lender: Lender) -> Iterator[Piece]:
+        routine, qubits = step
         if routine.borrows:
-            qubits.append(self._borrow(qubits, 1)[0].ancilla)
+            qubits += (lender.lend(qubits, 1)[0].ancilla,)
             # The ancilla is busy until the gadget ends, so nothing in it can borrow.
-            self._slots = []
-        written = [each for piece in self._pieces(routine.body, qubits) for each in piece]
-        self._slots = slots
-        return self._remember(key, written)
+            lender = Lender([])
+        if (flat := self._shared.flat(routine)) is None:
+            yield from self._steps(routine.body, qubits, lender)
+        elif flat.schedule.lines:
+            if len(lender.slots) > 1:
+                lender.join(qubits)
+            flags = tuple([self._flags[qubits[index]] for index in flat.measured])
+            yield Placed(flat.schedule, qubits, flags)
 
-    def _remember(self, key: tuple, written: _Instructions) -> _Instructions:
-        if len(self._written) >= MAX_REMEMBERED:
-            self._written.clear()
-        self._written[key] = written
-        return written
-
-    def _measured(self, step: Measured, qubits: list[Qubit]) -> _Instructions:
-        flag = self._flags[qubits[0]]
-        fixup = [
-            CircuitInstruction(gate.operation, [qubits[index] for index in gate.qubits])
-            for gate in step.fixup
-        ]
-        branch = IfElseOp((flag, 1), extend(QuantumCircuit(qubits, [flag]), fixup))
-        return [
-            CircuitInstruction(Measure(), qubits[:1], (flag,)),
-            CircuitInstruction(branch, qubits, (flag,)),
-        ]
-
-    def _flow(self, step: Flow, qubits: list[Qubit]) -> CircuitInstruction:
+    def _flow(self, step: Flow, lender: Lender) -> Iterator[Piece]:
+        planned = self._shared.planned
         measured = sorted({index for body in step.bodies for index in measured_qubits(body)})
+        flags = {index: self._flags[step.qubits[index]] for index in measured}
         if jumps_out(step):
-            slots = self._slots
-            lent = [qubit for qubit in self._added_qubits if qubit not in qubits]
-            flags = self._added_clbits
+            slots, more_qubits, more_clbits = lender.slots, self._qubits, self._clbits
         else:
-            demand = sum(map(self._planned.borrowers, step.bodies))
-            slots = self._borrow(qubits, min(demand, len(qubits)))
-            lent = [slot.ancilla for slot in slots]
-            flags = [slot.flag for slot in slots] + [self._flags[qubits[i]] for i in measured]
-        blocks = []
+            demand = sum(map(planned.borrowers, step.bodies))
+            slots = lender.lend(step.qubits, min(demand, len(step.qubits)))
+            more_qubits = tuple(slot.ancilla for slot in slots)
+            more_clbits = (*(flag for slot in slots for flag in slot.flags), *flags.values())
+        qubits, clbits = _numbered(step.qubits + more_qubits), _numbered(step.clbits + more_clbits)
+        slots = [Slot(qubits[ancilla], tuple(map(clbits.__getitem__, f))) for ancilla, f in slots]
+        flags = {index: clbits[flag] for index, flag in flags.items()}
+        bodies = []
         for body in step.bodies:
-            shell = body.shell
-            block = shell.copy_empty_like()
-            block.global_phase += _phase(self._planned, body, {})
-            # A body's own qubits may be any of those outside it, in any order.
-            own = set(shell.qubits)
-            handed = [Qubit() if qubit in own else qubit for qubit in qubits[shell.num_qubits :]]
-            block.add_bits([*handed, *lent, *flags])
-            wires = [*shell.qubits, *handed]
-            inner = {wires[index]: self._flags[qubits[index]] for index in measured}
-            writer = _Writer(self._planned, block, shell, wires, slots, inner)
-            for piece in writer.start(body, reset=False):
-                extend(block, piece)
-            blocks.append(block)
-        clbits = [self._clbits[index] for index in step.clbits]
-        operation = step.operation.replace_blocks(blocks)
-        return CircuitInstruction(operation, qubits + lent, clbits + flags)
+            scope = _Scope(self._shared, body, slots, flags, range(len(qubits)), len(clbits))
+            bodies.append(Listing(body.shell, self._shared.phase(body), scope.pieces))
+        nested = Nested(step.operation, tuple(qubits), tuple(clbits), tuple(bodies), step.odds)
+        if is_spread(step, planned):
+            yield from spread(nested)
+        else:
+            yield nested
 
-    def _join(self, qubits: Sequence[Qubit]) -> int:
-        """Make the qubits wait for each other, and return the time when all are free."""
-        start = max((self._qubit_free_at[qubit] for qubit in qubits), default=0)
-        for qubit in qubits:
-            self._qubit_free_at[qubit] = start
-        return start
 
-    def _borrow(self, qubits: Sequence[Qubit], number: int) -> list[Slot]:
-        """Lend the slots that delay these qubits least; among equals, those idle the shortest."""
-        if len(self._slots) <= 1:
-            return self._slots[:number]
-        start, free_at = self._join(qubits), self._slot_free_at
-        order = sorted(range(len(free_at)), key=lambda i: (max(free_at[i], start), -free_at[i]))
-        chosen = order[:number]
-        if chosen:
-            end = 1 + max(start, *(free_at[index] for index in chosen))
-            for index in chosen:
-                free_at[index] = end
-            for qubit in qubits:
-                self._qubit_free_at[qubit] = end
-        return [self._slots[index] for index in chosen]
+def _numbered(bits: Sequence[int]) -> dict[int, int]:
+    """Return the place of each distinct bit, in the order that they first come."""
+    return {bit: place for place, bit in enumerate(dict.fromkeys(bits))}

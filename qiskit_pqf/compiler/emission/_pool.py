@@ -2,70 +2,97 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
-from typing import NamedTuple
+from itertools import count, islice
 
-from qiskit.circuit import ClassicalRegister, Clbit, QuantumCircuit, QuantumRegister, Qubit
+from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister, Qubit
 
 from qiskit_pqf.circuits._emit import ANCILLA_NAME, FLAG_NAME
+from qiskit_pqf.circuits._private import register_of
 from qiskit_pqf.compiler.costing._planning import Planned
+from qiskit_pqf.compiler.emission._lender import Slot
 from qiskit_pqf.compiler.program._steps import Block, Flow, Gadget, Measured
 
 WORKSPACE_NAME = "pqf_workspace"
 LOOSE_BITS_NAME = "bits"
 
 
-class Slot(NamedTuple):
-    """What one rotation borrows while it runs."""
-
-    ancilla: Qubit
-    flag: Clbit
-
-
 @dataclass(frozen=True)
 class Pool:
-    """The bits to add.
+    """The bits to add. Qubits are numbered as in the block, with the new ancillas last.
 
     Attributes:
         registers: The registers to add after the circuit's own.
-        slots: The ancillas, each with its flag.
-        workspace: The workspace qubits.
+        slots: The ancillas, each with its flags.
+        added: How many of them are new.
         flags: The flag of each other qubit that is measured. Unrelated ANDs thus share no bit.
+        qubits: All qubits in the order of the result, where the ancillas precede the workspace.
+        borrowed: The ancillas and the workspace.
+        num_clbits: The number of clbits in the result.
         flag_registers: The names of all flag registers, those of an earlier compilation too.
     """
 
     registers: list[QuantumRegister | ClassicalRegister]
     slots: list[Slot]
-    workspace: list[Qubit]
-    flags: dict[Qubit, Clbit]
+    added: int
+    flags: dict[int, int]
+    qubits: list[int]
+    borrowed: list[int]
+    num_clbits: int
     flag_registers: list[str]
 
+    def widen(self, shell: QuantumCircuit) -> tuple[QuantumCircuit, list[Qubit]]:
+        """Return an empty circuit with the added registers, and its qubits by their numbers."""
+        circuit = shell.copy_empty_like()
+        for register in self.registers:
+            circuit.add_register(register)
+        by_number = dict(zip(self.qubits, circuit.qubits, strict=True))
+        return circuit, [by_number[number] for number in range(len(by_number))]
 
-def make_pool(circuit: QuantumCircuit, planned: Planned, limit: int) -> Pool:
-    """Return a pool of at most `limit` ancillas, and no more than could be busy at once."""
-    earlier = recorded_flag_registers(circuit) or []
-    block = planned.block
-    size = min(limit, planned.borrowers(block), block.width)
-    measured = sorted(measured_qubits(block))
-    if not size and not block.workspace and not measured:
-        return Pool([], [], [], {}, earlier)
+
+def make_pool(
+    circuit: QuantumCircuit, planned: Planned, limit: int, reused: Sequence[tuple[int, int]] = ()
+) -> Pool:
+    """Return a pool of at most `limit` new ancillas, and no more than could be busy at once.
+
+    Each of `reused` is an idle ancilla that the circuit has already, with its flag. Those go first.
+    """
+    block, own = planned.block, planned.block.shell.num_qubits
+    wanted = min(planned.borrowers(block), block.width)
+    reused = reused[:wanted]
+    ancillas = range(block.width, block.width + min(limit, wanted - len(reused)))
+    plans = {id(plan): plan for plans in planned.plans.values() for plan in plans}
+    each = max([1, *(plan.schedule.num_flags for plan in plans.values())])
+    fresh = count(circuit.num_clbits)
+    slots = [Slot(ancilla, (flag, *islice(fresh, each - 1))) for ancilla, flag in reused]
+    slots += [Slot(ancilla, tuple(islice(fresh, each))) for ancilla in ancillas]
+    flags = {qubit: next(fresh) for qubit in sorted(measured_qubits(block))}
+    num_clbits = next(fresh)
+
     taken = _names_in_use(planned)
-    ancillas = QuantumRegister(size, _free_name(ANCILLA_NAME, taken))
-    workspace = QuantumRegister(block.workspace, _free_name(WORKSPACE_NAME, taken))
-    flags = ClassicalRegister(size + len(measured), _free_name(FLAG_NAME, taken))
-    registers = [register for register in (ancillas, workspace, flags) if register.size]
-    if flags.size and circuit.clbits and not circuit.cregs:
-        # Once there is any register, Qiskit's counts leave out the bits that are in none.
-        name = _free_name(LOOSE_BITS_NAME, taken)
-        registers.insert(0, ClassicalRegister(name=name, bits=circuit.clbits))
-    wires = [*block.shell.qubits, *workspace]
+    flag_name, flag_names = _free_name(FLAG_NAME, taken), _earlier_flags(circuit, block)
+    registers = [
+        QuantumRegister(len(ancillas), _free_name(ANCILLA_NAME, taken)),
+        QuantumRegister(block.workspace, _free_name(WORKSPACE_NAME, taken)),
+    ]
+    if num_clbits > circuit.num_clbits:
+        if not circuit.cregs:
+            # Once there is any register, Qiskit's counts leave out the bits that are in none.
+            name = _free_name(LOOSE_BITS_NAME, taken)
+            registers.append(ClassicalRegister(name=name, bits=circuit.clbits))
+        registers.append(ClassicalRegister(num_clbits - circuit.num_clbits, flag_name))
+        flag_names.append(flag_name)
     return Pool(
-        registers,
-        list(map(Slot, ancillas, flags)),
-        list(workspace),
-        {wires[qubit]: flags[size + place] for place, qubit in enumerate(measured)},
-        [*earlier, flags.name] if flags.size else earlier,
+        registers=[register for register in registers if register.size],
+        slots=slots,
+        added=len(ancillas),
+        flags=flags,
+        qubits=[*range(own), *ancillas, *range(own, block.width)],
+        borrowed=[*(slot.ancilla for slot in slots), *range(own, block.width)],
+        num_clbits=num_clbits,
+        flag_registers=flag_names,
     )
 
 
@@ -87,13 +114,29 @@ def measured_qubits(block: Block, known: dict[Block, set[int]] | None = None) ->
     return known[block]
 
 
-def recorded_flag_registers(circuit: QuantumCircuit) -> list[str] | None:
-    """Return the flag registers that the circuit's metadata names, or None if it has no report."""
+def flag_registers(circuit: QuantumCircuit) -> list[str]:
+    """Return the flag registers that the circuit's report names, or else those named as ours."""
+    names, recorded = [register.name for register in circuit.cregs], _recorded(circuit)
+    if recorded is not None:
+        return [name for name in names if name in recorded]
+    return [name for name in names if re.fullmatch(rf"{FLAG_NAME}\d*", name)]
+
+
+def _recorded(circuit: QuantumCircuit) -> list[str] | None:
     report = (circuit.metadata or {}).get("pqf")
     names = report.get("flag_registers") if isinstance(report, dict) else None
-    if not isinstance(names, list):
-        return None
-    return [register.name for register in circuit.cregs if register.name in names]
+    return names if isinstance(names, list) else None
+
+
+def _earlier_flags(circuit: QuantumCircuit, block: Block) -> list[str]:
+    """Return the flags of earlier compilations. A name is no proof unless control flow uses it."""
+    used = {block.shell.clbits[index] for flow in block.flows for index in flow.clbits}
+    names, recorded = flag_registers(circuit), _recorded(circuit) is not None
+    return [
+        register.name
+        for register in circuit.cregs
+        if register.name in names and (recorded or not used.isdisjoint(register))
+    ]
 
 
 def _names_in_use(planned: Planned) -> set[str]:
@@ -104,7 +147,7 @@ def _names_in_use(planned: Planned) -> set[str]:
         names.update(item.name for item in named)
         # A bit equals any other of the same register name, size and index, with or without the
         # register itself in the circuit.
-        owners = (bit._register for bit in (*shell.qubits, *shell.clbits))
+        owners = map(register_of, (*shell.qubits, *shell.clbits))
         names.update(register.name for register in owners if register is not None)
     return names
 

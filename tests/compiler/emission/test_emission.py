@@ -10,7 +10,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 
 from qiskit_pqf import strip_flags
-from tests.compiler.replay import Replay, distance, pqf, qpy_round_trip
+from tests.compiler.replay import Replay, distance, gate_counts, pqf, qpy_round_trip
 
 
 def nested(bit):
@@ -114,3 +114,25 @@ def test_a_jump_does_not_skip_the_swaps_that_restore_the_layout(jump, gates):
         for outcomes in ((), repeat(1)):
             found = Replay(version, 3, outcomes).operator
             assert distance(found, Replay(circuit, 3).operator) <= 4e-4
+
+
+@pytest.mark.parametrize("bits", [(0, 0), (0, 1), (1, 0), (1, 1)])
+@pytest.mark.parametrize("config", [{}, {"ancillas": 2}, {"compact": True}])
+def test_conditional_rotations_measure_outside_the_users_if(bits, config):
+    circuit = QuantumCircuit(3, 2)
+    for place, bit in enumerate(bits):
+        if bit:
+            circuit.x(2)
+        circuit.measure(2, place)
+        circuit.reset(2)
+    with circuit.if_test((0, 1)) as otherwise:
+        circuit.rx(0.3, 0)
+        with circuit.if_test((1, 1)):
+            circuit.rzz(0.7, 1, 0)
+        circuit.h(1)
+    with otherwise:
+        circuit.ry(0.5, 1)
+    out = pqf(circuit, {"epsilon": 1e-5} | config)
+    assert gate_counts(out)["measure"] == out.count_ops()["measure"] == 2 + 3 * 2
+    for outcomes in ((), repeat(1), (1, 0, 1)):
+        assert distance(Replay(out, 2, outcomes).operator, Replay(circuit, 2).operator) <= 2e-5

@@ -1,0 +1,48 @@
+"""The flat form of a protocol, judged by its emitted gates."""
+
+import pytest
+from qiskit import QuantumCircuit
+
+from qiskit_pqf import synthesize_rz
+from qiskit_pqf.circuits._emit import fill
+from tests import oracle
+from tests.compiler.replay import gate_counts
+
+CASES = [
+    (0.3, 1e-5, "clifford+t", 2, False),
+    (0.3, 1e-4, "clifford+t", 0, True),
+    (0.3, 1e-4, "clifford+t", 1, True),
+    (-2.1, 1e-5, "clifford+v", 3, True),
+    (1.1, 1e-4, "clifford+pi/12", 2, True),
+    (1e-3, 1e-5, "clifford+t", 2, True),
+]
+
+
+@pytest.mark.parametrize(("theta", "epsilon", "basis", "rounds", "mixing"), CASES)
+def test_the_flat_circuit_is_the_protocol(theta, epsilon, basis, rounds, mixing):
+    protocol = synthesize_rz(theta, epsilon, basis, rounds, mixing=mixing)
+    plan = protocol._plan
+    circuit = fill(QuantumCircuit(2, plan.schedule.num_flags), plan.schedule)
+    found = oracle.branches(circuit, bits=1)
+    assert oracle.average_distance(found, theta) <= protocol.error + oracle.MP.ldexp(1, -900)
+    counts = {n: float(p) for n, p in oracle.count_distribution(found).items()}
+    assert protocol.distribution == pytest.approx(counts, rel=1e-9, abs=0)
+    (measurements,) = oracle.measurement_distribution(found)
+    assert plan.expected_measurements == plan.worst_measurements == measurements
+    assert circuit.count_ops()["measure"] == measurements
+    assert gate_counts(circuit).total() == plan.size
+
+
+@pytest.mark.parametrize(("theta", "epsilon", "basis", "rounds", "mixing"), CASES[:3])
+def test_each_run_has_its_true_chance(theta, epsilon, basis, rounds, mixing, monkeypatch):
+    schedule = synthesize_rz(theta, epsilon, basis, rounds, mixing=mixing)._plan.schedule
+    circuit = fill(QuantumCircuit(2, schedule.num_flags), schedule)
+    cliffords = set(oracle.MATRICES) - oracle.NON_CLIFFORD
+    # The oracle counts whichever gates it takes to be costly.
+    monkeypatch.setattr(oracle, "NON_CLIFFORD", {"cx"})
+    mean, _ = oracle.mean_and_variance(oracle.count_distribution(oracle.branches(circuit)))
+    assert schedule.expected_two_qubit_gates == pytest.approx(mean)
+    if rounds != 1:
+        monkeypatch.setattr(oracle, "NON_CLIFFORD", cliffords)
+        mean, _ = oracle.mean_and_variance(oracle.count_distribution(oracle.branches(circuit)))
+        assert schedule.expected_cliffords == pytest.approx(mean)
