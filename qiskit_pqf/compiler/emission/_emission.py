@@ -9,11 +9,12 @@ from functools import cache, partial
 from qiskit.circuit import Reset
 
 from qiskit_pqf.compiler.costing._planning import Planned
+from qiskit_pqf.compiler.costing._spread import is_spread
 from qiskit_pqf.compiler.emission._gadgets import flatten, flatten_measured
 from qiskit_pqf.compiler.emission._lender import Lender, Slot
 from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece, Placed
 from qiskit_pqf.compiler.emission._pool import Pool, measured_qubits
-from qiskit_pqf.compiler.emission._spreading import is_spread, spread
+from qiskit_pqf.compiler.emission._spreading import spread
 from qiskit_pqf.compiler.program._jumps import JUMPS, jumps_out
 from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Gadget, Rotation
 
