@@ -159,6 +159,7 @@ class Routine:
         frees: Its qubits that it leaves in |0⟩, for any other use.
         borrows: Whether its body's last qubit is an ancilla of the rotations, lent in |0⟩ and
             returned so. The gadget does not name that one. The body's rotations are then all exact.
+        reads: Qubits that it uses only as controls, so that it commutes with Z on each.
     """
 
     name: str
@@ -166,6 +167,7 @@ class Routine:
     ands: int = 0
     frees: tuple[int, ...] = ()
     borrows: bool = False
+    reads: tuple[int, ...] = ()
 
 
 def passes(operation: ControlFlowOp) -> int:

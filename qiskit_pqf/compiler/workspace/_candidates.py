@@ -13,14 +13,11 @@ from qiskit_pqf.compiler.workspace.arithmetic._rewrite import with_arithmetic
 
 def candidates(lowered: Block, plain: Block, allowance: Allowance) -> Iterator[Block]:
     """Yield reduced blocks that do what `lowered` does. `plain` is it reduced with no workspace."""
-    starts = [plain]
     with_sums = with_arithmetic(lowered, allowance)
-    best = with_ands(with_sums or lowered, allowance)
-    if best is None and with_sums is not None:
-        best = allowance.reduce(with_sums)
-    if best is not None:
-        starts.append(best)
-        yield best
-    for start in starts:
+    blocks = with_ands(with_sums or lowered, allowance)
+    if not blocks and with_sums is not None:
+        blocks = [allowance.reduce(with_sums)]
+    yield from blocks
+    for start in (plain, *blocks):
         if (shared := with_adders(start, allowance)) is not None:
             yield shared

@@ -15,10 +15,16 @@ _T_DAGGER = -_T
 
 
 def routine(
-    name: str, width: int, steps: Sequence[Step], *, ands: int = 0, frees: tuple[int, ...] = ()
+    name: str,
+    width: int,
+    steps: Sequence[Step],
+    *,
+    ands: int = 0,
+    frees: tuple[int, ...] = (),
+    reads: tuple[int, ...] = (),
 ) -> Routine:
     """Return the routine that does `steps` on `width` qubits."""
-    return Routine(name, Block(QuantumCircuit(width), list(steps)), ands, frees)
+    return Routine(name, Block(QuantumCircuit(width), list(steps)), ands, frees, reads=reads)
 
 
 AND = routine(
@@ -39,6 +45,7 @@ AND = routine(
         Fixed(S, (2,)),
     ],
     ands=1,
+    reads=(0, 1),
 )
 """|a, b, 0⟩ → |a, b, a·b⟩, global phase included."""
 
@@ -50,6 +57,7 @@ UNAND = routine(
         Measured((Fixed(X, (0,)), Fixed(H, (2,)), Fixed(CX, (1, 2)), Fixed(H, (2,))), (2, 0, 1)),
     ],
     frees=(2,),
+    reads=(0, 1),
 )
 """|a, b, a·b⟩ → |a, b, 0⟩. It is wrong on any other input."""
 
