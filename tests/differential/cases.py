@@ -22,7 +22,7 @@ BASES = [
     ["u", "cx"],
     ["rx", "ry", "rxx"],
     ["p", "sx", "iswap"],
-    ["u", "cy"],
+    ["u", "rzz"],
 ]
 
 

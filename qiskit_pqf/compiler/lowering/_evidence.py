@@ -26,6 +26,7 @@ from qiskit.circuit.annotated_operation import Modifier
 from qiskit.exceptions import QiskitError
 
 from qiskit_pqf.circuits._private import built_definition, instructions_of, text_source
+from qiskit_pqf.compiler.lowering._evolution import has_plain_formula
 
 CANNOT_BUILD = (QiskitError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 """What Qiskit raises when a gate's definition cannot be built."""
@@ -118,13 +119,16 @@ def same_circuit(first: QuantumCircuit | None, second: QuantumCircuit | None) ->
         return first is second
     if (first.num_qubits, len(first.data)) != (second.num_qubits, len(second.data)):
         return False
-    if first.num_clbits or second.num_clbits or not _close(first.global_phase, second.global_phase):
+    if first.num_clbits or second.num_clbits:
         return False
     image = dict(zip(first.qubits, second.qubits, strict=True)).__getitem__
-    return all(
-        tuple(map(image, one.qubits)) == other.qubits and _same_instruction(one, other)
-        for one, other in zip(instructions_of(first), instructions_of(second), strict=True)
-    )
+    try:
+        return _close(first.global_phase, second.global_phase) and all(
+            tuple(map(image, one.qubits)) == other.qubits and _same_instruction(one, other)
+            for one, other in zip(instructions_of(first), instructions_of(second), strict=True)
+        )
+    except CANNOT_BUILD:
+        return False
 
 
 def _same_instruction(one: CircuitInstruction, other: CircuitInstruction) -> bool:
@@ -159,7 +163,9 @@ def identity(value: Any) -> Hashable:
         return tuple(map(identity, value))
     if isinstance(value, np.ndarray) and value.dtype != object:
         return (value.shape, value.dtype, value.tobytes())
-    if built_definition(value) is None:
+    # A formula such as qDRIFT draws another circuit for each use.
+    is_drawn = isinstance(value, library.PauliEvolutionGate) and not has_plain_formula(value)
+    if built_definition(value) is None and not is_drawn:
         if isinstance(value, Gate) and (source := text_source(value)) is not None:
             return (object, id(source), value.name, *value.params)
         if class_of(value) in _LIBRARY or isinstance(value, Modifier):

@@ -45,6 +45,8 @@ from qiskit_pqf.compiler.program._fragment import (
 from qiskit_pqf.compiler.program._steps import Fixed
 
 _REMEMBERED = 1 << 10
+_PAST_THE_CUT = np.exp(-1e-12j * np.pi)
+"""Qiskit turns the branch cut of a power by this much, so that −1 is safely on one side."""
 _AXES = {id(X): AXIS_X, id(Y): AXIS_Y, id(Z): AXIS_Z}
 _QUARTERS = {id(S): QUARTER_TURN, id(SDG): -QUARTER_TURN}
 
@@ -74,6 +76,9 @@ class Modified:
         if isinstance(base, library.UGate) and len(base.params) == 4:
             # A further control on CU puts its fourth angle, a phase, on the base gate.
             base, count = library.CUGate(*base.params), count - 1
+        elif (name := standard_name(base)) and not isinstance(base, ControlledGate):
+            # Its own definition may date from before its parameters were bound.
+            base = STANDARD[name].base_class(*base.params)
         if base is None or base.num_qubits + count != gate.num_qubits:
             return None
         if (lowered := self._base(base)) is None:
@@ -156,7 +161,10 @@ class Modified:
         matrix[np.abs(matrix) < DOUBLE_ROUNDING / len(matrix)] = 0
         out = self._numerical.unitary(Operator(matrix).power(power, assume_unitary=True).data)
         rounding = (flat.size + (8 << width)) * 4 * DOUBLE_ROUNDING
-        return with_error(out, width, (flat.error + rounding) * (1 + power))
+        # A power pulls apart two eigenvalues on either side of its branch cut.
+        across = 2 * np.pi - np.ptp(np.angle(np.linalg.eigvals(matrix) * _PAST_THE_CUT))
+        gain = 1 + power + 2 / max(float(across), DOUBLE_ROUNDING)
+        return with_error(out, width, (flat.error + rounding) * gain)
 
 
 def _on_targets(base: Fragment, count: int, width: int) -> Fragment | None:

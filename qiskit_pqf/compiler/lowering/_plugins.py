@@ -62,8 +62,9 @@ class Plugins:
         if "default" not in _manager().method_names(operation.name):
             return None
         plugin = _manager().method(operation.name, "default")
+        # At a higher level it searches for fewer CNOTs, and may overlook the user's own formula.
         try:
-            return _run(plugin, operation, 0, dirty, {})
+            return _run(plugin, operation, 0, dirty, {"optimization_level": 1})
         except AttributeError:
             # One plugin does not check that the gate has more than the name of its class.
             return None

@@ -15,6 +15,7 @@ from qiskit.circuit import (
 )
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Clifford, Pauli, SparsePauliOp, random_clifford, random_unitary
+from qiskit.synthesis import QDrift
 from qiskit.transpiler.passes import HLSConfig
 from qiskit_aer.noise import depolarizing_error
 
@@ -108,6 +109,25 @@ def test_controls_that_qiskit_added_are_recognised_however_they_came():
     cheapest = angles(prepared(holding(lib.RYGate(0.3).control(6, annotated=True))).block)
     for circuit in (holding(once.copy("own")), holding(twice), later, through_qpy(holding(once))):
         assert angles(prepared(circuit).block) == cheapest
+
+
+def test_a_controlled_gate_that_is_bound_later_costs_the_same():
+    later = holding(lib.RZZGate(Parameter("a")).control(3, annotated=False)).assign_parameters(
+        [0.3]
+    )
+    direct = holding(lib.RZZGate(0.3).control(3, annotated=True))
+    assert angles(prepared(later).block) == angles(prepared(direct).block)
+
+
+def test_each_use_of_a_random_formula_is_drawn_anew():
+    def circuit():
+        operator = SparsePauliOp(["XI", "ZZ", "IY"], [0.3, 0.4, 0.5])
+        gate = lib.PauliEvolutionGate(operator, 1.0, synthesis=QDrift(reps=3, seed=1))
+        return holding(gate).compose(holding(gate.copy()))
+
+    first, second = (item.operation.definition for item in circuit().data)
+    assert first != second
+    assert miss(prepared(circuit()).block, first.compose(second)) < 1e-12
 
 
 WIDE = 40
