@@ -11,15 +11,18 @@ from typing import BinaryIO, cast
 from qiskit import QuantumCircuit, qpy
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.files.reading._bindings import bind_parameters
-from qiskit_pqf.files.reading._limits import LineError
-from qiskit_pqf.files.reading._qasm2 import load_qasm2
+from qiskit_pqf.files.reading._bindings import bind_parameters, bound_values, check_names
+from qiskit_pqf.files.reading._limits import Fault
 from qiskit_pqf.files.reading._source import Source, read_bounded
+from qiskit_pqf.files.reading.semantics._program import Program
 
 _GZIP_MARK = b"\x1f\x8b"
 _QPY_MARK = b"QISKIT"
 _VERSION = re.compile(r"\s*OPENQASM\s+([0-9]+)")
-_ONLY_IN_VERSION_3 = re.compile(r"stdgates\.inc|(?:^|;)\s*(?:qubit|bit)\b|\$[0-9]")
+_ONLY_IN_VERSION_3 = re.compile(
+    r"stdgates\.inc|\$[0-9]|(?:^|[;{}])\s*(?:qubit|bit|input|const|def|for|let)\b"
+)
+_INPUT = re.compile(r"\binput\s+\w+(?:\s*\[[^;]*\]\s*|\s+)(\w+)\s*;")
 
 
 def input_name(path: str) -> str:
@@ -30,24 +33,22 @@ def input_name(path: str) -> str:
 def read_circuit(path: str, bindings: Mapping[str, str] | None = None) -> QuantumCircuit:
     """Return the circuit in the OpenQASM 2, OpenQASM 3 or QPY file `path`; ``-`` is standard input.
 
+    `bindings` holds the text of a value for each of its inputs or parameters.
+
     Raises:
         PQFError: If the file is missing, malformed or past a limit.
     """
-    name = input_name(path)
+    name, values = input_name(path), bound_values(bindings or {})
     try:
         data = _read_bytes(path, name)
         if data.startswith(_QPY_MARK):
-            circuit = _load_qpy(data, name)
-        else:
-            circuit = _load_qasm(Source(data, name, Path(path).parent), name)
-        return bind_parameters(circuit, bindings or {}, name)
-    except (PQFError, KeyboardInterrupt, SystemExit):
+            return bind_parameters(_load_qpy(data, name), values, name)
+        return _load_qasm(Source(data, name, Path(path).parent), name, values)
+    except (PQFError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
     except OSError as error:
         cause = error.strerror or error
         raise PQFError(f"Cannot read {error.filename or name}: {cause}.") from error
-    except RecursionError:
-        raise PQFError(f"{name}: an expression or a block is nested too deeply.") from None
     except BaseException as error:
         # Qiskit's readers raise all kinds, among them Rust panics, which are no `Exception`.
         cause = str(getattr(error, "message", error)) or type(error).__name__
@@ -72,17 +73,14 @@ def _load_qpy(data: bytes, name: str) -> QuantumCircuit:
     return circuits[0]
 
 
-def _load_qasm(source: Source, name: str) -> QuantumCircuit:
+def _load_qasm(source: Source, name: str, values: Mapping[str, float]) -> QuantumCircuit:
     code = source.text
-    if not code.strip():
+    if not code or code.isspace():
         raise PQFError(f"{name} holds no program. Give OpenQASM 2, OpenQASM 3 or QPY.")
+    check_names(values, _INPUT.findall(code) if values else [], name)
     version = _VERSION.match(code)
     is_version_3 = version[1] == "3" if version else _ONLY_IN_VERSION_3.search(code)
     try:
-        if is_version_3:
-            from qiskit_pqf.files.reading._qasm3 import load_qasm3
-
-            return load_qasm3(code)
-        return load_qasm2(code)
-    except LineError as error:
-        raise PQFError(f"{source.locate(error.line)}: {error}") from None
+        return Program(code, 3 if is_version_3 else 2, values).read()
+    except Fault as fault:
+        raise PQFError(f"{source.locate(fault.at or 0)}: {fault}") from None

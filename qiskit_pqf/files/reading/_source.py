@@ -10,12 +10,16 @@ from qiskit_pqf._errors import PQFError
 from qiskit_pqf.files.reading._limits import MAX_FILE_BYTES, MAX_INCLUDES
 
 _STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc")
+_TOOLS_INCLUDES = ("hqslib1.inc", "hqslib1_dev.inc", "qdk.inc")
+"""pytket and the QDK name these without writing them. Their gates are among the known ones."""
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _STRING_OR_COMMENT = re.compile(r""""[^"\n]*"|'[^'\n]*'|//[^\n]*|/\*(?:.*?\*/|.*)""", re.DOTALL)
 _ODD_SPACE = re.compile(r"[^\S \n]|[\ufeff\u200b\x1a]")
 _UNREADABLE = re.compile(r"[\x00-\x08\ufffd]")
+# Qiskit writes the target of a switch through a variable, which Aer could not run.
+_SWITCH_DUMMY = re.compile(r"(switch_dummy(?<!\wswitch_dummy)\w*) = ([^;\n]*);(\s*switch )\(\1\)")
 _INCLUDE = re.compile(r"""\binclude\s*(["'])([^"'\n]*)\1\s*;""")
 
 
@@ -39,8 +43,9 @@ class Source:
         self._add_file(data, name, folder)
         self.text = "\n".join(self._parts)
 
-    def locate(self, line: int) -> str:
-        """Return the file and line that `line` of the whole text came from."""
+    def locate(self, offset: int) -> str:
+        """Return the file and line that `offset` in the whole text came from."""
+        line = self.text.count("\n", 0, offset) + 1
         index = bisect_right(self._stretches, line, key=lambda stretch: stretch.start)
         stretch = self._stretches[max(index - 1, 0)]
         return f"{stretch.file}, line {stretch.line + line - stretch.start}"
@@ -51,7 +56,7 @@ class Source:
         text = _code(_decode(data), name)
         position, line = 0, 1
         for include in _INCLUDE.finditer(text):
-            if include[2] in _STANDARD_INCLUDES:
+            if include[2] in _STANDARD_INCLUDES + _TOOLS_INCLUDES:
                 continue
             self._add_part(text[position : include.start()], name, line)
             line += text.count("\n", position, include.end())
@@ -93,7 +98,7 @@ def check_size(size: int, name: str) -> None:
     if size > MAX_FILE_BYTES:
         raise PQFError(
             f"{name}: the input is larger than the limit of {MAX_FILE_BYTES >> 20} MiB. "
-            "Split the circuit, or use the Python interface."
+            "Split the circuit, or put what repeats in a gate or a loop."
         )
 
 
@@ -130,4 +135,4 @@ def _code(text: str, name: str) -> str:
             f"{name}, line {line}: outside a comment are bytes that are not Unicode text. "
             "Give a QPY file, or OpenQASM saved as UTF-8."
         )
-    return code
+    return _SWITCH_DUMMY.sub(r"\3(\2)", code)

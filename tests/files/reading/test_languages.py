@@ -1,23 +1,14 @@
-"""What OpenQASM 2 and 3 programs mean, and where they are refused."""
+"""What OpenQASM 2 and 3 programs mean."""
 
 import math
 
+import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm3
 from qiskit.circuit.library import CXGate, RXGate
 from qiskit.quantum_info import Operator
 
-from qiskit_pqf import PQFError
-
-TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3]; creg c[3];\n'
-THREE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q; bit[3] c;\n'
-in_both_versions = pytest.mark.parametrize("head", [TWO, THREE], ids=["2", "3"])
-
-
-def nested_gates(depth, calls):
-    """Return one line that defines g0 to g<depth>, each of which calls the last `calls` times."""
-    bodies = (f"gate g{n + 1} a {{ {f'g{n} a; ' * calls}}} " for n in range(depth))
-    return "gate g0 a { h a; } " + "".join(bodies)
+from tests.files.reading.programs import THREE, TWO, in_both_versions, nested_gates
 
 
 def test_gates_of_the_older_qelib1_are_known(read):
@@ -85,54 +76,91 @@ def test_plain_calls_are_read_as_qiskits_importer_reads_them(read):
 
 
 @in_both_versions
-@pytest.mark.parametrize(
-    ("body", "cause"),
-    [
-        ("h q[0] h q[1];", ""),
-        ("h r[0];", "'r'"),
-        ("h q[3];", "range"),
-        ("h q[99999999999999999999999];", ""),
-        ("cx q[0], q[0];", "duplicate"),
-        ("rz(“1”) q[0];", ""),
-        ("rz(1/0) q[0];", "by zero"),
-        ("rz(9**9**9) q[0];", "outside the sizes|too large"),
-        ("rz(1e999) q[0];", "not below|too large"),
-        ("rz(1e200*1e109) q[0];", "too large"),
-        ("rz(exp(exp(9))) q[0];", "outside the sizes|too large"),
-        ("qreg big[1000000000];", "more than 100,000 qubits"),
-        (nested_gates(60, 2), "gate 'g16' expands to more than the limit of 100,000"),
-        (nested_gates(70, 1), "gate 'g64' nests definitions deeper than the limit of 64"),
-        (nested_gates(10, 2) + "qreg r[9000]; g10 r;", "limit of 10,000,000 operations"),
-    ],
-    ids=lambda value: value[:24],
-)
-def test_a_fault_is_refused_with_its_line(read, head, body, cause):
-    with pytest.raises(PQFError, match=rf"^in\.qasm, line 5: .*({cause})"):
-        read(f"{head}x q[0];\n{body}\nx q[1];")
-
-
-@pytest.mark.parametrize(
-    ("program", "cause"),
-    [
-        (TWO + "rz(9^9^9) q[0];", "outside the sizes"),
-        (THREE + "rz(3/4*pi) q[0];", r"division of integers.*3\.0/4"),
-        (THREE + "rz(sqrt(-1)) q[0];", "domain|nonnegative"),
-        (THREE + "ctrl(1000000000) @ x q[0], q[1];", "more controls than qubits"),
-        (THREE + "x $1000000000;", "past the limit"),
-        (THREE + "for int i in [0:9999] for int j in [0:9999] rz(i + j) q[0];", "10,000,000"),
-        (THREE + "float a = 0.1; a = 0.2; rz(a) q[0];", "not supported"),
-        (THREE + f"pow(2) @ ctrl(8) @ x {', '.join(f'r[{n}]' for n in range(9))};", "on 8 qubits"),
-        ("OPENQASM 2.0;\nqreg q[1];\n\nh q;", "'h' is not defined. First include"),
-        (THREE + "def f() { }", "not supported"),
-    ],
-    ids=lambda value: value[-24:],
-)
-def test_a_fault_of_one_version_is_refused_with_its_line(read, program, cause):
-    with pytest.raises(PQFError, match=rf"^in\.qasm, line 4: .*({cause})"):
-        read(program)
-
-
-@in_both_versions
 def test_nesting_within_the_limits_is_read(read, head):
     circuit = read(head + nested_gates(5, 2) + "g5 q[0];")
     assert circuit.decompose(reps=6, gates_to_decompose="g*").count_ops() == {"h": 32}
+
+
+def circuit_of(*gates, width=3):
+    """Return the circuit of `gates`, each a method's name and its arguments."""
+    circuit = QuantumCircuit(width)
+    for name, *arguments in gates:
+        getattr(circuit, name)(*arguments)
+    return circuit
+
+
+@pytest.mark.parametrize(
+    ("body", "gates"),
+    [
+        ("let low = q[1:2]; rz(0.3) low[1];", [("rz", 0.3, 2)]),
+        ("let r = q[2] ++ q[{1, 0}]; ccx r[0], r[1], r[-1];", [("ccx", 2, 1, 0)]),
+        ("let r = q[-1:-1:1]; cx r, q[1:-1:0];", [("cx", 2, 1), ("cx", 1, 0)]),
+        ("h q[1:]; x q[:0]; s q[0:2:2];", [("h", [1, 2]), ("x", 0), ("s", [0, 2])]),
+        ("gate rk(k) a { p(2*pi/2**k) a; } rk(4) q[0];", [("p", math.pi / 8, 0)]),
+        ("gate g(t) a { rx(sin(t)/t - 1) a; } g(2) q[0];", [("rx", math.sin(2) / 2 - 1, 0)]),
+        ("gate g a { for int i in [1:2] rx(0.1) a; } inv @ g q[0];", [("rx", -0.2, 0)]),
+        ("const int[32] n = 5; const uint[2] m = n / 2; x q[m];", [("x", 2)]),
+        ("const float[32] t = 0.1; rx(1e6 * t) q[0];", [("rx", 1e6 * float(np.float32(0.1)), 0)]),
+        ("const angle[3] t = -0.8; crz(t) q[0], q[1];", [("crz", 7 * math.pi / 4, 0, 1)]),
+        ("float a = 0.1; rx(a) q[0]; a *= 3; rx(a) q[0];", [("rx", 0.4, 0)]),
+        ("int i = 0; while (i < 2) { x q[i]; i += 1; } h q[i];", [("x", [0, 1]), ("h", 2)]),
+        ("uint[3] a = 6; for uint i in [0:2] if (bool(a[i])) x q[i];", [("x", [1, 2])]),
+        ("for int i in [0:9] { if (i == 1) continue; if (i > 2) break; x q[i]; }", [("x", [0, 2])]),
+        ("array[float[64], 2] a = {0.1, 0.2}; for float t in a rx(t) q[0];", [("rx", 0.3, 0)]),
+        ("switch (2) { case 0 { x q[0]; } case 1, 2 { y q[0]; } default { } }", [("y", 0)]),
+        ("int i = 0; x q[i]; { int i = 1; x q[i]; } h q[i];", [("x", [0, 1]), ("h", 0)]),
+        ("sxdg q[0]; gate sxdg a { x a; } sxdg q[0];", [("sxdg", 0), ("x", 0)]),
+        ("gate h a { h a; s a; } h q[0];", [("h", 0), ("s", 0)]),
+        ("ryy(0.3) q[0], q[1]; ccz q[0], q[1], q[2];", [("ryy", 0.3, 0, 1), ("ccz", 0, 1, 2)]),
+        ("ctrl @ gphase(0.3) q[1];", [("p", 0.3, 1)]),
+        ("negctrl @ gphase(0.3) q[1];", [("x", 1), ("p", 0.3, 1), ("x", 1)]),
+        ("gate g a { gphase(0.3); } ctrl @ g q[1], q[0];", [("p", 0.3, 1)]),
+        ("negctrl @ ctrl @ x q[0], q[1], q[2];", [("x", 0), ("ccx", 0, 1, 2), ("x", 0)]),
+        ("pow(0.5) @ p(4) q[0];", [("p", 2 - math.pi, 0)]),
+        ("inv @ pow(0.5) @ x q[0];", [("sxdg", 0)]),
+        ("gate g a { rx(0.5) a; } pow(2**10) @ ctrl @ g q[0], q[1];", [("crx", 512, 0, 1)]),
+        ("@note a; b\npragma x q[1];\nx q[0];", [("x", 0)]),
+        (
+            """def half(float t) -> float { return t / 2; }
+            def ladder(qubit[2] r, float t) { for int i in [0:1] rx(half(t) + i) r[i]; }
+            ladder(q[1:2], 1);""",
+            [("rx", 0.5, 1), ("rx", 1.5, 2)],
+        ),
+        (
+            "def f(int n) { if (n < 0) return; x q[n]; f(n - 2); } f(2);",
+            [("x", [0, 2])],
+        ),
+    ],
+    ids=lambda value: value[:40] if isinstance(value, str) else "",
+)
+def test_what_version_3_means(read, body, gates):
+    assert Operator(read(THREE + body)) == Operator(circuit_of(*gates))
+
+
+def test_version_2_may_use_the_keywords_of_version_3_as_names(read):
+    body = "qreg input[1]; gate inv(angle) bit { rx(angle^2/2 + 1/2) bit; } inv(-3) input[0];"
+    assert Operator(read(TWO + body)) == Operator(circuit_of(("rx", 5, 3), width=4))
+
+
+def test_pennylanes_phase_has_its_own_sign_and_is_applied_once(read):
+    circuit = read(TWO + "gphase(0.2) q[0],q[1]; gphase(0.1) ;")
+    assert Operator(circuit) == Operator(np.exp(-0.3j) * np.eye(8))
+
+
+def test_brakets_matrix_has_its_first_qubit_highest(read):
+    matrix = "[[1.0, 0, 0, 0], [0, 1.0, 0, 0], [0, 0, 0, -1.0im], [0, 0, 0 + 1.0im, 0]]"
+    program = f"OPENQASM 3.0; qubit[3] q; v q[1];\n#pragma braket unitary({matrix}) q[2], q[0]\n"
+    assert Operator(read(program)) == Operator(circuit_of(("sx", 1), ("cy", 2, 0)))
+
+
+def test_a_program_with_no_version_line_is_known_by_its_declarations(read):
+    circuit = read("gate g(θ) a { U(0, 0, θ) a; }\nqubit q;\ng(0.3) q;")
+    assert Operator(circuit) == Operator(circuit_of(("p", 0.3, 0), width=1))
+
+
+@in_both_versions
+def test_a_gate_is_built_once_for_each_list_of_angles(read, head):
+    circuit = read(head + "gate g(t) a { rx(t) a; } g(1) q[0]; g(2) q[0]; g(1.0) q[1];")
+    first, second, third = (item.operation for item in circuit.data)
+    assert first is third
+    assert Operator(second) == Operator(RXGate(2))

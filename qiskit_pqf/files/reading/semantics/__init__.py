@@ -1,0 +1,1 @@
+"""From OpenQASM statements to a circuit."""
