@@ -16,7 +16,7 @@ from qiskit_pqf.compiler.costing._planning import Planned, plan_block
 from qiskit_pqf.compiler.costing._report import Report
 from qiskit_pqf.compiler.costing._totals import add_up
 from qiskit_pqf.compiler.emission._pool import Pool, make_pool
-from qiskit_pqf.compiler.lowering._reader import Lowering
+from qiskit_pqf.compiler.lowering._lowering import Lowering
 from qiskit_pqf.compiler.program._costs import FLOAT_NOISE, costs_at
 from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block

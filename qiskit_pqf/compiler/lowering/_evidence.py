@@ -26,7 +26,7 @@ from qiskit.circuit.annotated_operation import Modifier
 from qiskit.exceptions import QiskitError
 
 from qiskit_pqf.circuits._private import built_definition, instructions_of, text_source
-from qiskit_pqf.compiler.lowering._evolution import has_plain_formula
+from qiskit_pqf.compiler.lowering.rules._evolution import has_plain_formula
 
 CANNOT_BUILD = (QiskitError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 """What Qiskit raises when a gate's definition cannot be built."""

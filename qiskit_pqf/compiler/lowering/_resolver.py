@@ -24,10 +24,10 @@ from qiskit_pqf.circuits._private import standard_name
 from qiskit_pqf.compiler.lowering._evidence import CANNOT_BUILD, LIBRARY, identity, twin
 from qiskit_pqf.compiler.lowering._limits import Limits
 from qiskit_pqf.compiler.lowering._modifiers import on_control_state
-from qiskit_pqf.compiler.lowering._operations import Rules
 from qiskit_pqf.compiler.lowering._plugins import Plugins
-from qiskit_pqf.compiler.lowering._reading import NO_ZEROS, Reader, Undefined, Zeros, number
-from qiskit_pqf.compiler.lowering._standard import STANDARD
+from qiskit_pqf.compiler.lowering.rules._classes import Rules
+from qiskit_pqf.compiler.lowering.rules._reader import NO_ZEROS, Reader, Undefined, Zeros, number
+from qiskit_pqf.compiler.lowering.rules._standard import STANDARD
 from qiskit_pqf.compiler.program._fragment import Fragment, Refusal
 from qiskit_pqf.compiler.program._steps import Fixed
 

@@ -23,11 +23,11 @@ from qiskit_pqf._errors import PQFError
 from qiskit_pqf.circuits._private import instructions_of, is_directive
 from qiskit_pqf.compiler.lowering._limits import Limits
 from qiskit_pqf.compiler.lowering._loops import unroll, uses_parameter
-from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING
-from qiskit_pqf.compiler.lowering._operations import Rules
 from qiskit_pqf.compiler.lowering._plugins import Plugins
-from qiskit_pqf.compiler.lowering._reading import NO_ZEROS, Zeros
 from qiskit_pqf.compiler.lowering._resolver import Resolver
+from qiskit_pqf.compiler.lowering.rules._classes import Rules
+from qiskit_pqf.compiler.lowering.rules._numerical import DOUBLE_ROUNDING
+from qiskit_pqf.compiler.lowering.rules._reader import NO_ZEROS, Zeros
 from qiskit_pqf.compiler.program._costs import Costs, rough_value
 from qiskit_pqf.compiler.program._flatten import flatten, outline
 from qiskit_pqf.compiler.program._fragment import Call, Controlled, Fragment, Refusal

@@ -16,8 +16,8 @@ from qiskit_pqf.compiler.lowering._evidence import CANNOT_BUILD, class_definitio
 from qiskit_pqf.compiler.lowering._matrices import Matrix, apply_fragment, gap, nearest_isometry
 from qiskit_pqf.compiler.lowering._modifiers import invert
 from qiskit_pqf.compiler.lowering._multiplexers import state_from_zero
-from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING, Numerical
-from qiskit_pqf.compiler.lowering._reading import Reader, Zeros, with_error
+from qiskit_pqf.compiler.lowering.rules._numerical import DOUBLE_ROUNDING, Numerical
+from qiskit_pqf.compiler.lowering.rules._reader import Reader, Zeros, with_error
 from qiskit_pqf.compiler.program._fragment import Fragment
 
 _LARGEST_CHECK = 1 << 12

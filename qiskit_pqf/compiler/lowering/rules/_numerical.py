@@ -18,8 +18,8 @@ from qiskit_pqf.compiler.lowering._matrices import (
     nearest_isometry,
     unit_complex,
 )
-from qiskit_pqf.compiler.lowering._reading import Reader
 from qiskit_pqf.compiler.lowering._unitary import as_clifford, multiplexer, synthesize_unitary
+from qiskit_pqf.compiler.lowering.rules._reader import Reader
 from qiskit_pqf.compiler.program._costs import Costs
 from qiskit_pqf.compiler.program._fragment import Fragment
 

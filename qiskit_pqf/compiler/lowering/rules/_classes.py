@@ -23,14 +23,14 @@ from qiskit_pqf.compiler.lowering._arithmetic import (
 )
 from qiskit_pqf.compiler.lowering._euler import rotation_by_vector
 from qiskit_pqf.compiler.lowering._evidence import class_of, is_unaltered
-from qiskit_pqf.compiler.lowering._evolution import has_plain_formula, term
-from qiskit_pqf.compiler.lowering._modified import Modified
 from qiskit_pqf.compiler.lowering._multiplexers import diagonal, multiplexed_rotation
-from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING, Numerical
 from qiskit_pqf.compiler.lowering._plugins import Plugins
-from qiskit_pqf.compiler.lowering._reading import Reader, Zeros, number, with_error
-from qiskit_pqf.compiler.lowering._standard import RULES, STANDARD, fourier_transform
-from qiskit_pqf.compiler.lowering._states import States
+from qiskit_pqf.compiler.lowering.rules._derived import Derived
+from qiskit_pqf.compiler.lowering.rules._evolution import has_plain_formula, term
+from qiskit_pqf.compiler.lowering.rules._numerical import DOUBLE_ROUNDING, Numerical
+from qiskit_pqf.compiler.lowering.rules._reader import Reader, Zeros, number, with_error
+from qiskit_pqf.compiler.lowering.rules._standard import RULES, STANDARD, fourier_transform
+from qiskit_pqf.compiler.lowering.rules._states import States
 from qiskit_pqf.compiler.program._costs import Costs
 from qiskit_pqf.compiler.program._fragment import Fragment, Refusal
 
@@ -72,27 +72,27 @@ class Rules:
         self._term = lru_cache(_REMEMBERED)(lambda label, value: term(label, self.angle(value)))
         self.standard = lru_cache(_REMEMBERED)(self._standard)
         self._class_with_rule = lru_cache(_REMEMBERED)(self._nearest_class)
-        modified, states = Modified(reader, self._numerical), States(reader, self._numerical)
+        derived, states = Derived(reader, self._numerical), States(reader, self._numerical)
         self._with_zeros: dict[type, Callable[[Any, Zeros], Fragment | None]] = {
             library.Isometry: states.isometry,
             library.StatePreparation: states.preparation,
         }
         self._by_class: dict[type, Callable[[Any], Fragment | None]] = {
-            AnnotatedOperation: modified.annotated,
-            ControlledGate: modified.controlled,
-            library.C3XGate: modified.by_class,
-            library.C4XGate: modified.by_class,
+            AnnotatedOperation: derived.annotated,
+            ControlledGate: derived.controlled,
+            library.C3XGate: derived.by_class,
+            library.C4XGate: derived.by_class,
             library.DiagonalGate: self._diagonal,
             library.FullAdderGate: adder,
             library.HalfAdderGate: adder,
             library.HamiltonianGate: self._hamiltonian,
             library.IntegerComparatorGate: comparator,
-            library.MCMTGate: modified.multi_target,
-            library.MCPhaseGate: modified.by_class,
-            library.MCU1Gate: modified.by_class,
-            library.MCXGate: modified.by_class,
-            library.MCXGrayCode: modified.by_class,
-            library.MCXRecursive: modified.by_class,
+            library.MCMTGate: derived.multi_target,
+            library.MCPhaseGate: derived.by_class,
+            library.MCU1Gate: derived.by_class,
+            library.MCXGate: derived.by_class,
+            library.MCXGrayCode: derived.by_class,
+            library.MCXRecursive: derived.by_class,
             library.ModularAdderGate: adder,
             library.MultiplierGate: self._multiplier,
             library.PauliEvolutionGate: self._evolution,

@@ -23,9 +23,9 @@ from qiskit_pqf.circuits._private import standard_name
 from qiskit_pqf.compiler.lowering._evidence import is_control_of, is_unaltered, same_circuit
 from qiskit_pqf.compiler.lowering._matrices import apply_fragment
 from qiskit_pqf.compiler.lowering._modifiers import control, invert, on_control_state
-from qiskit_pqf.compiler.lowering._numerical import DOUBLE_ROUNDING, Numerical
-from qiskit_pqf.compiler.lowering._reading import Reader, Undefined, number, with_error
-from qiskit_pqf.compiler.lowering._standard import STANDARD
+from qiskit_pqf.compiler.lowering.rules._numerical import DOUBLE_ROUNDING, Numerical
+from qiskit_pqf.compiler.lowering.rules._reader import Reader, Undefined, number, with_error
+from qiskit_pqf.compiler.lowering.rules._standard import STANDARD
 from qiskit_pqf.compiler.program._flatten import flatten
 from qiskit_pqf.compiler.program._fragment import (
     AXIS_X,
@@ -51,7 +51,7 @@ _AXES = {id(X): AXIS_X, id(Y): AXIS_Y, id(Z): AXIS_Z}
 _QUARTERS = {id(S): QUARTER_TURN, id(SDG): -QUARTER_TURN}
 
 
-class Modified:
+class Derived:
     """Lowers the base gate, and modifies the result exactly."""
 
     def __init__(self, reader: Reader, numerical: Numerical) -> None:
