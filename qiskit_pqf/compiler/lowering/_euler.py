@@ -15,7 +15,7 @@ from gmpy2 import mpc, mpfr, mpq
 from qiskit_pqf.algebra._angles import ZERO, Angle
 from qiskit_pqf.algebra._precision import float_above, precision
 from qiskit_pqf.compiler.program._costs import Costs
-from qiskit_pqf.compiler.program._fragment import Fragment
+from qiskit_pqf.compiler.program._fragment import AXIS_Z, Fragment
 
 Quaternion: TypeAlias = tuple[Any, Any, Any, Any]
 
@@ -36,7 +36,8 @@ class EulerForm(NamedTuple):
 
 
 # Z first: its rotations need no Clifford gates, so it should win a tie.
-_FORMS = [(i, j, k) for k in (2, 0, 1) for i in (2, 0, 1) for j in (0, 1, 2) if i != j != k]
+_AXES = [(i, j, k) for k in (2, 0, 1) for i in (2, 0, 1) for j in (0, 1, 2) if i != j != k]
+_FORMS = [sorted(_AXES, key=lambda axes: axes[0] != first) for first in range(3)]
 
 
 def bits_for(costs: Costs) -> int:
@@ -91,16 +92,20 @@ def euler_angles(
 
 
 def cheapest_axes(
-    quaternion: Quaternion, costs: Costs, last_weights: Sequence[float] = (1, 1, 1)
+    quaternion: Quaternion,
+    costs: Costs,
+    last_weights: Sequence[float] = (1, 1, 1),
+    first_axis: int = AXIS_Z,
 ) -> tuple[float, tuple[int, int, int]]:
     """Return the likely cost and the axes of the cheapest of the twelve Euler forms.
 
-    The cost of the last rotation is scaled by the entry of `last_weights` for its axis.
+    The cost of the last rotation is scaled by the entry of `last_weights` for its axis. Among
+    equals, a form that starts with `first_axis` wins.
     """
     w, x, y, z = map(float, quaternion)
     flat, cost = max(costs.noise, 1e-15), costs.of_float
-    best = (math.inf, _FORMS[0])
-    for axes in _FORMS:
+    best = (math.inf, _FORMS[first_axis][0])
+    for axes in _FORMS[first_axis]:
         first, middle, last = euler_angles((w, x, y, z), axes, flat)
         total = cost(first) + cost(middle) + cost(last) * last_weights[axes[2]]
         if total < best[0]:

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import cast
 
 from qiskit.circuit import WhileLoopOp
 
+from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.program._costs import FLOAT_NOISE, Costs, costs_at, rough_value
-from qiskit_pqf.compiler.program._fragment import Fragment
 from qiskit_pqf.compiler.program._options import Options
-from qiskit_pqf.compiler.program._steps import Block, Flow, Rotation, passes
-from qiskit_pqf.compiler.reduction._reduce import Reducer, steps_of
+from qiskit_pqf.compiler.program._steps import Block, Flow, Step, passes
+from qiskit_pqf.compiler.reduction._draft import Draft, spelled
+from qiskit_pqf.compiler.reduction._merge import merged
+from qiskit_pqf.compiler.reduction._reduce import cheapest
 from qiskit_pqf.compiler.reduction._snapping import Snapper, typed_distance
 
 _OPTIONAL_SHARE = 1 / 16
@@ -58,26 +63,30 @@ class _Reduction:
         self.typed_distances: list[float] = []
 
     def reduce(self, block: Block, costs: Costs) -> Block:
-        snapper = self._snapper(costs)
-        steps = [self._flow(step, costs) if type(step) is Flow else step for step in block.steps]
+        snapper, steps = self._snapper(costs), block.steps
+        if block.flows:
+            steps = [self._flow(step, costs) if type(step) is Flow else step for step in steps]
         rotations = block.angles.total()
         self.rotations_before += sum(n for a, n in block.angles.items() if not costs.is_exact(a))
-        written = snapper.snap_steps(steps)
-        out = merged = written
         if self._level > 0 and rotations > 1:
-            reducer = Reducer(block.width, snapper)
-            merged = reducer.merged(written)
-            out = reducer.cheapest(merged)
-            if out.error - merged.error > _OPTIONAL_SHARE * self._each * rotations:
-                out = merged
+            written = merged(Draft(block.width, steps), snapper)
+            out = cheapest(written, snapper)
+            if out.error - written.error > _OPTIONAL_SHARE * self._each * rotations:
+                out = written
+            steps, eighths = spelled(out.items)
+            phase, error = (out.phase + eighths) % 8 * math.pi / 4, out.error
+            angles = {amount.angle: times for amount, times in written.amounts.items()}
+            rotations = out.amounts.total()
+        else:
+            flat = snapper.snap_steps(steps)
+            steps, phase, error = cast(list[Step], flat.nodes), rough_value(flat.phase), flat.error
+            angles = Block(block.shell, steps).angles
         # Resynthesis hides the digits that were typed, and may leave fewer rotations to snap.
-        typed = self._typed(block, merged, costs)
-        self.typed_distances += typed[: sum(type(step) is Rotation for step in out.nodes)]
+        self.typed_distances += self._typed(angles, costs)[:rotations]
         shell = block.shell.copy_empty_like()
-        shell.global_phase += rough_value(out.phase)
+        shell.global_phase += phase
         # The factor covers the rounding of the sums of errors.
-        error = (block.error + out.error) * (1 + 1e-8)
-        return Block(shell, steps_of(out), error, block.workspace)
+        return Block(shell, steps, (block.error + error) * (1 + 1e-8), block.workspace)
 
     def _flow(self, flow: Flow, costs: Costs) -> Flow:
         inner = self._in_while if isinstance(flow.operation, WhileLoopOp) else costs
@@ -85,12 +94,12 @@ class _Reduction:
 
     def _snapper(self, costs: Costs) -> Snapper:
         if costs not in self._snappers:
-            self._snappers[costs] = Snapper(costs, self._tolerance)
+            self._snappers[costs] = Snapper(costs, self._tolerance, unifies=self._level > 0)
         return self._snappers[costs]
 
-    def _typed(self, block: Block, flat: Fragment, costs: Costs) -> list[float]:
+    def _typed(self, angles: Mapping[Angle, int], costs: Costs) -> list[float]:
         distances = []
-        for angle, count in Block(block.shell, steps_of(flat)).angles.items():
+        for angle, count in angles.items():
             distance = typed_distance(angle, costs)
             # Within epsilon of an exact angle, a rotation is cheap already.
             if distance is not None and distance > self._each:

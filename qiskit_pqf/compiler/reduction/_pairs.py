@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, cast
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qiskit_pqf.compiler.lowering._matrices import apply_steps, gap
 from qiskit_pqf.compiler.lowering._two_qubit import checked_circuit, weyl_forms
-from qiskit_pqf.compiler.program._costs import Costs
-from qiskit_pqf.compiler.program._flatten import flatten
-from qiskit_pqf.compiler.program._fragment import CX, INVERSES, Fragment, qubits_of
+from qiskit_pqf.compiler.program._costs import rough_value
+from qiskit_pqf.compiler.program._fragment import CX
 from qiskit_pqf.compiler.program._frame import acts_locally
-from qiskit_pqf.compiler.program._steps import Fixed, Rotation, Step
-from qiskit_pqf.compiler.reduction._wires import Wires
+from qiskit_pqf.compiler.program._steps import Fixed
+from qiskit_pqf.compiler.reduction._draft import Draft, Item, Run, gathered, spelled
+from qiskit_pqf.compiler.reduction._memo import Memo
+from qiskit_pqf.compiler.reduction._snapping import Snapper
+
+_Pattern = tuple[tuple[Any, ...], ...]
+"""Gates on qubits 0 and 1: a CNOT is (control,), and a run is (qubit, clifford, *spins)."""
 
 
-@dataclass(eq=False)
 class _Stretch:
     """Gates on two qubits, from a CNOT to a CNOT, that no other gate interrupts."""
 
-    qubits: tuple[int, ...]
-    positions: list[int] = field(default_factory=list)
+    __slots__ = ("positions", "qubits", "rotations")
+
+    def __init__(self, qubits: tuple[int, ...], positions: list[int]) -> None:
+        self.qubits = qubits
+        self.positions = positions
+        self.rotations = 0
 
 
 class _Form(NamedTuple):
@@ -36,113 +43,151 @@ class _Form(NamedTuple):
             qubits then passes through, which no one-qubit run can find by itself.
     """
 
-    circuit: Fragment
+    circuit: Draft
     saving: float
     is_symmetric: bool
 
 
 class Rewrite(NamedTuple):
-    """The Cartan form of the steps at `positions`."""
+    """The Cartan form of a stretch."""
 
-    positions: list[int]
-    qubits: tuple[int, ...]
+    stretch: _Stretch
+    pattern: _Pattern
     form: _Form
 
 
-def find_rewrites(steps: Sequence[Step], width: int, costs: Costs) -> list[Rewrite]:
-    """Return each stretch that costs more than its Cartan coordinates, or has a symmetry."""
-    rewrites = []
-    known: dict[object, _Form | None] = {}
-    for stretch in _stretches(steps, width):
-        local = _on_own_qubits([steps[position] for position in stretch.positions], stretch.qubits)
-        key = tuple((id(step[0]), step[1]) for step in local)
-        if key not in known:
-            known[key] = _cartan_form(local, costs)
-        if (form := known[key]) is not None:
-            rewrites.append(Rewrite(stretch.positions, stretch.qubits, form))
-    return rewrites
+class PairRewriter:
+    """Rewrites the stretches of the drafts of one block."""
 
+    def __init__(self, snapper: Snapper, limit: float) -> None:
+        """`limit` bounds the new forms."""
+        self._snapper = snapper
+        self._alone: Memo[_Pattern, _Form] = Memo(self._cartan_form, limit)
+        self._widened: Memo[_Pattern, _Form] = Memo(self._cartan_form, limit)
 
-def apply_rewrites(
-    steps: Sequence[Step], width: int, rewrites: Sequence[Rewrite], costs: Costs
-) -> Fragment:
-    """Return the steps with each of `rewrites` in place of its stretch.
+    def find(self, draft: Draft) -> list[Rewrite]:
+        """Return each stretch that costs more than its Cartan coordinates, or has a symmetry."""
+        rewrites = []
+        for stretch in _stretches(draft):
+            pattern = _pattern(map(draft.items.__getitem__, stretch.positions), stretch.qubits)
+            if (form := self._alone[pattern]) is not None:
+                rewrites.append(Rewrite(stretch, pattern, form))
+        return rewrites
 
-    A symmetric stretch takes in the one-qubit gates before it, and passes on all that it can.
-    """
-    replaced = {position for rewrite in rewrites for position in rewrite.positions}
-    at_end = {rewrite.positions[-1]: rewrite for rewrite in rewrites}
-    out, wires = Fragment(), Wires(width)
-    for position, step in enumerate(steps):
-        if position in at_end:
-            positions, qubits, form = at_end[position]
-            if form.is_symmetric:
-                leading = [*wires.held(qubits[0]), *wires.held(qubits[1])]
-                whole = _on_own_qubits([*leading, *(steps[index] for index in positions)], qubits)
-                if (wider := _cartan_form(whole, costs)) is not None:
-                    form = wider
-                    wires.drop(qubits)
-            placed = Fragment()
-            placed.call(form.circuit, qubits)
-            placed = flatten(placed, width)
-            out.phase += placed.phase
-            out.error += placed.error
-            for new in placed.nodes:
-                wires.add(cast(Step, new))
-        elif position not in replaced:
-            wires.add(step)
-    for item in wires.finish():
-        out.nodes += item if isinstance(item, list) else [item]
-    return out
+    def apply(self, draft: Draft, rewrites: Sequence[Rewrite]) -> Draft:
+        """Return the draft with each of `rewrites` in place of its stretch.
 
+        A symmetric stretch takes in the one-qubit gates before it, and passes on all that it can.
+        """
+        items = list(draft.items)
+        for rewrite in rewrites:
+            for position in rewrite.stretch.positions:
+                items[position] = None
+            items[rewrite.stretch.positions[-1]] = rewrite
+        out, phase, error = _Wires(draft.width), 0.0, 0.0
+        for item in filter(None, items):
+            if type(item) is not Rewrite:
+                out.add(item)
+                continue
+            qubits, form = item.stretch.qubits, item.form
+            leading = _pattern(out.last_runs(qubits), qubits) if form.is_symmetric else ()
+            if leading and (wider := self._widened[leading + item.pattern]) is not None:
+                form = wider
+                out.drop_last_runs(qubits)
+            for new in form.circuit.items:
+                if type(new) is Run:
+                    out.add(Run(qubits[new.qubit], new.spins, new.clifford))
+                else:
+                    out.add(Fixed(CX, qubits[::-1] if new.qubits[0] else qubits))
+            phase, error = (phase + form.circuit.phase) % 8, error + form.circuit.error
+        return draft.with_items(list(filter(None, out.items)), phase, error)
 
-def _stretches(steps: Sequence[Step], width: int) -> list[_Stretch]:
-    found: list[_Stretch] = []
-    current: list[_Stretch | None] = [None] * width
-    waiting: list[list[int]] = [[] for _ in range(width)]
-    for position, step in enumerate(steps):
-        qubits = qubits_of(step)
-        if step[0] is CX:
-            stretch = current[qubits[0]]
-            if stretch is None or stretch is not current[qubits[1]]:
-                stretch = _Stretch(qubits)
-                found.append(stretch)
-            else:
-                stretch.positions += waiting[qubits[0]] + waiting[qubits[1]]
-            stretch.positions.append(position)
-            for qubit in qubits:
-                current[qubit], waiting[qubit] = stretch, []
-        elif isinstance(step, Rotation) or id(step[0]) in INVERSES:
-            waiting[qubits[0]].append(position)
-        else:
-            for qubit in qubits if acts_locally(step) else range(width):
-                current[qubit], waiting[qubit] = None, []
-    return [stretch for stretch in found if len(stretch.positions) > 3]
-
-
-def _on_own_qubits(steps: Sequence[Any], qubits: tuple[int, ...]) -> list[Step]:
-    return [
-        Rotation(step.angle, qubits.index(step.qubit))
-        if isinstance(step, Rotation)
-        else Fixed(step.operation, tuple(map(qubits.index, step.qubits)))
-        for step in steps
-    ]
-
-
-def _cartan_form(steps: Sequence[Step], costs: Costs) -> _Form | None:
-    angles = [step.angle for step in steps if isinstance(step, Rotation)]
-    if len(angles) < 2 or all(map(costs.is_exact, angles)):
-        return None
-    written = costs.of_steps(steps)
-    matrix = apply_steps(steps, np.eye(4))
-    for form in weyl_forms(matrix):
-        a, b, c = form.a, form.b, abs(form.c)
-        saving = written - sum(costs.of_float(2 * value) for value in (a, b, c))
-        is_symmetric = b > costs.noise and a - c <= costs.noise
-        if saving < 0 or not (saving or is_symmetric):
+    def _cartan_form(self, pattern: _Pattern) -> _Form | None:
+        items = [
+            Run(qubit, rest[1:], rest[0]) if rest else Fixed(CX, (qubit, 1 - qubit))
+            for qubit, *rest in pattern
+        ]
+        old, costs = Draft(2, items), self._snapper.costs
+        if not old.inexact:
             return None
-        circuit = checked_circuit(form, matrix, costs)
-        circuit.error += gap(matrix, matrix, len(steps))
-        if circuit.error <= 4 * costs.noise * len(angles):
-            return _Form(circuit, saving, is_symmetric)
-    return None
+        steps, phase = spelled(items)
+        matrix = apply_steps(steps, np.eye(4))
+        for form in weyl_forms(matrix):
+            a, b, c = form.a, form.b, abs(form.c)
+            saving = round(old.cost - sum(costs.of_float(2 * value) for value in (a, b, c)), 6)
+            is_symmetric = b > costs.noise and a - c <= costs.noise
+            if saving < 0 or not (saving or is_symmetric):
+                return None
+            flat = checked_circuit(form, matrix, costs)
+            error = flat.error + gap(matrix, matrix, len(steps))
+            if error <= 4 * costs.noise * old.amounts.total():
+                new = Draft(2, flat.nodes, phase + rough_value(flat.phase) * 4 / math.pi, error)
+                return _Form(gathered(new, self._snapper), saving, is_symmetric)
+        return None
+
+
+class _Wires:
+    """A list of items that knows which runs stand last on each wire."""
+
+    def __init__(self, width: int) -> None:
+        self.items: list[Any] = []
+        self._last: list[tuple[int, ...]] = [()] * width
+
+    def add(self, item: Any) -> None:
+        if type(item) is Run:
+            self._last[item.qubit] += (len(self.items),)
+        else:
+            is_local = item[0] is CX or acts_locally(item)
+            for qubit in item[1] if is_local else range(len(self._last)):
+                self._last[qubit] = ()
+        self.items.append(item)
+
+    def last_runs(self, qubits: Sequence[int]) -> list[Run]:
+        return [self.items[position] for qubit in qubits for position in self._last[qubit]]
+
+    def drop_last_runs(self, qubits: Sequence[int]) -> None:
+        for qubit in qubits:
+            for position in self._last[qubit]:
+                self.items[position] = None
+            self._last[qubit] = ()
+
+
+def _stretches(draft: Draft) -> list[_Stretch]:
+    """Return the stretches of a gathered draft that hold two rotations or more."""
+    found: list[_Stretch] = []
+    items = draft.items
+    # Most CNOTs start no stretch, so a wire holds just the position of one until another follows.
+    current: list[Any] = [None] * draft.width
+    waiting = [-1] * draft.width
+    for position, item in enumerate(items):
+        if type(item) is Run:
+            waiting[item.qubit] = position
+        elif item[0] is CX:
+            control, target = item[1]
+            stretch = current[control]
+            if stretch is None or stretch != current[target]:
+                stretch = position
+            else:
+                if type(stretch) is int:
+                    stretch = _Stretch(items[stretch][1], [stretch])
+                    found.append(stretch)
+                for qubit in stretch.qubits:
+                    if waiting[qubit] > stretch.positions[0]:
+                        stretch.positions.append(waiting[qubit])
+                        stretch.rotations += len(items[waiting[qubit]].spins)
+                        waiting[qubit] = -1
+                stretch.positions.append(position)
+            current[control] = current[target] = stretch
+        else:
+            for qubit in item[1] if acts_locally(item) else range(draft.width):
+                current[qubit] = None
+    return [stretch for stretch in found if stretch.rotations > 1]
+
+
+def _pattern(items: Iterable[Item], qubits: tuple[int, ...]) -> _Pattern:
+    return tuple(
+        (qubits.index(item.qubit), item.clifford, *item.spins)
+        if isinstance(item, Run)
+        else (qubits.index(item.qubits[0]),)
+        for item in items
+    )

@@ -7,171 +7,154 @@ axes are chosen so that it does, and the later run absorbs it: three rotations a
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qiskit_pqf.algebra._precision import precision
 from qiskit_pqf.compiler.lowering._euler import (
-    EulerForm,
     Turn,
     bits_for,
     cheapest_axes,
     euler_form,
     multiply_turns,
 )
-from qiskit_pqf.compiler.program._costs import Costs
-from qiskit_pqf.compiler.program._fragment import Fragment, qubits_of
-from qiskit_pqf.compiler.program._frame import Frame
-from qiskit_pqf.compiler.program._steps import Fixed, Flow, Gadget, Measured, Rotation, Step
-from qiskit_pqf.compiler.reduction._wires import Wires
-
-_CONJUGATES = {
-    "h": ((2, 1), (1, -1), (0, 1)),
-    "s": ((1, -1), (0, 1), (2, 1)),
-    "sdg": ((1, 1), (0, -1), (2, 1)),
-    "x": ((0, 1), (1, -1), (2, -1)),
-    "y": ((0, -1), (1, 1), (2, -1)),
-    "z": ((0, -1), (1, -1), (2, 1)),
-}
-"""G†·P·G for P = X, Y, Z, as an axis and a sign."""
+from qiskit_pqf.compiler.reduction._draft import Draft, Run, Spin
+from qiskit_pqf.compiler.reduction._frame import Frame
+from qiskit_pqf.compiler.reduction._memo import Memo
+from qiskit_pqf.compiler.reduction._snapping import Snapper
 
 _PASSED_ON = 0.25
 """What a rotation is likely to add to the run that absorbs it, as a share of its cost."""
 
+_Links = dict[int, tuple[Run, int]]
+"""For an axis at the end of a run: the later run that it arrives at, and in which direction."""
 
-class _Link(NamedTuple):
-    """Where a rotation arrives: at the start of `run`, about `sign` times `axis`."""
-
-    run: _Run
-    axis: int
-    sign: int
+_Problem = tuple[tuple[int, ...], tuple[Spin, ...]]
+"""The axes about which a last rotation can be passed on, and the spins to rewrite."""
 
 
-@dataclass(eq=False)
-class _Run:
-    """The one-qubit `steps` on a wire, which equal `turns` followed by `cliffords`."""
+class Form(NamedTuple):
+    """Spins that are within `error` of others, once `phase` eighths of a turn are added."""
 
-    qubit: int
-    steps: list[Step]
-    turns: list[Turn] = field(default_factory=list)
-    cliffords: list[Fixed] = field(default_factory=list)
-    links: dict[int, _Link] = field(default_factory=dict)
-    arrival: Turn | None = None
+    spins: list[Spin]
+    phase: float
+    error: float
 
 
-def resynthesize_runs(steps: Sequence[Step], width: int, costs: Costs) -> Fragment | None:
-    """Return equal steps that should merge to fewer rotations, or None if no run gains.
+class RunRewriter:
+    """Rewrites the runs of the drafts of one block."""
 
-    A rotation that travels is written twice, once undone where it arrives. The steps are thus
-    equal whatever lies between, and it is left to the merge to cancel the pair.
-    """
-    items = _split(steps, width)
-    _link(items, width)
-    out, changed = Fragment(), False
-    forms: dict[object, EulerForm | None] = {}
-    with precision(bits_for(costs)):
-        for item in items:
-            if isinstance(item, _Run):
-                changed |= _rewrite(item, out, costs, forms)
-            else:
-                out.nodes.append(item)
-    return out if changed else None
+    def __init__(self, snapper: Snapper, limit: float) -> None:
+        """`limit` bounds the new forms."""
+        self._snapper = snapper
+        self._alone: Memo[_Problem, Form] = Memo(self._better_form, limit)
+        self._absorbing: Memo[_Problem, Form] = Memo(self._better_form, limit)
+
+    def rewritten(self, draft: Draft) -> Draft | None:
+        """Return an equal draft that should merge to fewer rotations, or None if no run gains.
+
+        A rotation that travels is written twice, once undone where it arrives. The drafts are thus
+        equal whatever lies between, and it is left to the merge to cancel the pair.
+        """
+        if not any(len(run.spins) > 1 and _is_inexact(run.spins) for run in draft.runs):
+            return None
+        links = _links(draft)
+        arrivals: dict[Run, Spin] = {}
+        new: dict[Run, Run] = {}
+        phase, error = 0.0, 0.0
+        for run in draft.runs:
+            exits = {}
+            if run in links:
+                exits = {axis: to for axis, to in links[run].items() if to[0] not in arrivals}
+            arrival = arrivals.pop(run, None)
+            spins: Sequence[Spin] = run.spins
+            if len(spins) > 1:
+                if found := self._best(run, arrival, tuple(sorted(exits))):
+                    spins = found.spins
+                    new[run] = Run(run.qubit, found.spins, run.clifford)
+                    phase, error = phase + found.phase, error + found.error
+            elif arrival and exits:
+                spins = self._joined([arrival, *spins])
+            if spins and spins[-1][0] >> 1 in exits and spins[-1][1].gates != 0:
+                direction, amount = spins[-1]
+                target, arriving = exits[direction >> 1]
+                arrivals[target] = (arriving ^ direction & 1, amount)
+        if not new:
+            return None
+        items = [new.get(item, item) if type(item) is Run else item for item in draft.items]
+        return draft.with_items(items, phase, error)
+
+    def _best(self, run: Run, arrival: Spin | None, exits: tuple[int, ...]) -> Form | None:
+        if arrival is not None:
+            problem = (exits, (arrival, *run.spins))
+            if form := self._absorbing[problem]:
+                return form._replace(spins=[(arrival[0] ^ 1, arrival[1]), *form.spins])
+            if problem in self._absorbing:
+                return None
+        return self._alone[exits, tuple(run.spins)]
+
+    def _joined(self, spins: Sequence[Spin]) -> Sequence[Spin]:
+        """Return the spins with the first added to the second, if they share an axis."""
+        (direction, amount), (next_direction, next_amount) = spins[:2]
+        if direction >> 1 != next_direction >> 1:
+            return spins
+        total = self._snapper.add(next_amount, amount, direction ^ next_direction).amount
+        return [(next_direction, total), *spins[2:]]
+
+    def _better_form(self, problem: _Problem) -> Form | None:
+        exits, spins = problem
+        weights = [_PASSED_ON if axis in exits else 1 for axis in range(3)]
+
+        def cost(word: Sequence[Spin]) -> float:
+            parts = [amount.cost for _, amount in word]
+            return sum(parts[:-1]) + parts[-1] * weights[word[-1][0] >> 1] if word else 0
+
+        joined, costs = self._joined(spins), self._snapper.costs
+        if len(joined) < 3 or not _is_inexact(joined):
+            return None
+        bits, written = bits_for(costs), cost(joined)
+        with precision(bits):
+            quaternion = multiply_turns(as_turns(spins), bits)
+            # With the same first axis, the later angles do not depend on what has arrived, and
+            # so a circuit that repeats its gates goes on repeating its angles.
+            likely, axes = cheapest_axes(quaternion, costs, weights, spins[0][0] >> 1)
+            if likely >= written:
+                return None
+            form = euler_form(quaternion, axes, costs)
+        snapped = [(axis, self._snapper.snap(angle)) for axis, angle in form.turns]
+        found = [(2 * axis, snap.amount) for axis, snap in snapped]
+        error = form.error + len(spins) * 2.0 ** (8 - bits)
+        if cost(found) >= written or error > 8 * costs.noise:
+            return None
+        return Form(found, 4 if form.phase else 0, error + sum(snap.error for _, snap in snapped))
 
 
-def _split(steps: Sequence[Step], width: int) -> list[Fixed | Flow | Gadget | Measured | _Run]:
-    wires = Wires(width)
-    for step in steps:
-        wires.add(step)
-    return [_run_of(item) if isinstance(item, list) else item for item in wires.finish()]
+def as_turns(spins: Sequence[Spin]) -> list[Turn]:
+    """Return spins as turns about the axes themselves."""
+    return [Turn(way >> 1, -amount.angle if way & 1 else amount.angle) for way, amount in spins]
 
 
-def _run_of(steps: list[Step]) -> _Run:
-    run = _Run(qubits_of(steps[0])[0], steps)
-    axes = [(0, 1), (1, 1), (2, 1)]
-    for step in steps:
-        if isinstance(step, Rotation):
-            axis, sign = axes[2]
-            run.turns.append(Turn(axis, step.angle if sign > 0 else -step.angle))
-        elif isinstance(step, Fixed):
-            run.cliffords.append(step)
-            images = _CONJUGATES[step.operation.name]
-            axes = [(axes[axis][0], axes[axis][1] * sign) for axis, sign in images]
-    return run
+def _is_inexact(spins: Sequence[Spin]) -> bool:
+    return any(amount.gates is None for _, amount in spins)
 
 
-def _link(items: Sequence[Fixed | Flow | Gadget | Measured | _Run], width: int) -> None:
+def _links(draft: Draft) -> dict[Run, _Links]:
     """Find, for each axis at the end of each run, the later run that could absorb a rotation."""
-    frame = Frame(width)
-    exits: dict[tuple[int, int], tuple[_Run, int, int, int]] = {}
-    for item in items:
-        if not isinstance(item, _Run):
-            frame.apply(item)
-            continue
-        if item.turns:
-            strings = [frame.axis(axis, item.qubit) for axis in range(3)]
-            for axis, (x, z, sign) in enumerate(strings):
-                if (x, z) in exits and (len(item.turns) > 1 or item.turns[0].axis == axis):
-                    source, source_axis, source_sign, ticket = exits.pop((x, z))
-                    if frame.reaches(axis, item.qubit, ticket):
-                        source.links[source_axis] = _Link(item, axis, 1 - (sign ^ source_sign))
-            for turn in item.turns:
-                frame.record(turn.axis, item.qubit)
-            for axis, (x, z, sign) in enumerate(strings):
-                if len(item.turns) > 1 or item.turns[0].axis == axis:
-                    exits[x, z] = (item, axis, sign, frame.record(axis, item.qubit, blocking=False))
-        for clifford in item.cliffords:
-            frame.apply(clifford)
-
-
-def _rewrite(run: _Run, out: Fragment, costs: Costs, forms: dict[object, EulerForm | None]) -> bool:
-    """Append the run in its best form, and say whether that is a new one."""
-    turns = _after_arrival(run)
-    links = {axis: link for axis, link in run.links.items() if link.run.arrival is None}
-    form = None
-    if len(turns) > 2:
-        key = (*turns, *sorted(links))
-        if key not in forms:
-            forms[key] = _better_form(
-                turns, [_PASSED_ON if a in links else 1 for a in range(3)], costs
-            )
-        form = forms[key]
-    if form is None:
-        out.nodes += run.steps
-    else:
-        turns = form.turns
-        undone = [] if run.arrival is None else [Turn(run.arrival.axis, -run.arrival.angle)]
-        for axis, angle in (*undone, *turns):
-            out.rotate(axis, angle, run.qubit)
-        out.nodes += run.cliffords
-        out.phase += form.phase
-        out.error += form.error
-    if turns and turns[-1].axis in links and not turns[-1].angle.is_clifford():
-        link = links[turns[-1].axis]
-        link.run.arrival = Turn(link.axis, turns[-1].angle * link.sign)
-    return form is not None
-
-
-def _after_arrival(run: _Run) -> list[Turn]:
-    if run.arrival is None:
-        return run.turns
-    axis, angle = run.arrival
-    if run.turns[0].axis == axis:
-        return [Turn(axis, angle + run.turns[0].angle), *run.turns[1:]]
-    return [run.arrival, *run.turns]
-
-
-def _better_form(turns: Sequence[Turn], weights: Sequence[float], costs: Costs) -> EulerForm | None:
-    def cost(word: Sequence[Turn]) -> float:
-        parts = [costs.of(turn.angle) for turn in word]
-        return sum(parts[:-1]) + parts[-1] * weights[word[-1].axis] if word else 0
-
-    if all(costs.is_exact(turn.angle) for turn in turns):
-        return None
-    bits, written = bits_for(costs), cost(turns)
-    quaternion = multiply_turns(turns, bits)
-    likely, axes = cheapest_axes(quaternion, costs, weights)
-    if likely >= written:
-        return None
-    form = euler_form(quaternion, axes, costs)
-    form = form._replace(error=form.error + len(turns) * 2.0 ** (8 - bits))
-    return form if cost(form.turns) < written and form.error <= 8 * costs.noise else None
+    frame = Frame(draft.width)
+    links: dict[Run, _Links] = {}
+    exits: dict[Any, tuple[Run, int, int]] = {}
+    for run in frame.follow(draft.items):
+        qubit, is_single = run.qubit, len(run.spins) == 1
+        axes = (run.spins[0][0] >> 1,) if is_single else (0, 1, 2)
+        names = [(axis, frame.name(axis, qubit)) for axis in axes]
+        for axis, name in names:
+            if name in exits:
+                source, source_axis, ticket = exits[name]
+                if (sign := frame.reach(axis, qubit, ticket)) is not None:
+                    links.setdefault(source, {})[source_axis] = (run, 2 * axis + sign)
+        for direction, _ in run.spins:
+            ticket = frame.record(direction >> 1, qubit)
+        for axis, name in names:
+            # The last rotation serves as the marker of its own axis.
+            is_last = axis == direction >> 1
+            exits[name] = (run, axis, ticket if is_last else frame.mark(axis, qubit))
+    return links

@@ -1,76 +1,105 @@
-"""Take an angle that is very near an exact one as exact, and count the difference."""
+"""Take an angle that is very near an exact one, or one met before, as that. Count the distance."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
-from qiskit_pqf.algebra._angles import Angle
-from qiskit_pqf.compiler.program._costs import Costs, distance_above
+from qiskit_pqf.algebra._angles import ZERO, Angle
+from qiskit_pqf.compiler.program._costs import Costs, distance_above, rough_value
 from qiskit_pqf.compiler.program._fragment import Fragment
 from qiskit_pqf.compiler.program._steps import Rotation, Step
 
-_REMEMBERED = 1 << 13
+_SAME_SHARE = 1 / 16
+"""Angles are taken as the same within this share of the noise."""
 
 _TYPED_WITHIN = 1e-4
 """Takes in 3.1416, 1.5708 and 0.7854, but not 1.57 or 0.785, which may well be meant."""
 
 
-class Snapped(NamedTuple):
-    """The angle to use, its distance from the one given, and its count if it is exact."""
+class Amount:
+    """An angle of which there is only this one object, so that it is quick to look up.
 
-    angle: Angle
+    Attributes:
+        angle: The angle.
+        gates: Its count if it is exact, and otherwise None.
+        quarters: If it is Clifford, its quarter turns modulo 8.
+    """
+
+    def __init__(self, angle: Angle, costs: Costs) -> None:
+        self._costs = costs
+        self.angle = angle
+        self.gates = costs.basis.exact_count(angle)
+        self.quarters = angle.quarter_turns() % 8 if self.gates == 0 else 0
+
+    @cached_property
+    def cost(self) -> float:
+        """Its likely count."""
+        return self._costs.of(self.angle)
+
+
+class Snapped(NamedTuple):
+    """The amount to use, and its distance from the angle that was given."""
+
+    amount: Amount
     error: float
-    gates: int | None
 
 
 class Snapper:
-    """Snaps angles to within a tolerance.
+    """Snaps angles to within a tolerance, and works out each angle and each sum once."""
 
-    A circuit repeats its angles as shared objects, so results are remembered by identity. Each
-    entry holds those objects, which keeps their identities from being reused.
-    """
-
-    def __init__(self, costs: Costs, tolerance: float) -> None:
+    def __init__(self, costs: Costs, tolerance: float, *, unifies: bool) -> None:
+        """With `unifies`, angles that differ only by rounding become the first of them."""
         self.costs = costs
         self._tolerance = max(tolerance, costs.noise)
-        self._known: dict[object, tuple[Snapped, Angle, Angle]] = {}
+        self._grid = costs.noise * _SAME_SHARE if unifies else 0.0
+        self._known: dict[Angle, Snapped] = {}
+        self._sums: dict[tuple[Amount, Amount, int], Snapped] = {}
+        self._on_grid: dict[int, Amount] = {}
+        self.zero = self.snap(ZERO).amount
 
     def snap(self, angle: Angle) -> Snapped:
         """Snap an angle."""
-        known = self._known.get(id(angle))
-        return known[0] if known else self._remember(id(angle), angle, angle, angle)
+        snapped = self._known.get(angle)
+        if snapped is None:
+            snapped = self._known[angle] = self._new(angle)
+        return snapped
 
-    def snap_sum(self, first: Angle, second: Angle, *, negate: bool) -> Snapped:
-        """Snap first + second, or with `negate` first − second."""
-        key = (id(first), id(second), negate)
-        if known := self._known.get(key):
-            return known[0]
-        return self._remember(key, first - second if negate else first + second, first, second)
-
-    def _remember(self, key: object, angle: Angle, first: Angle, second: Angle) -> Snapped:
-        exact_count = self.costs.basis.exact_count
-        snapped = Snapped(angle, 0.0, exact_count(angle))
-        if snapped.gates is None:
-            exact = self.costs.exact_within(angle, self._tolerance)
-            if exact is not None:
-                snapped = Snapped(exact, distance_above(angle, exact), exact_count(exact))
-        if len(self._known) >= _REMEMBERED:
-            self._known.clear()
-        self._known[key] = (snapped, first, second)
+    def add(self, first: Amount, second: Amount, negate: int) -> Snapped:
+        """Snap first + second, or if `negate` is 1, first − second."""
+        snapped = self._sums.get((first, second, negate))
+        if snapped is None:
+            total = first.angle - second.angle if negate else first.angle + second.angle
+            snapped = self._sums[first, second, negate] = self.snap(total)
         return snapped
 
     def snap_steps(self, steps: Iterable[Step]) -> Fragment:
         """Snap each rotation by itself."""
         out = Fragment()
         for step in steps:
-            if isinstance(step, Rotation) and (snapped := self.snap(step.angle)).error:
-                out.rz(snapped.angle, step.qubit)
+            if type(step) is Rotation and (snapped := self.snap(step.angle)).error:
+                out.rz(snapped.amount.angle, step.qubit)
                 out.error += snapped.error
             else:
                 out.nodes.append(step)
         return out
+
+    def _new(self, angle: Angle) -> Snapped:
+        amount = Amount(angle, self.costs)
+        if amount.gates is not None:
+            return Snapped(amount, 0.0)
+        if (exact := self.costs.exact_within(angle, self._tolerance)) is not None:
+            return Snapped(self.snap(exact).amount, distance_above(angle, exact))
+        # A fraction of π has no rounding, and adders want it as it is.
+        if self._grid and angle.radians:
+            cell = round(rough_value(angle) / self._grid)
+            for near in map(self._on_grid.get, (cell, cell - 1, cell + 1)):
+                if near and (distance := distance_above(angle, near.angle)) <= self._grid:
+                    return Snapped(near, distance)
+            self._on_grid.setdefault(cell, amount)
+        return Snapped(amount, 0.0)
 
 
 def typed_distance(angle: Angle, costs: Costs) -> float | None:

@@ -10,8 +10,7 @@ from qiskit.quantum_info import Operator
 
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.circuits._gates import GATES
-from qiskit_pqf.compiler.program import _frame
-from qiskit_pqf.compiler.reduction import _merge
+from qiskit_pqf.compiler.reduction import _frame, _merge
 from tests.compiler.blocks import angles, as_circuit, inexact, miss, prepared
 
 CLIFFORDS = ["h", "s", "sdg", "x", "y", "z", "sx"]
