@@ -1,7 +1,7 @@
 """The cost of a circuit, without building it."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, overload
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
@@ -10,32 +10,55 @@ from qiskit_pqf._errors import PQFError
 from qiskit_pqf.compiler._pipeline import plan_circuit
 from qiskit_pqf.compiler.costing._limits import Room
 from qiskit_pqf.compiler.costing._report import Report
-from qiskit_pqf.compiler.program._options import parse_options
+from qiskit_pqf.compiler.program._options import Options, parse_options
 from qiskit_pqf.protocols._options import check_switch
 
 
-def estimate(circuit: QuantumCircuit, *, compare_unitary: bool = False, **options: Any) -> Report:
+@overload
+def estimate(
+    circuit: QuantumCircuit, *, compare_unitary: bool = False, **options: Any
+) -> Report: ...
+
+
+@overload
+def estimate(
+    circuit: list[Any] | tuple[Any, ...], *, compare_unitary: bool = False, **options: Any
+) -> list[Report]: ...
+
+
+def estimate(circuit: Any, *, compare_unitary: bool = False, **options: Any) -> Any:
     """Return what the compiled circuit would cost, without building it.
 
     The distinct angles are really synthesised, so the figures are those that ``transpile`` puts in
     ``metadata["pqf"]`` under the same options.
 
     Args:
-        circuit: The circuit, which is left as it is.
-        compare_unitary: Also find `Report.unitary_count`, the expected count with ``rounds=0``.
+        circuit: The circuit, which is left as it is; or a list of them, for a list of reports.
+        compare_unitary: Also find `Report.unitary_count`, the expected count with ``rounds=0``
+            and no workspace.
         **options: The options of `PQFSynthesis`, which `docs/api.md` lists.
 
     Raises:
-        PQFError: If an option is bad, or the circuit cannot be compiled.
+        PQFError: If an option is bad, or a circuit cannot be compiled.
     """
     checked = parse_options(options)
-    if not isinstance(circuit, QuantumCircuit):
-        raise PQFError(f"estimate takes one QuantumCircuit, not a {type(circuit).__name__}.")
     check_switch("compare_unitary", compare_unitary)
+    is_many = isinstance(circuit, list | tuple)
+    circuits = circuit if is_many else [circuit]
+    for each in circuits:
+        if not isinstance(each, QuantumCircuit):
+            raise PQFError(
+                f"estimate takes a QuantumCircuit or a list of them, not a {type(each).__name__}."
+            )
+    reports = [_estimate(each, checked, compare_unitary) for each in circuits]
+    return reports if is_many else reports[0]
+
+
+def _estimate(circuit: QuantumCircuit, options: Options, compare_unitary: bool) -> Report:
     # A pass sees the gates in the order of a DAG, and merging depends on the order.
     source = dag_to_circuit(circuit_to_dag(circuit, copy_operations=False), copy_operations=False)
-    report = plan_circuit(source, checked, Room()).report
+    report = plan_circuit(source, options, Room()).report
     if not compare_unitary:
         return report
-    unitary = plan_circuit(source, replace(checked, rounds=0, workspace=0), Room()).report
+    unitary = plan_circuit(source, replace(options, rounds=0, workspace=0), Room()).report
     return replace(report, unitary_count=unitary.expected_count)

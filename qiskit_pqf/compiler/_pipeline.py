@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
-from qiskit_pqf.compiler.costing._bill import write_report
 from qiskit_pqf.compiler.costing._budget import OverBudget
 from qiskit_pqf.compiler.costing._few_digits import warn_of_few_digits
 from qiskit_pqf.compiler.costing._limits import Room, check_excerpts, check_forecast, check_planned
 from qiskit_pqf.compiler.costing._planning import Planned, plan_block
 from qiskit_pqf.compiler.costing._report import Report
-from qiskit_pqf.compiler.costing._totals import add_up
+from qiskit_pqf.compiler.costing._summary import write_report
+from qiskit_pqf.compiler.costing._totals import Totals, add_up
+from qiskit_pqf.compiler.costing.reuse._recognition import recognise
+from qiskit_pqf.compiler.emission._depth import depth
 from qiskit_pqf.compiler.emission._pool import Pool, make_pool
 from qiskit_pqf.compiler.lowering._lowering import Lowering
 from qiskit_pqf.compiler.program._costs import FLOAT_NOISE, costs_at
@@ -33,6 +36,14 @@ class Compilation(NamedTuple):
     report: Report
 
 
+class _Way(NamedTuple):
+    """One way to compile the circuit, with the room as its earlier protocols leave it."""
+
+    planned: Planned
+    room: Room
+    totals: Totals
+
+
 def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compilation:
     """Lower, reduce, spend the workspace, synthesise and add up. The circuit is not changed.
 
@@ -40,50 +51,66 @@ def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compi
         PQFError: If the circuit cannot be compiled, or does not fit the room.
     """
     check_excerpts(circuit, options, room, lambda excerpt: reduced(excerpt, options).block)
-    lowering = Lowering(options, options.share(len(circuit.data)))
-    lowered = lowering.block(circuit, starts_at_zero=options.qubits_initially_zero)
+    lowering, lowered = _lower(circuit, options)
     plain = reduce_block(lowering.expand(lowered), options)
-    check_forecast(plain.block, options, room)
-    planned = plan_block(plain.block, options)
-    warn_of_few_digits(plain, planned, options)
+    way = _plan(plain.block, options, room)
+    warn_of_few_digits(plain, way.planned, options)
     if options.workspace:
-        others = _with_workspace(lowering, lowered, planned, options, room)
-        planned = min([planned, *others], key=lambda way: add_up(way).mean)
+        others = _with_workspace(lowering, lowered, plain.block, way, options)
+        way = min([way, *others], key=lambda each: each.totals.expected_count)
+    planned, room, totals = way
     check_planned(planned, options, room)
-    pool = make_pool(circuit, planned, room.spare(planned.block, options.ancillas))
+    wanted = max(0, options.ancillas - len(room.idle))
+    pool = make_pool(circuit, planned, room.spare(planned.block, wanted), room.idle)
     report = write_report(
         planned,
+        totals,
         options,
         rotations_before=plain.rotations_before,
-        ancillas=len(pool.slots),
+        ancillas=pool.added,
         flag_registers=pool.flag_registers,
+        depth=depth(planned, pool),
     )
     return Compilation(planned, pool, report)
 
 
 def reduced(circuit: QuantumCircuit, options: Options) -> Reduced:
     """Return the circuit lowered and reduced, with no workspace."""
-    lowering = Lowering(options, options.share(len(circuit.data)))
-    lowered = lowering.block(circuit, starts_at_zero=options.qubits_initially_zero)
+    lowering, lowered = _lower(circuit, options)
     return reduce_block(lowering.expand(lowered), options)
 
 
+def _lower(circuit: QuantumCircuit, options: Options) -> tuple[Lowering, Block]:
+    lowering = Lowering(options, options.share(len(circuit.data)))
+    return lowering, lowering.block(circuit, starts_at_zero=options.qubits_initially_zero)
+
+
+def _plan(block: Block, options: Options, room: Room) -> _Way:
+    block, idle = recognise(block, options)
+    room = replace(room, idle=() if room.obstacle else idle)
+    if not block.workspace:
+        check_forecast(block, options, room)
+    planned = plan_block(block, options)
+    return _Way(planned, room, add_up(planned))
+
+
 def _with_workspace(
-    lowering: Lowering, lowered: Block, plain: Planned, options: Options, room: Room
-) -> Iterator[Planned]:
+    lowering: Lowering, lowered: Block, plain: Block, without: _Way, options: Options
+) -> Iterator[_Way]:
     """Yield the ways to spend a workspace that fit the room and keep the budget."""
-    needs_ancilla = bool(plain.borrowers(plain.block))
+    planned, room, _ = without
+    needs_ancilla = bool(planned.borrowers(planned.block)) and not room.idle
     qubits = room.spare(lowered, options.workspace + needs_ancilla) - needs_ancilla
     if qubits <= 0:
         return
     allowance = Allowance(
         qubits,
         options,
-        costs_at(options, plain.epsilon, FLOAT_NOISE),
+        costs_at(options, planned.epsilon, FLOAT_NOISE),
         lambda block: reduce_block(lowering.expand(block), options).block,
     )
-    for block in candidates(lowered, plain.block, allowance):
+    for block in candidates(lowered, plain, allowance):
         with suppress(OverBudget):
-            planned = plan_block(block, options)
-            if room.spare(block, 1) or not planned.borrowers(block):
-                yield planned
+            way = _plan(block, options, room)
+            if way.room.has_ancilla(block) or not way.planned.borrowers(way.planned.block):
+                yield way

@@ -1,4 +1,4 @@
-"""The bill, the error budget, the warning of few digits, and mixing."""
+"""The report, the error budget, the warning of few digits, and mixing."""
 
 import json
 import math
@@ -71,8 +71,14 @@ def test_the_report_is_json_and_a_table():
 
 
 def test_estimate_refuses_what_is_not_a_circuit():
-    with pytest.raises(PQFError, match="one QuantumCircuit, not a list"):
-        estimate([rotations(0.3)])
+    with pytest.raises(PQFError, match="QuantumCircuit or a list of them, not a str"):
+        estimate([rotations(0.3), "rz(0.3) q;"])
+
+
+def test_a_list_of_circuits_gets_a_list_of_reports():
+    circuits = [rotations(0.3), rotations(0.5, 0.7)]
+    assert estimate(circuits, rounds=1) == [estimate(each, rounds=1) for each in circuits]
+    assert (estimate(circuits[:1]), estimate([])) == ([estimate(circuits[0])], [])
 
 
 def test_a_for_loop_counts_every_iteration_and_a_branch_the_dearest():
@@ -84,7 +90,7 @@ def test_a_for_loop_counts_every_iteration_and_a_branch_the_dearest():
     assert report.variance == pytest.approx(100 * one.variance)
     assert report.error == pytest.approx(100 * one.error, rel=1e-9, abs=0)
     assert (report.worst_count, report.branches) == (100 * one.worst_count, 1)
-    assert "dearest branch" in str(report)
+    assert "most expensive branch" in str(report)
 
 
 def test_a_while_loop_counts_once_and_takes_no_total_budget():

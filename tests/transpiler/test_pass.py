@@ -266,12 +266,6 @@ def test_a_very_long_circuit_is_refused_from_excerpts(monkeypatch):
         pqf(growing, config, optimization_level=0)
 
 
-def test_a_changed_output_fed_back_in_does_not_keep_its_old_odds():
-    out = pqf(entangled(), LOOSE)
-    twice = estimate(out.compose(out), optimization_level=0)
-    assert twice.expected_count == twice.worst_count == 2 * out.metadata["pqf"]["worst_count"]
-
-
 def test_a_saved_statevector_takes_in_the_ancilla():
     circuit = entangled()
     circuit.save_statevector()

@@ -43,11 +43,17 @@ class Room:
         num_qubits: Its size, or None if it has no limit.
         obstacle: Why it cannot run a dynamic circuit of any size, if there is a reason.
         max_gates: The most instructions to build, or None if the circuit will not be built.
+        idle: Ancillas that the circuit has from an earlier compilation, each with its flag.
     """
 
     num_qubits: int | None = None
     obstacle: str | None = None
     max_gates: int | None = None
+    idle: tuple[tuple[int, int], ...] = ()
+
+    def has_ancilla(self, block: Block) -> bool:
+        """Say whether the rotations of `block` can have an ancilla."""
+        return bool(self.idle or self.spare(block, 1))
 
     def spare(self, block: Block, wanted: int) -> int:
         """Return how many of `wanted` more qubits fit beside those of `block`."""
@@ -83,7 +89,7 @@ def check_forecast(block: Block, options: Options, room: Room) -> None:
     """Raise what `check_planned` would, where a few sample rotations show it already."""
     # Drawn coins can leave a rotation with no need of an ancilla, so a sample would prove nothing.
     is_drawn = options.mixing and options.seed is not None
-    if not room.spare(block, 1) and not is_drawn:
+    if not room.has_ancilla(block) and not is_drawn:
         _check_no_ancilla(
             any(plan.needs_ancilla for plan in _sample(block, options)), options, room
         )
@@ -97,7 +103,7 @@ def check_forecast(block: Block, options: Options, room: Room) -> None:
 
 def check_planned(planned: Planned, options: Options, room: Room) -> None:
     """Raise a `PQFError` if the planned circuit is past `max_gates`, or has no room to run."""
-    if not room.spare(planned.block, 1):
+    if not room.has_ancilla(planned.block):
         _check_no_ancilla(bool(planned.borrowers(planned.block)), options, room)
     if room.max_gates is not None and (size := _size(planned, planned.block)) > room.max_gates:
         raise _too_large(f"{size:,}", room.max_gates)

@@ -1,11 +1,13 @@
-"""The bill for a circuit, as users see it."""
+"""The cost of a circuit, as users see it."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict, dataclass
 from decimal import ROUND_CEILING, Context
 from typing import Any
 
+from qiskit_pqf._errors import PQFError
 from qiskit_pqf._tables import html_table, text_table
 from qiskit_pqf.bases._registry import BASES
 
@@ -15,8 +17,9 @@ class Report:
     """What one shot of a compiled circuit costs.
 
     The *count* is the number of T, V or K gates that run. Under the circuit's own control flow, a
-    ``for`` loop counts every iteration, an ``if`` or ``switch`` its dearest branch, and a ``while``
-    loop one iteration.
+    ``for`` loop counts every iteration, an ``if`` or ``switch`` its most expensive branch, and a
+    ``while`` loop one iteration. A report stored by an earlier version has None for the figures
+    that it lacked.
 
     Attributes:
         basis: The gate set.
@@ -45,6 +48,13 @@ class Report:
         unitary_count: The expected count with ``rounds=0``, if that was asked for, or None.
         workspace: The workspace qubits added after the ancillas.
         ands: The AND gates that a shot computes into them.
+        depth: The longest chain of counted gates when no round fails.
+        expected_cliffords: The mean number of Clifford gates, CNOTs included, before routing.
+        expected_two_qubit_gates: The mean number of CNOTs, before routing.
+        qubits: All the qubits, the circuit's own included.
+        own_measurements: The circuit's own measurements.
+        upper_bounds: The names of the means above that are only upper bounds, because the
+            circuit's own control flow may skip gates.
     """
 
     basis: str
@@ -71,10 +81,44 @@ class Report:
     unitary_count: float | None = None
     workspace: int = 0
     ands: int = 0
+    depth: int | None = None
+    expected_cliffords: float | None = None
+    expected_two_qubit_gates: float | None = None
+    qubits: int | None = None
+    own_measurements: int | None = None
+    upper_bounds: list[str] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the attributes, ready for JSON. ``transpile`` puts this in ``metadata["pqf"]``."""
         return asdict(self)
+
+    def logical_counts(self) -> dict[str, int]:
+        """Return the dict that ``qdk.estimator.LogicalCounts`` takes, with the means rounded up.
+
+        Raises:
+            PQFError: If the basis is not Clifford+T, or the report lacks the number of qubits.
+        """
+        if self.basis != "clifford+t":
+            raise PQFError(
+                f"logical_counts cannot give the basis {self.basis!r}: Microsoft's estimator has "
+                f"no {BASES[self.basis].letter} gates. Estimate with basis='clifford+t'."
+            )
+        if self.qubits is None or self.own_measurements is None:
+            raise PQFError(
+                "logical_counts needs the number of qubits, which a report stored by an earlier "
+                "version lacks. Call estimate on the circuit again."
+            )
+        # Rounding first keeps a whole number that sums of floats have nudged from gaining one.
+        return {
+            "numQubits": self.qubits,
+            "tCount": math.ceil(round(self.expected_count, 6)),
+            "rotationCount": 0,
+            "rotationDepth": 0,
+            "cczCount": 0,
+            "ccixCount": 0,
+            "measurementCount": math.ceil(round(self.expected_measurements, 6))
+            + self.own_measurements,
+        }
 
     def __str__(self) -> str:
         return text_table(self._rows())
@@ -85,13 +129,13 @@ class Report:
         return html_table(self._rows())
 
     def _rows(self) -> list[tuple[str, str]]:
-        count = f"{BASES[self.basis].letter} count"
+        letter = BASES[self.basis].letter
         protocol = f"{self.basis}, rounds={self.rounds}" + (", mixing" if self.mixing else "")
         rows = [
             ("Protocol", protocol),
             ("Rotations before merging", f"{self.rotations_before:,}"),
             ("Rotations after merging", f"{self.rotations_after:,}"),
-            (f"Expected {count}", format_mean(self.expected_count)),
+            *self._mean_row("expected_count", f"{letter} count"),
             ("  standard deviation", format_mean(self.standard_deviation)),
             *(
                 (f"  {100 * float(level):g}% of shots at most", f"{value:,}")
@@ -100,9 +144,13 @@ class Report:
             ("  worst case", f"{self.worst_count:,}"),
         ]
         if self.unitary_count is not None:
-            rows.append((f"{count} with rounds=0", format_mean(self.unitary_count)))
+            rows.append((f"{letter} count with rounds=0", format_mean(self.unitary_count)))
+        if self.depth is not None:
+            rows.append((f"{letter} depth if no round fails", f"{self.depth:,}"))
         rows += [
-            ("Expected ancilla measurements", format_mean(self.expected_measurements)),
+            *self._mean_row("expected_cliffords", "Clifford gates"),
+            *self._mean_row("expected_two_qubit_gates", "two-qubit gates"),
+            *self._mean_row("expected_measurements", "ancilla measurements"),
             ("Ancillas", str(self.ancillas)),
         ]
         if self.workspace:
@@ -112,10 +160,20 @@ class Report:
             ("Error bound" + (", on average" if self.mixing else ""), format_bound(self.error)),
         ]
         if self.branches:
-            rows.append(("Each if or switch counts", "its dearest branch"))
+            rows.append(("Each if or switch counts", "its most expensive branch"))
         if self.while_loops:
             rows.append(("Each while loop counts", "one iteration, in count and error"))
         return rows
+
+    def _mean_row(self, name: str, what: str) -> list[tuple[str, str]]:
+        value = getattr(self, name)
+        label = f"Upper bound on mean {what}" if is_upper_bound(self, name) else f"Expected {what}"
+        return [] if value is None else [(label, format_mean(value))]
+
+
+def is_upper_bound(report: Report, name: str = "expected_count") -> bool:
+    """Say whether a mean of the report is only an upper bound."""
+    return bool(report.branches) if report.upper_bounds is None else name in report.upper_bounds
 
 
 def format_mean(value: float) -> str:

@@ -4,43 +4,61 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 from gmpy2 import mpq
-from qiskit.circuit import IfElseOp, SwitchCaseOp, WhileLoopOp
+from qiskit.circuit import IfElseOp, Measure, SwitchCaseOp, WhileLoopOp
 
 from qiskit_pqf.compiler.costing._planning import Planned
 from qiskit_pqf.compiler.costing._quantiles import Distribution, moments
-from qiskit_pqf.compiler.program._steps import Block, Measured, passes
+from qiskit_pqf.compiler.program._fragment import CX, INVERSES
+from qiskit_pqf.compiler.program._jumps import LOOPS, jumps_from
+from qiskit_pqf.compiler.program._steps import Block, Flow, Odds, passes
+from qiskit_pqf.compiler.program._tally import tally
 from qiskit_pqf.protocols._plan import Plan
 
-_SUMS = ("worst_count", "expected_measurements", "worst_measurements", "ands", "error")
+_GATE_MEANS = ("expected_cliffords", "expected_two_qubit_gates")
+_MEANS = ("expected_measurements", *_GATE_MEANS)
+_SUMS = (*_MEANS, "worst_count", "worst_measurements", "own_measurements", "ands", "error")
 
 
 @dataclass
 class Totals:
-    """What one run of a block costs. The error is a fraction, so that adding never rounds it."""
+    """What one run of a block costs. Each figure is named as in the report.
+
+    The count is a sum of independent `terms`. The error is a fraction, so that adding never
+    rounds it.
+    """
 
     terms: Counter[Distribution] = field(default_factory=Counter)
     worst_count: int = 0
     expected_measurements: float = 0.0
     worst_measurements: int = 0
+    own_measurements: int = 0
+    expected_cliffords: float = 0.0
+    expected_two_qubit_gates: float = 0.0
     ands: int = 0
     error: Any = 0
     branches: int = 0
     while_loops: int = 0
+    upper_bounds: set[str] = field(default_factory=set)
 
-    def add(self, other: Totals, times: int) -> None:
-        """Add `times` runs of `other`."""
+    @property
+    def expected_count(self) -> float:
+        """The mean of the count."""
+        return moments(self.terms)[0]
+
+    def add(self, other: Totals, times: int = 1) -> None:
+        """Add `times` runs of `other`. Its statements count once."""
         for term, number in other.terms.items():
             self.terms[term] += times * number
         for name in _SUMS:
             setattr(self, name, getattr(self, name) + times * getattr(other, name))
-
-    @property
-    def mean(self) -> float:
-        """The expected count."""
-        return moments(self.terms)[0]
+        self.branches += other.branches
+        self.while_loops += other.while_loops
+        if times:
+            self.upper_bounds |= other.upper_bounds
 
 
 def add_up(planned: Planned) -> Totals:
@@ -57,30 +75,72 @@ class _Adder:
 
     def block(self, block: Block) -> Totals:
         if block not in self._known:
-            self._known[block] = self._new_block(block)
+            totals = self._known[block] = self._straight(block)
+            for flow in block.flows:
+                if flow.odds is None:
+                    totals.add(self._statement(flow), passes(flow.operation))
+                else:
+                    totals.add(self._protocol(flow.odds))
         return self._known[block]
 
-    def _new_block(self, block: Block) -> Totals:
-        totals, plans = Totals(error=mpq(block.error)), self._plans[block]
-        # Equal rotations share one plan, and its identity is far cheaper to hash than its gates.
-        by_identity = {id(plan): plan for plan in plans}
-        for identity, times in Counter(map(id, plans)).items():
-            totals.add(_of_plan(by_identity[identity]), times)
-        measured = sum(type(step) is Measured for step in block.steps)
-        totals.add(Totals(expected_measurements=1, worst_measurements=1), measured)
+    def _straight(self, block: Block) -> Totals:
+        """Return the totals of all but a block's control flow."""
+        totals = _of_free_steps(block)
+        for plan, times in tally(self._plans[block]):
+            totals.add(_of_plan(plan), times)
         for routine, times in block.routines.items():
             totals.add(self.block(routine.body), times)
             totals.ands += times * routine.ands
-        for flow in block.flows:
-            bodies = [self.block(body) for body in flow.bodies]
-            dearest = _dearest(bodies or [Totals()])
-            totals.add(dearest, passes(flow.operation))
-            totals.branches += sum(body.branches for body in bodies)
-            totals.while_loops += sum(body.while_loops for body in bodies)
-            if dearest.worst_count or dearest.error:
-                totals.branches += isinstance(flow.operation, IfElseOp | SwitchCaseOp)
-                totals.while_loops += isinstance(flow.operation, WhileLoopOp)
         return totals
+
+    def _statement(self, flow: Flow) -> Totals:
+        """Return one pass of the circuit's own statement, with the greatest of each figure."""
+        operation, bodies = flow.operation, [self.block(body) for body in flow.bodies] or [Totals()]
+        greatest: dict[str, Any] = {n: max(getattr(body, n) for body in bodies) for n in _SUMS}
+        totals = Totals(max((body.terms for body in bodies), key=moments), **greatest)
+        is_choice = isinstance(operation, IfElseOp | SwitchCaseOp)
+        has_cost = bool(totals.worst_count or totals.error)
+        totals.branches = sum(body.branches for body in bodies) + (has_cost and is_choice)
+        totals.while_loops = sum(body.while_loops for body in bodies)
+        totals.while_loops += has_cost and isinstance(operation, WhileLoopOp)
+        totals.upper_bounds.update(*(body.upper_bounds for body in bodies))
+        if is_choice or (operation.name in LOOPS and jumps_from(operation.blocks[0])):
+            totals.upper_bounds.update(n for n in ("expected_count", *_MEANS) if getattr(totals, n))
+        return totals
+
+    def _protocol(self, odds: Odds) -> Totals:
+        """Return what the ``if`` statements of an earlier protocol add."""
+        totals = Totals(
+            Counter([odds.counts]),
+            worst_count=max(count for count, _ in odds.counts),
+            expected_measurements=odds.expected_measurements,
+            worst_measurements=odds.worst_measurements,
+            # The block around them takes the protocol's measurements there for its own.
+            own_measurements=-odds.outer_measurements,
+        )
+        for body, chance in odds.chances:
+            inside = self._straight(body)
+            totals.error += inside.error
+            for name in _GATE_MEANS:
+                setattr(totals, name, getattr(totals, name) + chance * getattr(inside, name))
+        return totals
+
+
+def _of_free_steps(block: Block) -> Totals:
+    """Return the totals of a block's Clifford gates, measurements and measured fix-ups."""
+    totals = Totals(error=mpq(block.error))
+    for what, times in tally(list(map(itemgetter(0), block.steps))):
+        if id(what) in INVERSES:
+            totals.expected_cliffords += times
+            totals.expected_two_qubit_gates += times * (what is CX)
+        elif type(what) is tuple:
+            totals.expected_measurements += times
+            totals.worst_measurements += times
+            totals.expected_cliffords += times * len(what) / 2
+            totals.expected_two_qubit_gates += times * sum(len(g.qubits) == 2 for g in what) / 2
+        elif isinstance(what, Measure):
+            totals.own_measurements += times
+    return totals
 
 
 def _of_plan(plan: Plan) -> Totals:
@@ -89,11 +149,7 @@ def _of_plan(plan: Plan) -> Totals:
         worst_count=plan.worst_count,
         expected_measurements=plan.expected_measurements,
         worst_measurements=plan.worst_measurements,
+        expected_cliffords=plan.schedule.expected_cliffords,
+        expected_two_qubit_gates=plan.schedule.expected_two_qubit_gates,
         error=mpq(plan.error),
     )
-
-
-def _dearest(bodies: list[Totals]) -> Totals:
-    """Return the greatest of each figure, with the distribution that has the greatest mean."""
-    greatest: dict[str, Any] = {name: max(getattr(body, name) for body in bodies) for name in _SUMS}
-    return Totals(max((body.terms for body in bodies), key=moments), **greatest)

@@ -16,6 +16,7 @@ from typing import NamedTuple, TypeAlias
 from qiskit.circuit import ControlFlowOp, ForLoopOp, Operation, QuantumCircuit, WhileLoopOp
 
 from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.compiler.program._tally import tally
 
 
 class Fixed(NamedTuple):
@@ -47,6 +48,7 @@ class Odds(NamedTuple):
         depth: The greatest such count when no round fails.
         expected_measurements: The mean number of measurements in the whole protocol.
         worst_measurements: The most.
+        outer_measurements: Those of them that stand outside the ``if`` statements.
     """
 
     counts: tuple[tuple[int, float], ...] = ((0, 1.0),)
@@ -54,6 +56,7 @@ class Odds(NamedTuple):
     depth: int = 0
     expected_measurements: float = 0.0
     worst_measurements: int = 0
+    outer_measurements: int = 0
 
 
 class Flow(NamedTuple):
@@ -116,12 +119,9 @@ class Block:
     @cached_property
     def angles(self) -> Counter[Angle]:
         """How often each angle stands among the steps."""
-        # Equal angles are mostly one object, and its identity is far cheaper to hash.
-        found = [step[0] for step in self.steps if type(step) is Rotation]
-        objects = dict(zip(map(id, found), found, strict=True))
         angles: Counter[Angle] = Counter()
-        for identity, times in Counter(map(id, found)).items():
-            angles[objects[identity]] += times
+        for angle, times in tally([step[0] for step in self.steps if type(step) is Rotation]):
+            angles[angle] += times
         return angles
 
     @cached_property

@@ -1,0 +1,1 @@
+"""Recognise, by their gates, the protocols of an earlier compilation."""

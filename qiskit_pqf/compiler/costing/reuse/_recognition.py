@@ -1,0 +1,254 @@
+"""Find the protocols in a circuit that was compiled before, and the ancillas that they leave clean.
+
+Nothing is taken from metadata or names. A protocol is any run of exact gates on an ancilla known to
+hold |0⟩ and one more qubit, whose measurements have the same odds for all data, and which returns
+the ancilla to |0⟩. Its steps are brought together, so that the ancilla is free between any others.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from qiskit.circuit import Barrier, Delay, Measure, Reset, Store
+
+from qiskit_pqf.bases._basis import Basis
+from qiskit_pqf.bases._registry import BASES
+from qiskit_pqf.compiler.costing.reuse._conditions import bit_test, bits_read
+from qiskit_pqf.compiler.costing.reuse._paths import ANCILLA, DATA, Foreign, Paths
+from qiskit_pqf.compiler.costing.reuse._slots import our_slots
+from qiskit_pqf.compiler.program._fragment import INVERSES, qubits_of
+from qiskit_pqf.compiler.program._frame import acts_locally
+from qiskit_pqf.compiler.program._jumps import JUMPS, LOOPS
+from qiskit_pqf.compiler.program._options import Options
+from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Odds, Step
+
+
+class _Found(NamedTuple):
+    """A block whose protocols have their odds.
+
+    Attributes:
+        block: The block.
+        pairs: Each ancilla with a flag that it is measured into.
+        spoiled: The ancillas that something else changes.
+        exposed: The flags that something else reads or writes.
+    """
+
+    block: Block
+    pairs: set[tuple[int, int]]
+    spoiled: set[int]
+    exposed: set[int]
+
+
+def recognise(block: Block, options: Options) -> tuple[Block, tuple[tuple[int, int], ...]]:
+    """Return the same circuit with the odds of each protocol, and the ancillas that it can lend.
+
+    Those are the ones that only protocols touch, each with a flag that only they use.
+    """
+    ancillas = _likely_ancillas(block)
+    if not ancillas:
+        return block, ()
+    clean = ancillas if options.qubits_initially_zero else set()
+    found = _Scan(block, BASES[options.basis], ancillas, clean).run()
+    free = [(a, f) for a, f in found.pairs if a not in found.spoiled and f not in found.exposed]
+    return found.block, our_slots(free, block.shell)
+
+
+def _likely_ancillas(block: Block) -> set[int]:
+    """Return the qubits that are measured, and then acted on by an ``if`` on the outcome."""
+    found: set[int] = set()
+    if not any(body.angles for part in block.walk() for flow in part.flows for body in flow.bodies):
+        return found
+    source: dict[int, int] = {}
+    for step in block.steps:
+        if type(step) is Fixed and step.clbits and isinstance(step.operation, Measure):
+            source[step.clbits[0]] = step.qubits[0]
+        elif type(step) is Flow:
+            test = bit_test(step, block.shell)
+            if test is not None and source.get(test.bit) in step.qubits:
+                found.add(source[test.bit])
+            else:
+                found.update(step.qubits[q] for body in step.bodies for q in _likely_ancillas(body))
+    return found
+
+
+class _Attempt:
+    """Steps that may turn out to be a protocol.
+
+    Attributes:
+        awaited: Its flags whose next use is an ``if`` on them.
+        odds: Its odds, if it could end here.
+    """
+
+    def __init__(self, ancilla: int, basis: Basis) -> None:
+        self.ancilla = ancilla
+        self.roles = {ancilla: ANCILLA}
+        self.flags: set[int] = set()
+        self.awaited: set[int] = set()
+        self.steps: list[Step] = []
+        self.paths = Paths(basis)
+        self.odds: Odds | None = None
+
+
+class _Scan:
+    """One pass over a block, which holds the steps of each attempt back until it ends."""
+
+    def __init__(self, block: Block, basis: Basis, ancillas: set[int], clean: set[int]) -> None:
+        self._block, self._basis = block, basis
+        self._ancillas, self._clean = ancillas, set(clean)
+        self._by_qubit: dict[int, _Attempt] = {}
+        self._by_flag: dict[int, _Attempt] = {}
+        self._steps: list[Step] = []
+        self._found = _Found(block, set(), set(), set())
+
+    def run(self) -> _Found:
+        tested_next = _tested_next(self._block)
+        for position, step in enumerate(self._block.steps):
+            qubits, flags = qubits_of(step), getattr(step, "clbits", ())
+            attempt = self._attempt_for(step, qubits)
+            held = [*map(self._by_qubit.get, qubits), *map(self._by_flag.get, flags)]
+            if _reaches_everywhere(step):
+                attempt, held = None, list(self._by_qubit.values())
+            for other in dict.fromkeys(held):
+                if other is not None and other is not attempt:
+                    self._end(other)
+            if attempt is None or not self._extend(attempt, step, tested_next.get(position, ())):
+                self._pass(step, qubits, flags)
+        for attempt in dict.fromkeys(self._by_qubit.values()):
+            self._end(attempt)
+        return self._found._replace(block=replace(self._block, steps=self._steps))
+
+    def _attempt_for(self, step: Step, qubits: tuple[int, ...]) -> _Attempt | None:
+        """Return the attempt that a step could continue or start."""
+        if type(step) is Flow:
+            test = bit_test(step, self._block.shell)
+            return None if test is None else self._by_flag.get(test.bit)
+        # An ancilla is the target of its CNOTs, and so the last of their qubits.
+        for qubit in reversed(qubits):
+            if qubit in self._by_qubit:
+                return self._by_qubit[qubit]
+            if qubit in self._clean and not _keeps_zero(step):
+                return _Attempt(qubit, self._basis)
+        return None
+
+    def _extend(self, attempt: _Attempt, step: Step, tested_next: tuple[int, ...]) -> bool:
+        """Add a step to an attempt; or else end the attempt, and say so."""
+        new = [qubit for qubit in qubits_of(step) if qubit not in attempt.roles]
+        roles, flags = attempt.roles | dict.fromkeys(new, DATA), getattr(step, "clbits", ())
+        try:
+            if len(roles) > 2:
+                raise Foreign
+            attempt.paths.follow(step, self._block.shell, roles)
+            attempt.odds = attempt.paths.odds() if flags and attempt.paths.is_clean() else None
+        except Foreign:
+            self._end(attempt)
+            return False
+        self._spoil(new)
+        attempt.roles = roles
+        attempt.steps.append(step)
+        attempt.flags.update(flags)
+        attempt.awaited = attempt.awaited.difference(flags).union(tested_next)
+        self._by_qubit.update(dict.fromkeys(roles, attempt))
+        self._by_flag.update(dict.fromkeys(flags, attempt))
+        if attempt.odds is not None and not attempt.awaited:
+            self._end(attempt)
+        return True
+
+    def _end(self, attempt: _Attempt) -> None:
+        steps = attempt.steps
+        for qubit in attempt.roles:
+            if self._by_qubit.get(qubit) is attempt:
+                del self._by_qubit[qubit]
+        for flag in attempt.flags:
+            del self._by_flag[flag]
+        places = [place for place, step in enumerate(steps) if type(step) is Flow]
+        if attempt.odds is None or not places:
+            self._spoil([attempt.ancilla])
+            self._found.exposed.update(attempt.flags)
+        else:
+            self._found.pairs.update((attempt.ancilla, flag) for flag in attempt.flags)
+            for place in places:
+                flow = steps[place]
+                assert type(flow) is Flow
+                steps[place] = flow._replace(odds=attempt.odds if place == places[-1] else Odds())
+        self._steps += steps
+
+    def _pass(self, step: Step, qubits: tuple[int, ...], flags: tuple[int, ...]) -> None:
+        """Go past a step that is in no protocol."""
+        if type(step) is Flow:
+            self._steps.append(self._flow(step))
+            return
+        self._steps.append(step)
+        if isinstance(step[0], Store):
+            self._found.exposed.update(range(self._block.shell.num_clbits))
+        elif not _is_jump(step):
+            self._found.exposed.update(flags)
+        if isinstance(step[0], Reset):
+            self._clean.update(self._ancillas.intersection(qubits))
+        elif not _keeps_zero(step) or (
+            isinstance(step[0], Measure) and qubits[0] not in self._clean
+        ):
+            self._spoil(qubits)
+
+    def _flow(self, flow: Flow) -> Flow:
+        """Scan the bodies of the user's own statement."""
+        self._found.exposed.update(bits_read(flow, self._block.shell))
+        ancillas = {k for k, qubit in enumerate(flow.qubits) if qubit in self._ancillas}
+        while True:
+            clean = {k for k in ancillas if flow.qubits[k] in self._clean}
+            scans = [_Scan(body, self._basis, ancillas, clean).run() for body in flow.bodies]
+            spoiled = {k for scan in scans for k in scan.spoiled}
+            self._spoil([flow.qubits[k] for k in spoiled])
+            # What one turn of a loop spoils, the next does not find clean.
+            if flow.operation.name not in LOOPS or spoiled.isdisjoint(clean):
+                break
+        for scan in scans:
+            self._found.pairs.update((flow.qubits[a], flow.clbits[f]) for a, f in scan.pairs)
+            self._found.exposed.update(flow.clbits[flag] for flag in scan.exposed)
+        return flow._replace(bodies=tuple(scan.block for scan in scans))
+
+    def _spoil(self, qubits: list[int] | tuple[int, ...]) -> None:
+        self._clean.difference_update(qubits)
+        self._found.spoiled.update(self._ancillas.intersection(qubits))
+
+
+def _tested_next(block: Block) -> dict[int, tuple[int, ...]]:
+    """Return, by the position of a step, its bits whose next use is an ``if`` on them."""
+    found: dict[int, tuple[int, ...]] = {}
+    tested: set[int] = set()
+    for position in reversed(range(len(block.steps))):
+        step = block.steps[position]
+        if bits := getattr(step, "clbits", ()):
+            found[position] = tuple(tested.intersection(bits))
+            tested.difference_update(bits)
+            if type(step) is Flow and (test := bit_test(step, block.shell)):
+                tested.add(test.bit)
+    return found
+
+
+def _is_jump(step: Step) -> bool:
+    return type(step) is Fixed and step.operation.name in JUMPS
+
+
+def _keeps_zero(step: Step) -> bool:
+    """Say whether a step leaves a qubit in |0⟩ as it is."""
+    if type(step) is not Fixed:
+        return False
+    is_passive = isinstance(step.operation, Barrier | Delay | Measure | Reset)
+    return is_passive or _is_jump(step) or step.operation.name.startswith("save_")
+
+
+def _reaches_everywhere(step: Step) -> bool:
+    """Say whether no step may be moved past this one, on whatever bits."""
+    if type(step) is Flow:
+        has_store = any(isinstance(s[0], Store) for b in step.bodies for s in _nested_steps(b))
+        return has_store or not acts_locally(step)
+    if type(step) is not Fixed or id(step.operation) in INVERSES:
+        return False
+    return isinstance(step.operation, Store) or not acts_locally(step)
+
+
+def _nested_steps(block: Block) -> Iterator[Step]:
+    for part in block.walk():
+        yield from part.steps
