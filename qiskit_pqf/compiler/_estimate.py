@@ -16,14 +16,14 @@ from qiskit_pqf.protocols._options import check_switch
 
 @overload
 def estimate(
-    circuit: QuantumCircuit, *, compare_unitary: bool = False, **options: Any
-) -> Report: ...
+    circuit: list[Any] | tuple[Any, ...], *, compare_unitary: bool = False, **options: Any
+) -> list[Report]: ...
 
 
 @overload
 def estimate(
-    circuit: list[Any] | tuple[Any, ...], *, compare_unitary: bool = False, **options: Any
-) -> list[Report]: ...
+    circuit: QuantumCircuit, *, compare_unitary: bool = False, **options: Any
+) -> Report: ...
 
 
 def estimate(circuit: Any, *, compare_unitary: bool = False, **options: Any) -> Any:

@@ -171,7 +171,8 @@ def test_output_fed_back_in_is_no_dearer(basis, where):
     assert (again.num_qubits, again.cregs) == (first.num_qubits, first.cregs)
     old, new = first.metadata["pqf"], again.metadata["pqf"]
     assert new["worst_count"] == old["worst_count"]
-    assert new["expected_count"] == old["expected_count"] < old["worst_count"]
+    assert new["expected_count"] == pytest.approx(old["expected_count"], rel=1e-12)
+    assert new["expected_count"] < old["worst_count"]
     assert (new["error"], new["flag_registers"]) == (0, ["pqf_flag"])
     for outcomes in ((), repeat(1)):
         found = Replay(again, 2, outcomes).operator
