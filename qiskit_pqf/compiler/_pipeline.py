@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
+from qiskit_pqf._collector import collector_paused
 from qiskit_pqf.compiler.costing._budget import OverBudget
 from qiskit_pqf.compiler.costing._few_digits import warn_of_few_digits
 from qiskit_pqf.compiler.costing._limits import Room, check_excerpts, check_forecast, check_planned
@@ -44,6 +45,7 @@ class _Way(NamedTuple):
     totals: Totals
 
 
+@collector_paused()
 def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compilation:
     """Lower, reduce, spend the workspace, synthesise and add up. The circuit is not changed.
 

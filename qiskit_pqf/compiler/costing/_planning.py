@@ -5,11 +5,13 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.costing._budget import rotation_epsilon
 from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block, Rotation, repeats
+from qiskit_pqf.compiler.program._tally import tally
 from qiskit_pqf.protocols._batch import plan_rotations
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan
@@ -29,9 +31,14 @@ class Planned:
     plans: dict[Block, list[Plan]]
     epsilon: float
 
+    @cached_property
+    def uses(self) -> dict[Block, list[tuple[Plan, int]]]:
+        """For each block, its distinct plans with how often it uses each."""
+        return {block: tally(plans) for block, plans in self.plans.items()}
+
     def borrowers(self, block: Block) -> int:
         """Return how many rotations and gadgets of a block need an ancilla, nested ones too."""
-        count = sum(plan.needs_ancilla for plan in self.plans[block])
+        count = sum(times for plan, times in self.uses[block] if plan.needs_ancilla)
         count += sum(self.borrowers(body) for flow in block.flows for body in flow.bodies)
         for routine, times in block.routines.items():
             count += times * (routine.borrows + self.borrowers(routine.body))

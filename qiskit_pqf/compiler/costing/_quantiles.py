@@ -1,8 +1,8 @@
 """Quantiles of a sum of many independent counts."""
 
-import heapq
 import math
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from statistics import NormalDist
 from typing import NamedTuple, TypeAlias
 
@@ -19,6 +19,9 @@ _NOISE = 1e-14
 
 _DIRECT_WORK = 200_000
 """Up to this many products, a direct convolution is quicker than Fourier transforms."""
+
+_BATCH = 512
+"""How many single terms are convolved side by side, as the rows of one array."""
 
 
 class _Window(NamedTuple):
@@ -39,15 +42,7 @@ def quantiles(terms: Mapping[Distribution, int], levels: Sequence[float]) -> lis
     if variance > MAX_EXACT_DEVIATION**2:
         normal = NormalDist(mean, math.sqrt(variance))
         return [math.ceil(normal.inv_cdf(level) - 0.5) for level in levels]
-    # Joining the two narrowest windows first keeps the total work near that of the last join.
-    windows = [_repeated(_window(term), times) for term, times in terms.items()]
-    heap = [(len(window.mass), index, window) for index, window in enumerate(windows)]
-    heapq.heapify(heap)
-    while len(heap) > 1:
-        (_, index, first), (_, _, second) = heapq.heappop(heap), heapq.heappop(heap)
-        joined = _convolved(first, second)
-        heapq.heappush(heap, (len(joined.mass), index, joined))
-    total = heap[0][2] if heap else _Window(0, np.ones(1))
+    total = _sum(terms)
     cumulative = np.cumsum(total.mass)
     # The slack keeps a level that is met exactly, such as a fair coin's 0.5, from being missed.
     return [total.start + int(np.searchsorted(cumulative, level - 1e-11)) for level in levels]
@@ -55,40 +50,65 @@ def quantiles(terms: Mapping[Distribution, int], levels: Sequence[float]) -> lis
 
 def moments(terms: Mapping[Distribution, int]) -> tuple[float, float]:
     """Return the mean and the variance of the sum."""
-    means, variances = [], []
-    for term, times in terms.items():
-        mean = math.fsum(count * chance for count, chance in term)
-        means.append(times * mean)
-        variances.append(times * math.fsum((count - mean) ** 2 * chance for count, chance in term))
-    return math.fsum(means), math.fsum(variances)
+    if not terms:
+        return 0.0, 0.0
+    rows, counts, chances = _columns(list(terms))
+    times = np.array(list(terms.values()), dtype=float)
+    means = np.bincount(rows, counts * chances)
+    variances = np.bincount(rows, (counts - means[rows]) ** 2 * chances)
+    return math.fsum(times * means), math.fsum(times * variances)
 
 
-def _window(term: Distribution) -> _Window:
-    counts = [count for count, _ in term]
-    start = min(counts)
-    mass = np.zeros(max(counts) - start + 1)
-    for count, chance in term:
-        mass[count - start] += chance
-    return _Window(start, mass)
+def _columns(terms: list[Distribution]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return, for every point of the terms, the index of its term, its count and its chance."""
+    points = np.fromiter(chain.from_iterable(chain.from_iterable(terms)), float).reshape(-1, 2)
+    rows = np.repeat(np.arange(len(terms)), list(map(len, terms)))
+    return rows, points[:, 0].astype(int), points[:, 1]
 
 
-def _repeated(window: _Window, times: int) -> _Window:
-    """Return the sum of `times` copies, by repeated squaring."""
-    if times <= 1:
-        return window if times else _Window(0, np.ones(1))
-    half = _repeated(window, times // 2)
-    doubled = _convolved(half, half)
-    return _convolved(doubled, window) if times % 2 else doubled
+def _sum(terms: Mapping[Distribution, int]) -> _Window:
+    """Return the distribution of the sum, taking the binary digits of the repeats from the top."""
+    total = _Window(0, np.ones(1))
+    for digit in reversed(range(max(terms.values(), default=0).bit_length())):
+        odd = [term for term, times in terms.items() if times >> digit & 1]
+        windows = [_batch(odd[start : start + _BATCH]) for start in range(0, len(odd), _BATCH)]
+        windows.append(_convolved(total, total))
+        while len(windows) > 1:
+            windows = [*windows[2:], _convolved(*windows[:2])]
+        (total,) = windows
+    return total
+
+
+def _batch(terms: list[Distribution]) -> _Window:
+    """Return the sum of one of each of the terms, joining all pairs of them at once."""
+    rows, counts, chances = _columns(terms)
+    starts = np.minimum.reduceat(counts, np.flatnonzero(np.diff(rows, prepend=-1)))
+    offsets = counts - starts[rows]
+    mass = np.zeros((len(terms), offsets.max() + 1))
+    np.add.at(mass, (rows, offsets), chances)
+    start = int(starts.sum())
+    while len(mass) > 1:
+        if len(mass) % 2:
+            mass = np.vstack([mass, np.eye(1, mass.shape[1])])
+        mass = _product(mass[::2], mass[1::2])
+        mass = mass[:, : np.flatnonzero(mass.max(axis=0) > _NOISE * mass.max())[-1] + 1]
+    return _Window(start, mass[0])
 
 
 def _convolved(first: _Window, second: _Window) -> _Window:
-    if len(first.mass) * len(second.mass) <= _DIRECT_WORK:
-        mass = np.convolve(first.mass, second.mass)
-    else:
-        length = len(first.mass) + len(second.mass) - 1
-        padded = 1 << length.bit_length()
-        spectrum = np.fft.rfft(first.mass, padded) * np.fft.rfft(second.mass, padded)
-        mass = np.fft.irfft(spectrum, padded)[:length].clip(min=0)
+    is_short = len(first.mass) * len(second.mass) <= _DIRECT_WORK
+    mass = (np.convolve if is_short else _product)(first.mass, second.mass)
     kept = np.flatnonzero(mass > _NOISE * mass.max())
     mass = mass[kept[0] : kept[-1] + 1]
     return _Window(first.start + second.start + int(kept[0]), mass / mass.sum())
+
+
+def _product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return the convolution of two arrays along their last axis, by Fourier transforms."""
+    length = first.shape[-1] + second.shape[-1] - 1
+    # A length with small factors is quickest: 4, 5, 6, 7 or 8 times a power of 2.
+    step = 1 << max(0, length.bit_length() - 3)
+    padded = -(-length // step) * step
+    spectrum = np.fft.rfft(first, padded) * np.fft.rfft(second, padded)
+    mass: np.ndarray = np.fft.irfft(spectrum, padded)[..., :length].clip(min=0)
+    return mass

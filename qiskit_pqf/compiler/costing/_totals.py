@@ -70,7 +70,7 @@ class _Adder:
     """Adds up each block once, however often it is used."""
 
     def __init__(self, planned: Planned) -> None:
-        self._plans = planned.plans
+        self._uses = planned.uses
         self._known: dict[Block, Totals] = {}
 
     def block(self, block: Block) -> Totals:
@@ -85,9 +85,8 @@ class _Adder:
 
     def _straight(self, block: Block) -> Totals:
         """Return the totals of all but a block's control flow."""
-        totals = _of_free_steps(block)
-        for plan, times in tally(self._plans[block]):
-            totals.add(_of_plan(plan), times)
+        totals = _of_plans(self._uses[block])
+        totals.add(_of_free_steps(block))
         for routine, times in block.routines.items():
             totals.add(self.block(routine.body), times)
             totals.ands += times * routine.ands
@@ -143,13 +142,16 @@ def _of_free_steps(block: Block) -> Totals:
     return totals
 
 
-def _of_plan(plan: Plan) -> Totals:
-    return Totals(
-        terms=Counter([tuple(plan.distribution.items())]),
-        worst_count=plan.worst_count,
-        expected_measurements=plan.expected_measurements,
-        worst_measurements=plan.worst_measurements,
-        expected_cliffords=plan.schedule.expected_cliffords,
-        expected_two_qubit_gates=plan.schedule.expected_two_qubit_gates,
-        error=mpq(plan.error),
-    )
+def _of_plans(uses: list[tuple[Plan, int]]) -> Totals:
+    """Return the totals of these plans, each used so many times."""
+    totals = Totals()
+    for plan, times in uses:
+        schedule = plan.schedule
+        totals.terms[tuple(plan.distribution.items())] += times
+        totals.worst_count += times * plan.worst_count
+        totals.expected_measurements += times * plan.expected_measurements
+        totals.worst_measurements += times * plan.worst_measurements
+        totals.expected_cliffords += times * schedule.expected_cliffords
+        totals.expected_two_qubit_gates += times * schedule.expected_two_qubit_gates
+        totals.error += times * mpq(plan.error)
+    return totals

@@ -2,6 +2,7 @@ import random
 from collections import Counter
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from scipy.stats import binom
 
@@ -39,3 +40,12 @@ def test_mixed_terms_agree_with_exact_arithmetic(seed):
 def test_a_level_that_is_met_exactly_and_an_empty_sum():
     assert quantiles({((3, 0.5), (9, 0.5)): 1}, [0.5, 0.51]) == [3, 9]
     assert quantiles({}, LEVELS) == quantiles({((3, 1.0),): 0}, LEVELS) == [0] * 4
+
+
+def test_many_distinct_terms_agree_with_a_plain_convolution():
+    rng, terms, total = random.Random(0), Counter(), np.ones(1)
+    for _ in range(700):
+        failure, gap = rng.uniform(0, 0.1), rng.randint(1, 9)
+        terms[((5, 1 - failure), (5 + gap, failure))] = 1
+        total = np.convolve(total, [1 - failure, *[0] * (gap - 1), failure])
+    assert quantiles(terms, LEVELS) == list(5 * 700 + np.searchsorted(total.cumsum(), LEVELS))
