@@ -15,8 +15,8 @@ demo: .venv/installed-aer
 test: .venv/installed-test
 	$(BIN)/python -m pytest $(PYTEST_FLAGS)
 
-test-peers: .venv/installed-peers
-	$(BIN)/python -m pytest tests/peers
+test-peers: .venv-peers/installed
+	.venv-peers/bin/python -m pytest tests/peers
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -31,7 +31,7 @@ check-kernel: .venv/installed-test
 	$(BIN)/python -c "from qiskit_pqf._kernel import *; assert kernel(), describe_path()"
 
 clean:
-	rm -rf .venv build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv .venv-peers build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache
 	rm -rf kernel/target qiskit_pqf/_rust.*
 
 $(BIN)/pip:
@@ -39,4 +39,9 @@ $(BIN)/pip:
 
 .venv/installed-%: pyproject.toml $(KERNEL) | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	touch $@
+
+.venv-peers/installed: pyproject.toml $(KERNEL)
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[peers]"
 	touch $@
