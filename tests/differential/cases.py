@@ -5,9 +5,10 @@ import random
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from qiskit import QuantumCircuit
-from qiskit.circuit import Gate, Instruction, library
+from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit import Gate, Instruction, ParameterVector, library
 from qiskit.transpiler import CouplingMap
+from qiskit.transpiler.passes import HLSConfig
 
 from tests.compiler.replay import qpy_round_trip
 from tests.differential.catalogue import CIRCUITS, GATES, angle, make
@@ -23,6 +24,16 @@ BASES = [
     ["rx", "ry", "rxx"],
     ["p", "sx", "iswap"],
     ["u", "rzz"],
+]
+
+NAMES = ["own", "own_dg", "ccown", "Multiplier", "qft", "permutation", "mcmt", "state_preparation"]
+
+METHODS = [
+    {"use_default_on_unspecified": False, "annotated": ["default"]},
+    {"qft": [("full", {"approximation_degree": 1})], "annotated": ["default"]},
+    {"qft": ["line"], "permutation": ["acg"], "linear_function": ["kms"]},
+    {"mcx": ["n_dirty_i15", "noaux_v24"], "mcmt": ["noaux"], "Multiplier": ["qft_r17"]},
+    {"HalfAdder": ["qft_d00"], "ModularAdder": ["qft_d00"], "PauliEvolution": []},
 ]
 
 
@@ -65,9 +76,7 @@ def _repeat(gate, rng):
 
 
 def _rename(gate, rng):
-    return gate.to_mutable().copy(
-        rng.choice(["own", "own_dg", "c" + gate.name + "2", "Multiplier"])
-    )
+    return gate.to_mutable().copy(rng.choice([*NAMES, f"c{gate.name}2"]))
 
 
 def _reverse(gate, rng):
@@ -103,7 +112,22 @@ def _qpy(gate, rng):
     return loaded if loaded.num_qubits == gate.num_qubits else gate
 
 
-CHANGES = [_control, _control, _inverse, _power, _repeat, _rename, _reverse, _subclass, _wrap, _qpy]
+def _qasm(gate, rng):
+    text = qasm2.dumps(_holding(gate))
+    (item,) = qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS).data
+    return item.operation
+
+
+def _bind_later(gate, rng):
+    """Return the gate controlled or inverted while its angles were still symbols."""
+    unbound, symbols = gate.copy(), ParameterVector("angle", len(gate.params))
+    unbound.params, unbound.definition = list(symbols), None
+    circuit = _holding(rng.choice([_control, _inverse, _wrap])(unbound, rng))
+    return circuit.assign_parameters(list(map(float, gate.params)))[0].operation
+
+
+CHANGES = [_control, _control, _inverse, _inverse, _power, _repeat, _rename, _reverse, _subclass]
+CHANGES += [_wrap, _qpy, _qasm, _bind_later]
 
 
 def operation(name, rng, story):
@@ -191,7 +215,7 @@ def draw_circuit(seed, rng, story):
 
 def draw_settings(rng, width):
     """Return the plugin's config and the arguments of `transpile`."""
-    config = {rng.choice(["epsilon", "epsilon", "total_epsilon"]): rng.choice([1e-4, 1e-5, 1e-6])}
+    config = {rng.choice(["epsilon", "epsilon", "total_epsilon"]): rng.choice([1e-4, 1e-6, 1e-8])}
     arguments = {
         "optimization_level": rng.randrange(4),
         "qubits_initially_zero": rng.random() < 0.6,
@@ -200,7 +224,7 @@ def draw_settings(rng, width):
         config["rounds"] = rng.choice([0, 0, 1])
     if rng.random() < 0.35:
         arguments["basis_gates"] = rng.choice(BASES)
-    if rng.random() < 0.25 and "basis_gates" in arguments:
+    if rng.random() < 0.15:
         edges = [rng.sample([k, k + 1], 2) for k in range(width + rng.randrange(2))]
         arguments["coupling_map"] = CouplingMap(edges)
     if rng.random() < 0.15 and "t" not in arguments.get("basis_gates", ()):
@@ -209,6 +233,10 @@ def draw_settings(rng, width):
         config["workspace"] = rng.randint(1, 4)
     if rng.random() < 0.15:
         config["compact"] = True
+    if rng.random() < 0.1:
+        config["ancillas"] = 2
+    if rng.random() < 0.15:
+        arguments["hls_config"] = HLSConfig(**copy.deepcopy(rng.choice(METHODS)))
     return config, arguments
 
 

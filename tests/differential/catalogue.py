@@ -80,9 +80,12 @@ def _label(rng, width, letters="IXYZ"):
 
 
 def _observable(rng, width):
-    if rng.random() < 0.25:
-        return SparseObservable(_label(rng, width, "IXYZ01+-rl"))
-    return _pauli_sum(rng, width)
+    kind = rng.randrange(5)
+    if kind == 0:
+        return SparseObservable("".join(rng.choices("IXYZ01+-rl", k=width)))
+    if kind == 1:
+        return [_pauli_sum(rng, width), _pauli_sum(rng, width)]
+    return _pauli_sum(rng, width) + SparsePauliOp("I" * width, angle(rng) * (kind == 2))
 
 
 def _pauli_sum(rng, width):
@@ -146,6 +149,7 @@ _BY_NAME = {
     "f_x": lambda rng, n: np.cos,
     "gate": lambda rng, n: rng.choice(
         [library.XGate(), library.HGate(), library.ZGate(), library.RYGate(angle(rng))]
+        + [library.SXGate(), library.PhaseGate(angle(rng)), library.UGate(*_angles(rng, 3))]
     ),
     "gate_list": lambda rng, n: rng.choices([unitary(rng, 1) for _ in range(3)], k=1 << n - 1),
     "image": lambda rng, n: (0, 1),
@@ -167,6 +171,7 @@ _BY_NAME = {
     "seed": lambda rng, n: _seed(rng),
     "synthesis": lambda rng, n: rng.choice(
         [None, LieTrotter(reps=2), SuzukiTrotter(2), LieTrotter(wrap=True), MatrixExponential()]
+        + [SuzukiTrotter(4), LieTrotter(preserve_order=False), LieTrotter(insert_barriers=True)]
     ),
     "value": lambda rng, n: rng.randint(0, 4),
     "weights": lambda rng, n: [rng.randint(1, 2) for _ in range(min(n, 2))],

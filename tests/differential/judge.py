@@ -1,5 +1,6 @@
 """Compare a compiled case with Qiskit's plain `transpile`."""
 
+import copy
 import random
 
 import numpy as np
@@ -16,6 +17,9 @@ ROUNDING = 1e-9
 
 LONGEST = 400
 """The most gates in Qiskit's result. Longer cases are left out, for their time."""
+
+_CONTRADICTED = ("MultiplierGate[",)
+"""Gates whose default plugin is not their own matrix. `docs/circuits.md` says which we follow."""
 
 _NOT_GATES = {"measure", "reset", "barrier", "if_else", "for_loop"}
 _PLAIN = {"basis_gates": ["u", "cx", *_NOT_GATES - {"barrier"}], "optimization_level": 0}
@@ -38,7 +42,7 @@ def check(case, longest=LONGEST):
     )
     # Which outcome a reset had cannot be told from the circuit, unless there is only one.
     from_zero = from_zero or library.Reset in names
-    reference, from_zero = _reference(circuit, from_zero)
+    reference, from_zero = _reference(circuit, from_zero, case.arguments.get("hls_config"))
     if reference.size() > longest:
         raise NoVerdict("too long")
     inputs = [0] if from_zero else range(1 << circuit.num_qubits)
@@ -56,17 +60,26 @@ def check(case, longest=LONGEST):
         raise NoVerdict("over budget") from error
     _check_target(compiled, case.arguments, range(compiled.num_qubits))
     report = compiled.metadata["pqf"]
-    assert report["error"] <= case.config.get("total_epsilon", 2)
+    assert report["error"] <= _allowed(case.config, report, names), f"reports {report['error']:.3g}"
     choices = [lambda: 0, lambda: 1, lambda: rng.getrandbits(1)]
     for index, choose in enumerate(choices if compiled.num_clbits > circuit.num_clbits else [int]):
         outcome = (index + len(circuit.data)) % 2
         ours = Branch(compiled, *shape, outcome, choose)
         found = distance(ours.columns, Branch(reference, *shape, outcome).columns)
-        if found > report["error"] + ROUNDING:
+        if found > report["error"] + ROUNDING and any(map(str(case.story).count, _CONTRADICTED)):
             found = min(found, _distance_from_own_matrix(ours.columns, circuit, inputs))
         assert found <= report["error"] + ROUNDING, f"{found:.3g} > {report['error']:.3g}"
         assert ours.leak <= report["error"] + ROUNDING, f"added qubits keep {ours.leak:.3g}"
     return compiled
+
+
+def _allowed(config, report, names):
+    """Return the most error that may be reported, so that no fault hides in a large one."""
+    if "total_epsilon" in config:
+        return config["total_epsilon"]
+    # A loop runs twice. Qiskit's circuit for a state drops small amplitudes, and we report that.
+    states = 1e-3 if {library.StatePreparation, library.Isometry} & names else ROUNDING
+    return 2 * (report["rotations_before"] + 8) * config["epsilon"] + states
 
 
 def distance(first, second):
@@ -86,10 +99,12 @@ def _no_choice():
     raise NoVerdict("a reset has two outcomes")
 
 
-def _reference(circuit, from_zero):
+def _reference(circuit, from_zero, methods):
     """Return Qiskit's result, and whether it holds on |0…0⟩ only."""
+    # Qiskit writes into the options of a method.
+    plain = _PLAIN | {"hls_config": copy.deepcopy(methods)}
     try:
-        return transpile(circuit, qubits_initially_zero=False, **_PLAIN), from_zero
+        return transpile(circuit, qubits_initially_zero=False, **plain), from_zero
     except BaseException as error:
         # Qiskit's Rust raises a panic, which is no Exception.
         if isinstance(error, KeyboardInterrupt):
@@ -97,7 +112,7 @@ def _reference(circuit, from_zero):
     # A weighted sum needs clean ancillas.
     wider = QuantumCircuit(circuit.num_qubits + 3, circuit.num_clbits)
     try:
-        return transpile(wider.compose(circuit), **_PLAIN), True
+        return transpile(wider.compose(circuit), **plain), True
     except BaseException as error:
         if isinstance(error, KeyboardInterrupt):
             raise
@@ -105,7 +120,6 @@ def _reference(circuit, from_zero):
 
 
 def _distance_from_own_matrix(columns, circuit, inputs):
-    """Where `transpile` contradicts the gate's own matrix, as for the multiplier, either holds."""
     try:
         return distance(columns, Operator(circuit).data[:, inputs])
     except Exception:
