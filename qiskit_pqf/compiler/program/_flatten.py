@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 from qiskit.circuit import Operation
 
 from qiskit_pqf.algebra._angles import ZERO
-from qiskit_pqf.compiler.program._fragment import Call, Controlled, Fragment
+from qiskit_pqf.compiler.program._fragment import Call, Controlled, Fragment, Node
 from qiskit_pqf.compiler.program._steps import Fixed, Flow, Gadget, Measured, Rotation
 
 Expansion = Callable[[Controlled], Call]
@@ -23,7 +25,7 @@ def flatten(fragment: Fragment, width: int, expand: Expansion | None = None) -> 
         width: Its number of qubits.
         expand: Replaces each controlled node. Without it they are kept.
     """
-    return _Flattener(expand).place(fragment, range(width), None)
+    return _Flattener(expand).whole(fragment)
 
 
 def outline(fragment: Fragment, width: int) -> Fragment:
@@ -31,7 +33,7 @@ def outline(fragment: Fragment, width: int) -> Fragment:
 
     The phase and the error of such a call stay with it.
     """
-    return _Flattener(None, keeps_meanings=True).place(fragment, range(width), None)
+    return _Flattener(None, keeps_meanings=True).whole(fragment)
 
 
 class _Flattener:
@@ -43,10 +45,35 @@ class _Flattener:
         self._placed: dict[tuple[Fragment, tuple[int, ...], tuple[int, ...]], Fragment] = {}
         self._steps: dict[tuple[int, tuple[int, ...], tuple[int, ...]], Fixed] = {}
 
-    def place(
-        self, fragment: Fragment, qubits: Sequence[int], clbits: Sequence[int] | None
-    ) -> Fragment:
-        """Flatten `fragment` onto the given bits; None for `clbits` keeps its own numbers."""
+    def whole(self, fragment: Fragment) -> Fragment:
+        """Flatten `fragment` on its own bits. A node that stands many times is looked at once."""
+        flat = Fragment()
+        flat.phase, flat.error = fragment.phase, fragment.error
+        identities = list(map(id, fragment.nodes))
+        uses = Counter(identities)
+        parts: dict[int, Sequence[Node]] = {}
+        for identity, node in dict(zip(identities, fragment.nodes, strict=True)).items():
+            if type(node) is Controlled and self._expand is not None:
+                part = self._call(*self._expand(node))
+            elif type(node) is Call and not self._keeps(node):
+                part = self._call(*node)
+            else:
+                parts[identity] = (node,)
+                continue
+            parts[identity] = part.nodes
+            flat.error += part.error * uses[identity]
+            if part.phase is not ZERO:
+                flat.phase += part.phase * uses[identity]
+        flat.nodes = list(chain.from_iterable(map(parts.__getitem__, identities)))
+        flat.size = len(flat.nodes)
+        flat.phase = flat.phase or ZERO
+        return flat
+
+    def _keeps(self, call: Call) -> bool:
+        return self._keeps_meanings and call.fragment.meaning is not None
+
+    def _place(self, fragment: Fragment, qubits: Sequence[int], clbits: Sequence[int]) -> Fragment:
+        """Flatten `fragment` onto the given bits."""
         flat = Fragment()
         flat.phase, flat.error = fragment.phase, fragment.error
         nodes, qubit_at = flat.nodes, qubits.__getitem__
@@ -65,7 +92,7 @@ class _Flattener:
                     nodes.append(node._replace(qubits=at))
                     continue
                 bits = node.clbits
-                if bits and clbits is not None:
+                if bits:
                     bits = tuple(clbits[bit] for bit in bits)
                 if not isinstance(node, Call):
                     if isinstance(node, Flow):
@@ -73,7 +100,7 @@ class _Flattener:
                     else:
                         nodes.append(self._fixed(node.operation, at, bits))
                     continue
-                if self._keeps_meanings and node.fragment.meaning is not None:
+                if self._keeps(node):
                     nodes.append(Call(node.fragment, at, bits))
                     continue
                 part = self._call(node.fragment, at, bits)
@@ -100,7 +127,7 @@ class _Flattener:
         key = (fragment, qubits, clbits)
         part = self._placed.get(key)
         if part is None:
-            part = self.place(fragment, qubits, clbits)
+            part = self._place(fragment, qubits, clbits)
             if len(self._placed) >= _REMEMBERED_CALLS:
                 self._placed.clear()
             self._placed[key] = part
