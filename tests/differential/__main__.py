@@ -22,7 +22,7 @@ def main(first, last):
             tally[str(reason)] += 1
         except Exception as error:
             tally["WRONG"] += 1
-            print(f"seed {seed}: {error!r:.200}\n  {case.story} {case.config} {case.arguments}")
+            print(f"seed {seed}: {error!r:.200}\n  {case}")
             if first == last:
                 traceback.print_exc()
             sys.stdout.flush()

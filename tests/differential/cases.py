@@ -46,6 +46,10 @@ class Case:
     arguments: dict = field(default_factory=dict)
     story: list = field(default_factory=list)
 
+    def __str__(self):
+        shown = {key: getattr(value, "methods", value) for key, value in self.arguments.items()}
+        return f"{self.story} {self.config} {shown}"
+
 
 def _holding(operation):
     circuit = QuantumCircuit(operation.num_qubits, operation.num_clbits)

@@ -58,7 +58,6 @@ def check(case, longest=LONGEST):
         assert "total_epsilon" in str(error), error
         assert {library.StatePreparation, library.Isometry} & names, error
         raise NoVerdict("over budget") from error
-    _check_target(compiled, case.arguments, range(compiled.num_qubits))
     report = compiled.metadata["pqf"]
     assert report["error"] <= _allowed(case.config, report, names), f"reports {report['error']:.3g}"
     choices = [lambda: 0, lambda: 1, lambda: rng.getrandbits(1)]
@@ -70,6 +69,7 @@ def check(case, longest=LONGEST):
             found = min(found, _distance_from_own_matrix(ours.columns, circuit, inputs))
         assert found <= report["error"] + ROUNDING, f"{found:.3g} > {report['error']:.3g}"
         assert ours.leak <= report["error"] + ROUNDING, f"added qubits keep {ours.leak:.3g}"
+    _check_target(compiled, case.arguments, range(compiled.num_qubits))
     return compiled
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from functools import cache
 from typing import Any
 
@@ -23,12 +24,28 @@ class Plugins:
 
     def __init__(self, config: Any) -> None:
         self._config = config
+        self._uses_defaults = config is None or config.use_default_on_unspecified
         self.chosen: dict[str, list[Any]] = {} if config is None else dict(config.methods)
+
+    def none(self) -> Plugins:
+        """Return a selection that takes no operation."""
+        other = copy(self)
+        other.chosen, other._uses_defaults = {}, False
+        return other
+
+    def under_modifiers(self) -> Plugins:
+        """Return the selection inside an annotated operation, where Qiskit keeps two gates whole.
+
+        It then inverts or controls the definition of a ``qft``, and the class of an ``mcx``.
+        """
+        other = copy(self)
+        other.chosen = {name: ways for name, ways in self.chosen.items() if name != "mcx"}
+        other.chosen["qft"] = []
+        return other
 
     def takes(self, name: str) -> bool:
         """Say whether Qiskit would hand an operation of this name to its default plugin."""
-        uses_defaults = self._config is None or self._config.use_default_on_unspecified
-        return uses_defaults and name not in self.chosen
+        return self._uses_defaults and name not in self.chosen
 
     def configured(self, operation: Operation, clean: int, dirty: int) -> QuantumCircuit | None:
         """Return the circuit from the methods that the user chose, if one of them applies.

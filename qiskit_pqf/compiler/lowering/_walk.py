@@ -17,7 +17,6 @@ from qiskit.circuit import (
     QuantumCircuit,
     Reset,
 )
-from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.circuits._private import instructions_of, is_directive
@@ -70,11 +69,20 @@ class Walk:
         """Lower an operation as Qiskit's ``control()`` reads it, which is with no plugins."""
         return self._without_plugins.operation(operation)
 
+    def under_modifiers(self, operation: Operation) -> Fragment:
+        """Lower an operation as Qiskit reads the base of an annotated inverse or control."""
+        return self._under_modifiers.operation(operation)
+
     @cached_property
     def _without_plugins(self) -> Walk:
-        plugins = Plugins(HLSConfig(use_default_on_unspecified=False))
-        walk = Walk(self._costs, plugins, self._limits, self.flat)
+        walk = Walk(self._costs, self._plugins.none(), self._limits, self.flat)
         walk._without_plugins = walk
+        return walk
+
+    @cached_property
+    def _under_modifiers(self) -> Walk:
+        walk = Walk(self._costs, self._plugins.under_modifiers(), self._limits, self.flat)
+        walk._under_modifiers = walk
         return walk
 
     def circuit(self, circuit: QuantumCircuit, zeros: Zeros = NO_ZEROS) -> Fragment:

@@ -195,13 +195,17 @@ def test_an_opaque_gate_with_a_standard_name_is_that_gate():
         HLSConfig(use_default_on_unspecified=False, annotated=["default"]),
     ],
 )
-def test_hls_config_and_annotations(config):
-    gate = AnnotatedOperation(lib.QFTGate(3), [InverseModifier(), ControlModifier(1, 0)])
-    ideal = holding(gate)
-    if "qft" in config.methods:
-        ideal = plain(holding(lib.QFTGate(3)), hls_config=config).inverse().to_gate()
-        ideal = ideal.control(1, ctrl_state=0, annotated=True)
-    assert miss(prepared(holding(gate), hls_config=config).block, ideal) < 1e-12
+@pytest.mark.parametrize("modifier", [InverseModifier(), ControlModifier(1, 0), PowerModifier(2)])
+def test_hls_config_and_annotations(config, modifier):
+    for base in (lib.QFTGate(3), holding(lib.QFTGate(3)).to_gate()):
+        circuit = holding(AnnotatedOperation(base, modifier))
+        assert miss_of_plain(circuit, hls_config=config) < 1e-12
+
+
+def test_the_class_of_a_multi_controlled_x_says_more_than_its_base_gate():
+    gate = lib.MCXGate(3)
+    gate.base_gate = lib.ZGate()
+    assert miss_of_plain(holding(gate)) < 1e-12
 
 
 @pytest.mark.parametrize(

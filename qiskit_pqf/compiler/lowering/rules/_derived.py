@@ -62,12 +62,11 @@ class Derived:
         self._power = lru_cache(_REMEMBERED)(self._new_power)
 
     def by_class(self, gate: ControlledGate) -> Fragment | None:
-        """Lower a gate whose class says that it is its base gate under controls."""
+        """Lower a gate whose class says that it is X, or a phase, under controls."""
         count = gate.num_ctrl_qubits
         if count + 1 != gate.num_qubits:
             return None
-        name = standard_name(gate.base_gate)
-        base = STANDARD[name].base_class(*gate.params)
+        base = library.PhaseGate(*gate.params) if gate.params else library.XGate()
         return self._control(self._reader.operation(base), 1, count)
 
     def controlled(self, gate: ControlledGate) -> Fragment | None:
@@ -119,7 +118,9 @@ class Derived:
                 else:
                     raise Refusal(f"has the unknown modifier {modifier!r}. Use one of Qiskit's.")
             base = base.base_op
-        out, width = self._reader.operation(base), base.num_qubits
+        only_repeats = power >= 0 and power.is_integer() and not count
+        read = self._reader.operation if only_repeats else self._reader.under_modifiers
+        out, width = read(base), base.num_qubits
         if power != 1:
             out = self._power(out, width, power)
         if count:

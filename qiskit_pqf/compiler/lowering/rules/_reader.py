@@ -31,6 +31,9 @@ class Reader(Protocol):
     def as_defined(self, operation: Operation) -> Fragment:
         """Lower an operation as Qiskit's ``control()`` reads it, which is with no plugins."""
 
+    def under_modifiers(self, operation: Operation) -> Fragment:
+        """Lower an operation as Qiskit reads the base of an annotated inverse or control."""
+
     def circuit(self, circuit: QuantumCircuit, zeros: Zeros = NO_ZEROS) -> Fragment:
         """Lower a definition."""
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 import numpy as np
 from qiskit.circuit import Instruction
 from qiskit.circuit.library import Isometry, StatePreparation
-from scipy import linalg
 
 from qiskit_pqf.circuits._private import built_definition, prepares_inverse
 from qiskit_pqf.compiler.lowering._evidence import CANNOT_BUILD, class_definition
@@ -69,8 +68,8 @@ class States:
             return state_from_zero(given[:, 0])
         columns = nearest_isometry(given)
         rounded = np.asarray(columns, dtype=complex)
-        completed = np.hstack([rounded, linalg.null_space(rounded.conj().T)])
-        self._reader.check_size(8 * completed.size)
+        self._reader.check_size(8 * len(given) ** 2)
+        completed = np.hstack([rounded, np.linalg.svd(rounded)[0][:, given.shape[1] :]])
         moved = gap(nearest_isometry(completed)[:, : given.shape[1]], columns, len(columns))
         return with_error(self._numerical.unitary(completed), len(given).bit_length() - 1, moved)
 
