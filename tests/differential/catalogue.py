@@ -148,8 +148,15 @@ _BY_NAME = {
     "expression": lambda rng, n: rng.choice(["a & ~b", "a ^ b | c", "(a | b) & ~c", "~a"]),
     "f_x": lambda rng, n: np.cos,
     "gate": lambda rng, n: rng.choice(
-        [library.XGate(), library.HGate(), library.ZGate(), library.RYGate(angle(rng))]
-        + [library.SXGate(), library.PhaseGate(angle(rng)), library.UGate(*_angles(rng, 3))]
+        [
+            library.XGate(),
+            library.HGate(),
+            library.ZGate(),
+            library.RYGate(angle(rng)),
+            library.SXGate(),
+            library.PhaseGate(angle(rng)),
+            library.UGate(*_angles(rng, 3)),
+        ]
     ),
     "gate_list": lambda rng, n: rng.choices([unitary(rng, 1) for _ in range(3)], k=1 << n - 1),
     "image": lambda rng, n: (0, 1),
@@ -170,8 +177,16 @@ _BY_NAME = {
     "scaling": lambda rng, n: 0.25,
     "seed": lambda rng, n: _seed(rng),
     "synthesis": lambda rng, n: rng.choice(
-        [None, LieTrotter(reps=2), SuzukiTrotter(2), LieTrotter(wrap=True), MatrixExponential()]
-        + [SuzukiTrotter(4), LieTrotter(preserve_order=False), LieTrotter(insert_barriers=True)]
+        [
+            None,
+            LieTrotter(reps=2),
+            SuzukiTrotter(2),
+            LieTrotter(wrap=True),
+            MatrixExponential(),
+            SuzukiTrotter(4),
+            LieTrotter(preserve_order=False),
+            LieTrotter(insert_barriers=True),
+        ]
     ),
     "value": lambda rng, n: rng.randint(0, 4),
     "weights": lambda rng, n: [rng.randint(1, 2) for _ in range(min(n, 2))],
