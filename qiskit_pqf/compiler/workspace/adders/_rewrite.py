@@ -1,11 +1,183 @@
-"""Rewrite a block for the workspace."""
+"""Rewrite a block and its bodies with adders, and keep the catalysts that they share.
+
+The circuit is exact on ideal catalysts, and no later channel can increase the distance of a state
+from the ideal one. So a catalyst's error counts once, however often it serves: it is that of the
+rotation that prepares it, outside all control flow. With mixing, that state is the average over the
+coins, drawn at run time or from a seed, and the argument is the same.
+"""
 
 from __future__ import annotations
 
-from qiskit_pqf.compiler.program._steps import Block
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.compiler.program._costs import Costs, costs_at, rough_value
+from qiskit_pqf.compiler.program._steps import Block, Step, passes, repeats
+from qiskit_pqf.compiler.reduction._snapping import Snapper
 from qiskit_pqf.compiler.workspace._allowance import Allowance
+from qiskit_pqf.compiler.workspace._routines import AND
+from qiskit_pqf.compiler.workspace._scratch import Scratch
+from qiskit_pqf.compiler.workspace.adders._batches import Batcher, Ledger
+from qiskit_pqf.compiler.workspace.adders._catalysts import TreesFor, choose_catalysts
+from qiskit_pqf.compiler.workspace.adders._circuits import prepare_catalyst, reset_catalyst
+from qiskit_pqf.compiler.workspace.adders._families import Family, find_members
+from qiskit_pqf.compiler.workspace.adders._stretches import Nested, Outline, Stretch, outline
+from qiskit_pqf.compiler.workspace.adders._trees import Tree, Trees
 
 
 def with_adders(block: Block, allowance: Allowance) -> Block | None:
     """Return a reduced block with adders in place of rotations; None if nothing gains."""
-    return None
+    costs = _costs(block, allowance)
+    and_price = costs.of_steps(AND.body.steps)
+    if and_price >= costs.rotation:
+        return None
+    members = find_members(_written(block), costs, and_price / 2)
+    if not members:
+        return None
+    whole = outline(block, members)
+    scratch = Scratch(whole.block, allowance.qubits)
+    trees = cache(lambda family, catalysts: Trees(family, catalysts, and_price))
+    shared = _Shared(trees, Snapper(Costs(costs.basis, costs.rotation, 0.0), 0.0, unifies=False))
+    wanted = choose_catalysts(whole, scratch.spare, shared.trees)
+    rewritten = _Circuit(whole, scratch, shared, wanted).rewrite()
+    return rewritten if shared.has_trees else None
+
+
+def _written(block: Block) -> Counter[Angle]:
+    """Return how often each angle stands outside routines."""
+    found = Counter(block.angles)
+    for flow in block.flows:
+        for body in flow.bodies:
+            found.update(_written(body))
+    return found
+
+
+def _costs(block: Block, allowance: Allowance) -> Costs:
+    """Return the prices of most of the rotations. With a seed, those in loops do not mix."""
+    options, costs = allowance.options, allowance.costs
+    if not options.mixing or options.seed is None:
+        return costs
+    loops = (flow for flow in block.flows if repeats(flow.operation))
+    looped = sum(passes(f.operation) * _written(body).total() for f in loops for body in f.bodies)
+    if looped <= block.angles.total():
+        return costs
+    return costs_at(replace(options, mixing=False), costs.epsilon, costs.noise)
+
+
+@dataclass
+class _Shared:
+    """What the blocks of a circuit have in common: the trees, and the catalysts used so far."""
+
+    trees: TreesFor
+    snapper: Snapper
+    used: dict[Family, set[int]] = field(default_factory=dict)
+
+    @property
+    def has_trees(self) -> bool:
+        return bool(self.used)
+
+
+class _Body:
+    """Rewrites one block. `held` has the qubit of each catalyst, by family and column."""
+
+    def __init__(
+        self, own: Outline, scratch: Scratch, shared: _Shared, held: dict[Family, dict[int, int]]
+    ) -> None:
+        self._outline = own
+        self._scratch = scratch
+        self._shared = shared
+        self._held = held
+        self._out: list[Step] = []
+        self._part: Stretch | Nested
+
+    def rewrite(self) -> Block:
+        old, ledger, position = self._outline.block, Ledger(self._shared.snapper), 0
+        for part in self._outline.parts:
+            self._part = part
+            self._out += old.steps[position : part.start]
+            position = part.last + 1
+            if isinstance(part, Stretch):
+                Batcher(part, self._scratch, self, ledger, self._out).run()
+                del part.blockers
+            else:
+                self._flow(part)
+        new = self._scratch.block(self._out + old.steps[position:])
+        shell = old.shell.copy_empty_like()
+        shell.global_phase += math.remainder(rough_value(ledger.phase()), math.tau)
+        # The factor covers the rounding of the sums of errors.
+        return replace(new, shell=shell, error=(old.error + ledger.error()) * (1 + 1e-8))
+
+    def offer(self, family: Family) -> tuple[Trees, Mapping[int, int]]:
+        """Return the trees of a family, and the qubit of each catalyst that they count on."""
+        catalysts = self._catalysts(family)
+        return self._shared.trees(family, sum(1 << column for column in catalysts)), catalysts
+
+    def use(self, family: Family, tree: Tree) -> None:
+        """Note that a tree is about to be written."""
+        used = self._shared.used.setdefault(family, set())
+        used.update(level.column for level in tree.levels if level.has_catalyst)
+        self._prepare(family)
+
+    def finish(self, family: Family) -> None:
+        """Note that the present part has no more rotations of a family."""
+
+    def _catalysts(self, family: Family) -> dict[int, int]:
+        return self._held.get(family, {})
+
+    def _prepare(self, family: Family) -> None:
+        """Make sure that the catalysts used so far exist. A body leaves that to the circuit."""
+
+    def _flow(self, part: Nested) -> None:
+        handed = [(f, column) for f in part.families for column in self._catalysts(f)]
+        bodies = []
+        for body in part.bodies:
+            held: dict[Family, dict[int, int]] = {}
+            for qubit, (family, column) in enumerate(handed, body.block.width):
+                held.setdefault(family, {})[column] = qubit
+            scratch = self._scratch.inside(part.start, body.block, len(handed))
+            bodies.append(_Body(body, scratch, self._shared, held).rewrite())
+        for family in part.families:
+            self._prepare(family)
+        qubits = [self._held[family][column] for family, column in handed]
+        self._out += self._scratch.flow(part.start, bodies, qubits)
+        for family in part.families:
+            self.finish(family)
+
+
+class _Circuit(_Body):
+    """Rewrites the outermost block, which makes each catalyst for its first use and resets it."""
+
+    def __init__(
+        self, whole: Outline, scratch: Scratch, shared: _Shared, wanted: dict[Family, list[int]]
+    ) -> None:
+        super().__init__(whole, scratch, shared, {})
+        self._wanted = wanted
+        self._last_part = {family: part for part in whole.parts for family in part.families}
+        self._prepared: dict[Family, set[int]] = {}
+
+    def finish(self, family: Family) -> None:
+        if self._part is self._last_part[family]:
+            catalysts = self._held.pop(family)
+            for column in sorted(self._prepared.get(family, ())):
+                self._out += reset_catalyst(family.angle(column), catalysts[column])
+            self._out += self._scratch.release(catalysts.values())
+
+    def _catalysts(self, family: Family) -> dict[int, int]:
+        if family not in self._held:
+            columns = self._wanted.get(family, [])
+            if columns:
+                free = self._scratch.spare(self._part.start, self._last_part[family].last)
+                # A catalyst is of no use without a qubit for the carry.
+                columns = columns[: max(0, min(free, self._scratch.spare(self._part.last) - 1))]
+            self._held[family] = {column: self._scratch.take() for column in columns}
+        return self._held[family]
+
+    def _prepare(self, family: Family) -> None:
+        prepared = self._prepared.setdefault(family, set())
+        for column in sorted(self._shared.used.get(family, set()) - prepared):
+            self._out += prepare_catalyst(family.angle(column), self._held[family][column])
+            prepared.add(column)

@@ -1,0 +1,234 @@
+"""Rewrite one stretch, with its ready rotations gathered into batches.
+
+The stretch's Clifford gates are held back while batches are written, each about the axes of its
+rotations as they are at that point. Without the rotations between them, most of those gates cancel.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
+
+from qiskit_pqf.algebra._angles import ZERO, Angle
+from qiskit_pqf.compiler.program._fragment import SDG, S, X, Z
+from qiskit_pqf.compiler.program._steps import Fixed, Rotation, Step
+from qiskit_pqf.compiler.reduction._draft import Draft, gathered, spelled
+from qiskit_pqf.compiler.reduction._snapping import Snapper
+from qiskit_pqf.compiler.workspace._scratch import Scratch
+from qiskit_pqf.compiler.workspace.adders._circuits import tree_steps
+from qiskit_pqf.compiler.workspace.adders._families import Family, Member
+from qiskit_pqf.compiler.workspace.adders._frontier import Frontier
+from qiskit_pqf.compiler.workspace.adders._stretches import Stretch
+from qiskit_pqf.compiler.workspace.adders._strings import (
+    Axes,
+    Span,
+    Wire,
+    is_negative,
+    move_to,
+    on_wires,
+)
+from qiskit_pqf.compiler.workspace.adders._trees import Tree, Trees
+
+_QUARTER_TURNS = (None, S, Z, SDG)
+
+_HEAVY = 3
+"""Gates spent on moving axes, for each step held back, beyond which those steps are written."""
+
+
+class Supply(Protocol):
+    """The catalysts that a block can use."""
+
+    def offer(self, family: Family) -> tuple[Trees, Mapping[int, int]]:
+        """Return the trees of a family, and the qubit of each catalyst that they count on."""
+
+    def use(self, family: Family, tree: Tree) -> None:
+        """Note that a tree is about to be written."""
+
+    def finish(self, family: Family) -> None:
+        """Note that the stretch has no more rotations of a family."""
+
+
+class Ledger:
+    """What the batches of one block add to its global phase and to its error."""
+
+    def __init__(self, snapper: Snapper) -> None:
+        self._snapper = snapper
+        self._eighths = self._error = 0.0
+        self.added: Counter[tuple[Member, bool]] = Counter()
+        """The rotations that became bits, and whether their axes were negative."""
+        self.left: Counter[tuple[Family, int]] = Counter()
+        """The rotations left in each column."""
+
+    def shortened(self, steps: list[Step], width: int) -> list[Step]:
+        """Return the steps without the Clifford gates that cancel."""
+        draft = gathered(Draft(width, steps), self._snapper)
+        steps, eighths = spelled(draft.items)
+        self._eighths += draft.phase + eighths
+        self._error += draft.error
+        return steps
+
+    def phase(self) -> Angle:
+        """Return the global phase. A tree applies diag(1, e^(iφ)), which is e^(iφ/2)·Rz(φ)."""
+        halves, eighths = Counter(self.left), int(self._eighths)
+        for (member, is_flipped), times in self.added.items():
+            halves[member.family, member.column] -= times
+            eighths += times * (member.quarter_turns if is_flipped else -member.quarter_turns)
+        turns = (family.angle(column) * times for (family, column), times in halves.items())
+        return sum(turns, ZERO) * 0.5 + Angle.of_pi(eighths % 8, 4)
+
+    def error(self) -> float:
+        """Return the error of taking angles as equal."""
+        return self._error + sum(times * member.error for (member, _), times in self.added.items())
+
+
+class _Batch(NamedTuple):
+    """A tree for the rotations that go on wires in place, and for those that need a copy."""
+
+    tree: Tree
+    in_place: list[int]
+    copied: list[int]
+
+
+class Batcher:
+    """Appends the rewritten steps of one stretch to `out`."""
+
+    def __init__(
+        self, stretch: Stretch, scratch: Scratch, supply: Supply, ledger: Ledger, out: list[Step]
+    ) -> None:
+        self._stretch = stretch
+        self._scratch = scratch
+        self._supply = supply
+        self._ledger = ledger
+        self._out = out
+        self._columns = [member.column if member else 0 for member in stretch.members]
+        self._frontier = Frontier(stretch)
+        self._axes = Axes(stretch.steps, 0, stretch.width)
+        self._moving = 0
+        self._unwritten: list[Step | None] = list(stretch.steps)
+
+    def run(self) -> None:
+        """Take the oldest rotation left, with as many ready ones of its family as pay and fit."""
+        frontier = self._frontier
+        remaining: Counter[Family] = Counter()
+        for member, times in Counter(self._stretch.members).items():
+            if member:
+                remaining[member.family] += times
+        for oldest, member in frontier.oldest():
+            family = member.family
+            trees, catalysts = self._supply.offer(family)
+            room = self._scratch.spare(self._stretch.last)
+            looked_at = frontier.ready[family][: trees.reach(room)]
+            if batch := self._choose(oldest, looked_at, trees, room):
+                self._write(family, batch, catalysts)
+                frontier.finish(family, batch.in_place + batch.copied, len(looked_at))
+                remaining[family] -= len(batch.in_place) + len(batch.copied)
+            else:
+                frontier.leave(family)
+                remaining[family] -= 1
+            if not remaining[family]:
+                self._supply.finish(family)
+        self._write_up_to(len(self._unwritten))
+
+    def _choose(self, oldest: int, ready: list[int], trees: Trees, room: int) -> _Batch | None:
+        """Return the best batch that holds the oldest rotation, if there is one."""
+        column_of, own = self._columns.__getitem__, self._columns[oldest]
+        ready = sorted(ready, key=lambda index: abs(column_of(index) - own))
+        size, tree, _ = trees.choose(tuple(map(column_of, ready)), len(ready), room)
+        if all(level.column != own for level in tree.levels):
+            return None
+        self._catch_up(oldest)
+        span, axis_at, places = Span(self._stretch.width), self._axes.at, self._stretch.places
+        in_place: list[int] = []
+        copied: list[int] = []
+        for index in ready:
+            (in_place if span.add(axis_at(places[index])) else copied).append(index)
+            if len(in_place) == size:
+                break
+        if copied:
+            columns = tuple(map(column_of, in_place + copied))
+            size, tree, _ = trees.choose(columns, len(in_place), room)
+            in_place, copied = in_place[:size], copied[: max(0, size - len(in_place))]
+        added = {level.column for level in tree.levels}
+        if own not in added:
+            return None
+        taking_part = ([i for i in part if column_of(i) in added] for part in (in_place, copied))
+        return _Batch(tree, *taking_part)
+
+    def _catch_up(self, oldest: int) -> None:
+        """Write the steps before a rotation, if they hold others or have made the axes long.
+
+        The axes that are known beyond it must then be found again, so other work must pay for that.
+        """
+        axes, place = self._axes, self._stretch.places[oldest]
+        earlier = self._frontier.put_off & (1 << oldest) - 1
+        is_heavy = self._moving > _HEAVY * (axes.reached - axes.start)
+        if (earlier or is_heavy) and axes.reached - place <= place - axes.start + self._moving:
+            self._frontier.put_off ^= earlier
+            self._write_up_to(place)
+            self._axes, self._moving = Axes(self._stretch.steps, place, self._stretch.width), 0
+
+    def _write_up_to(self, end: int) -> None:
+        start = self._axes.start
+        steps = [step for step in self._unwritten[start:end] if step is not None]
+        if len(steps) < end - start:
+            steps = self._ledger.shortened(steps, self._stretch.width)
+        self._out += steps
+
+    def _write_alone(self, index: int) -> None:
+        place = self._stretch.places[index]
+        x, z, _ = axis = self._axes.at(place)
+        move = move_to(x, z, pivot := (x | z).bit_length() - 1)
+        flip = [Fixed(X, (pivot,))] * is_negative(axis)
+        turn = Rotation(self._stretch.steps[place].angle, pivot)
+        self._out += [*move.gates, *flip, turn, *flip, *move.inverse]
+        self._unwritten[place] = None
+        self._moving += len(move.gates)
+
+    def _write(self, family: Family, batch: _Batch, catalysts: Mapping[int, int]) -> None:
+        out, scratch, places = self._out, self._scratch, self._stretch.places
+        indices = batch.in_place + batch.copied
+        for index in self._frontier.needed_by(indices):
+            self._write_alone(index)
+        self._supply.use(family, batch.tree)
+        axes = [self._axes.at(places[index]) for index in indices]
+        moves, wires = on_wires(axes[: len(batch.in_place)])
+        copies = [scratch.take() for _ in batch.copied]
+        for axis, copy in zip(axes[len(batch.in_place) :], copies, strict=True):
+            moves.insert(0, move_to(axis[0], axis[1], copy))
+            wires.append(Wire(copy, is_negative(axis)))
+        start = len(out)
+        for move in moves:
+            out += move.gates
+        self._moving += len(out) - start
+        bits, flips = self._as_bits(indices, wires)
+        carries = [scratch.take() for _ in range(batch.tree.ands)]
+        compute, left, uncompute = tree_steps(batch.tree, bits, catalysts, iter(carries))
+        turns = [Rotation(family.angle(column), qubit) for column, qubit in left]
+        self._ledger.left.update((family, column) for column, _ in left)
+        out += [*flips, *compute, *turns, *uncompute, *flips]
+        scratch.give_back(len(carries))
+        for move in reversed(moves):
+            out += move.inverse
+        out += scratch.release(copies)
+
+    def _as_bits(
+        self, indices: list[int], wires: list[Wire]
+    ) -> tuple[dict[int, list[int]], list[Step]]:
+        """Write the Clifford part of each angle. Return the bits by column, and X for each sign."""
+        bits: dict[int, list[int]] = defaultdict(list)
+        flips: list[Step] = []
+        added = []
+        for index, (qubit, is_flipped) in zip(indices, wires, strict=True):
+            member = self._stretch.members[index]
+            assert member is not None
+            turns = -member.quarter_turns if is_flipped else member.quarter_turns
+            if gate := _QUARTER_TURNS[turns % 4]:
+                self._out.append(Fixed(gate, (qubit,)))
+            if is_flipped != member.is_negated:
+                flips.append(Fixed(X, (qubit,)))
+            bits[member.column].append(qubit)
+            added.append((member, is_flipped))
+            self._unwritten[self._stretch.places[index]] = None
+        self._ledger.added.update(added)
+        return bits, flips

@@ -1,0 +1,179 @@
+"""The Pauli strings that rotations turn about, and Clifford gates that put them on wires."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from qiskit_pqf.compiler.program._fragment import CX, INVERSES, SDG, H, S, X, Y, Z
+from qiskit_pqf.compiler.program._steps import Fixed
+
+Pauli = tuple[int, int, int]
+"""(x, z, k) is i^k·X^x·Z^z, where x and z are masks of qubits."""
+
+
+def _times(first: Pauli, second: Pauli, turns: int = 0) -> Pauli:
+    """Return i^turns·first·second."""
+    x, z, k = first
+    other_x, other_z, other_k = second
+    return x ^ other_x, z ^ other_z, (k + other_k + turns + 2 * (z & other_x).bit_count()) & 3
+
+
+def is_negative(string: Pauli) -> bool:
+    """Say whether a string is minus the product of its letters X, Y and Z."""
+    return bool((string[2] - (string[0] & string[1]).bit_count()) & 2)
+
+
+@lru_cache(maxsize=4)
+def _letters(width: int) -> tuple[list[Pauli], list[Pauli]]:
+    return [(1 << q, 0, 0) for q in range(width)], [(0, 1 << q, 0) for q in range(width)]
+
+
+class Axes:
+    """The axes of the rotations after step `start`, pulled back to there as they are asked for.
+
+    Attributes:
+        start: The position that they are pulled back to.
+        reached: The position up to which they are known.
+    """
+
+    def __init__(self, steps: Sequence[Any], start: int, width: int) -> None:
+        self.start = self.reached = start
+        self._steps = steps
+        self._x, self._z = map(list, _letters(width))
+        self._found: dict[int, Pauli] = {}
+
+    def at(self, place: int) -> Pauli:
+        """Return the axis of the rotation at a position."""
+        if place >= self.reached:
+            self._advance(place + 1)
+        return self._found[place]
+
+    def _advance(self, end: int) -> None:
+        x, z = self._x, self._z
+        for place, (gate, at, *_) in enumerate(self._steps[self.reached : end], self.reached):
+            if gate is CX:
+                control, target = at
+                x[control] = _times(x[control], x[target])
+                z[target] = _times(z[control], z[target])
+            elif gate is H:
+                qubit = at[0]
+                x[qubit], z[qubit] = z[qubit], x[qubit]
+            elif gate is S or gate is SDG:
+                x[at[0]] = _times(x[at[0]], z[at[0]], 3 if gate is S else 1)
+            elif gate is X or gate is Y or gate is Z:
+                if gate is not X:
+                    x[at[0]] = _times(x[at[0]], (0, 0, 2))
+                if gate is not Z:
+                    z[at[0]] = _times(z[at[0]], (0, 0, 2))
+            else:
+                self._found[place] = z[at]
+        self.reached = end
+
+
+class Span:
+    """The products of some strings on `width` qubits."""
+
+    def __init__(self, width: int) -> None:
+        self._width = width
+        self._by_top: dict[int, int] = {}
+
+    def add(self, string: Pauli) -> bool:
+        """Add a string, and say whether it is independent of those before."""
+        rest, by_top = string[0] << self._width | string[1], self._by_top
+        while rest:
+            other = by_top.get(top := rest.bit_length())
+            if other is None:
+                by_top[top] = rest
+                return True
+            rest ^= other
+        return False
+
+
+class Move(NamedTuple):
+    """Gates that turn a product of letters into Z on one qubit, and their inverse."""
+
+    gates: list[Fixed]
+    inverse: list[Fixed]
+
+
+@lru_cache(maxsize=1 << 12)
+def move_to(x: int, z: int, pivot: int) -> Move:
+    """Return the move of a string to `pivot`: one of its qubits, or for a copy another in |0⟩.
+
+    It leaves alone any string that commutes with this one and has no letter on `pivot`.
+    """
+    gates = _to_z(x, z, pivot)
+    for qubit in _qubits((x | z) & ~(1 << pivot)):
+        turn = _to_z(x, z, qubit)
+        gates += [*turn, Fixed(CX, (qubit, pivot)), *_inverse(turn)]
+    return Move(gates, _inverse(gates))
+
+
+class Wire(NamedTuple):
+    """The qubit whose Z has become a string, or minus that string."""
+
+    qubit: int
+    is_negative: bool
+
+
+def on_wires(strings: Sequence[Pauli]) -> tuple[list[Move], list[Wire]]:
+    """Return moves, in order, that put independent commuting strings on wires of their own."""
+    # A string with a qubit that no earlier one has moves there, and so before those others.
+    wires: dict[int, Wire] = {}
+    made: list[tuple[int, int, int]] = []
+    used = 0
+    for index, string in enumerate(strings):
+        x, z, _ = string
+        if fresh := (x | z) & ~used:
+            used |= fresh
+            made.append((x, z, pivot := fresh.bit_length() - 1))
+            wires[index] = Wire(pivot, is_negative(string))
+    made.reverse()
+    if len(made) < len(strings):
+        taken = sum(1 << pivot for _, _, pivot in made)
+        for index, string in enumerate(strings):
+            if index not in wires:
+                x, z, _ = string = _after(string, made)
+                made.append((x, z, pivot := ((x | z) & ~taken).bit_length() - 1))
+                taken |= 1 << pivot
+                wires[index] = Wire(pivot, is_negative(string))
+    return [move_to(*move) for move in made], [wires[index] for index in range(len(strings))]
+
+
+def _after(string: Pauli, moves: Sequence[tuple[int, int, int]]) -> Pauli:
+    """Return a string after the moves of others that it commutes with."""
+    for x, z, pivot in moves:
+        bit = 1 << pivot
+        if not (string[0] | string[1]) & bit:
+            continue
+        # The move takes its own string to Z on the pivot. Unless a string has the same letter
+        # there, or none, it anticommutes with the other letters, and the CNOTs clear its X.
+        own_x, own_z, k = string
+        if x & bit:
+            if z & bit:
+                k -= bool(own_x & bit)
+                own_z ^= own_x & bit
+            k += 2 * bool(own_x & own_z & bit)
+            swapped = (own_x ^ own_z) & bit
+            own_x, own_z = own_x ^ swapped, own_z ^ swapped
+        string = (own_x & ~bit, own_z, (k + 2 * bool(own_x & own_z & bit)) & 3)
+        if own_z & bit:
+            string = _times((x & ~bit, z & ~bit, (x & z & ~bit).bit_count()), string)
+    return string
+
+
+def _to_z(x: int, z: int, qubit: int) -> list[Fixed]:
+    gates = ((), (H,), (), (SDG, H))[(x >> qubit & 1) + 2 * (z >> qubit & 1)]
+    return [Fixed(gate, (qubit,)) for gate in gates]
+
+
+def _inverse(gates: Sequence[Fixed]) -> list[Fixed]:
+    return [Fixed(INVERSES[id(step.operation)], step.qubits) for step in reversed(gates)]
+
+
+def _qubits(mask: int) -> Iterator[int]:
+    while mask:
+        yield (qubit := mask.bit_length() - 1)
+        mask ^= 1 << qubit
