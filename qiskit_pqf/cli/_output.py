@@ -5,9 +5,12 @@ import os
 import secrets
 import shutil
 import sys
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from qiskit_pqf._errors import PQFError
+
+_CHUNK = 1 << 16
 
 
 def print_text(text: str) -> None:
@@ -41,20 +44,34 @@ def check_output(path: str, source: str) -> None:
     raise PQFError(f"Cannot write {path}: {cause}.")
 
 
-def write_output(path: str, data: bytes) -> None:
-    """Write `data` to the file `path`; ``-`` is standard output."""
+def write_output(path: str, data: bytes | Iterable[str]) -> None:
+    """Write bytes, or text as it comes, to the file `path`; ``-`` is standard output."""
+    chunks = [data] if isinstance(data, bytes) else _chunks(data)
     try:
         if path == "-":
-            _write_standard_output(data)
+            for chunk in chunks:
+                _write_standard_output(chunk)
         elif _is_stream(path):
-            Path(path).write_bytes(data)
+            with open(path, "wb") as stream:
+                stream.writelines(chunks)
         else:
-            _replace(Path(os.path.realpath(path)), data)
+            _replace(Path(os.path.realpath(path)), chunks)
     except BrokenPipeError:
         raise
     except OSError as error:
         name = "standard output" if path == "-" else path
         raise PQFError(f"Cannot write {name}: {error.strerror or error}.") from error
+
+
+def _chunks(parts: Iterable[str]) -> Iterator[bytes]:
+    waiting, size = [], 0
+    for part in parts:
+        waiting.append(part)
+        size += len(part)
+        if size >= _CHUNK:
+            yield "".join(waiting).encode()
+            waiting, size = [], 0
+    yield "".join(waiting).encode()
 
 
 def _write_standard_output(data: bytes) -> None:
@@ -72,13 +89,13 @@ def _is_stream(path: str) -> bool:
     )
 
 
-def _replace(target: Path, data: bytes) -> None:
+def _replace(target: Path, chunks: Iterable[bytes]) -> None:
     partial = target.with_name(f".qiskit-pqf-{secrets.token_hex(8)}.partial")
     try:
         with partial.open("xb") as stream:
             if target.exists():
                 shutil.copymode(target, partial)
-            stream.write(data)
+            stream.writelines(chunks)
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(target)

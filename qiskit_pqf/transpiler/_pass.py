@@ -66,8 +66,7 @@ def compile_dag(
     )
     listing = emit(planned, pool, not options.qubits_initially_zero)
     if options.compact:
-        compact = Compact(listing)
-        compact.check_size(options.max_gates)
+        compact = Compact(listing, options.max_gates)
         compiled = build_dag(compact.listing, pool, compact.gates)
     elif target is not None and translates_piecewise(target, BASES[options.basis]):
         compiled = build_dag(listing, pool, rewrite=Translator(target))

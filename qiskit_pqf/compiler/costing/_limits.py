@@ -18,6 +18,7 @@ from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block, Measured
 from qiskit_pqf.protocols._options import MIN_EPSILON
 from qiskit_pqf.protocols._plan import Plan
+from qiskit_pqf.protocols._synthesis import fold
 from qiskit_pqf.protocols._typical import typical_count
 
 _SAMPLE = 8
@@ -82,7 +83,7 @@ def check_excerpts(
         forecasts.append(scale * _forecast(reduce(excerpt), each, limit / scale))
         if forecasts[-1] <= limit:
             return
-    raise _too_large(_about(min(forecasts)), room.max_gates)
+    raise too_large(_about(min(forecasts)), room.max_gates)
 
 
 def check_forecast(block: Block, options: Options, room: Room) -> None:
@@ -93,20 +94,23 @@ def check_forecast(block: Block, options: Options, room: Room) -> None:
         _check_no_ancilla(
             any(plan.needs_ancilla for plan in _sample(block, options)), options, room
         )
-    if room.max_gates is None or options.workspace or options.compact:
+    if room.max_gates is None or options.workspace:
         return
     limit = _FORECAST_MARGIN * room.max_gates
     is_long = inexact_angles(block, options).total() > _SAMPLE
     if is_long and (forecast := _forecast(block, options, limit)) > limit:
-        raise _too_large(_about(forecast), room.max_gates)
+        raise too_large(_about(forecast), room.max_gates)
 
 
 def check_planned(planned: Planned, options: Options, room: Room) -> None:
     """Raise a `PQFError` if the planned circuit is past `max_gates`, or has no room to run."""
     if not room.has_ancilla(planned.block):
         _check_no_ancilla(bool(planned.borrowers(planned.block)), options, room)
-    if room.max_gates is not None and (size := _size(planned, planned.block)) > room.max_gates:
-        raise _too_large(f"{size:,}", room.max_gates)
+    # A compact circuit is measured when its gates are named.
+    if room.max_gates is None or options.compact:
+        return
+    if (size := _size(planned, planned.block)) > room.max_gates:
+        raise too_large(f"{size:,}", room.max_gates)
 
 
 def _size(planned: Planned, block: Block) -> int:
@@ -121,6 +125,10 @@ def _forecast(block: Block, options: Options, limit: float) -> float:
     """Return the likely number of instructions; or a ceiling on it, if that is within `limit`."""
     rotations, epsilon = inexact_angles(block, options).total(), rotation_epsilon(block, options)
     others = sum(len(part.steps) for part in block.walk()) - rotations
+    if options.compact:
+        # Each use is one instruction at least, and angles that fold together can share their gates.
+        others += rotations
+        rotations = len({fold(angle).angle for angle in inexact_angles(block, options)})
     count = max(1.0, typical_count(options.for_rotation(epsilon, mixing=False)))
     ceiling = others + rotations * (options.rounds + 1) * _MAX_GATES_PER_COUNT * count
     if ceiling <= limit or not rotations:
@@ -154,7 +162,8 @@ def _about(size: float) -> str:
     return f"about {float(f'{size:.2g}'):,.0f}"
 
 
-def _too_large(size: str, max_gates: int) -> PQFError:
+def too_large(size: str, max_gates: int) -> PQFError:
+    """Return the refusal of a circuit of this size."""
     return PQFError(
         f"The compiled circuit would hold {size} instructions, past the limit "
         f"max_gates={max_gates:,}. Raise max_gates, or call qiskit_pqf.estimate, "

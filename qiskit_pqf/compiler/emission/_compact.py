@@ -9,11 +9,11 @@ from functools import cached_property
 
 from qiskit.circuit import Gate, QuantumCircuit
 
-from qiskit_pqf._errors import PQFError
 from qiskit_pqf.circuits._emit import spell
 from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.circuits._private import extend
-from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece, Placed, walk
+from qiskit_pqf.compiler.costing._limits import too_large
+from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece, Placed, size_of
 from qiskit_pqf.protocols._schedule import Read, Run, Schedule, Stroke
 
 _MIN_GATES = 4
@@ -26,25 +26,21 @@ class Compact:
     Attributes:
         listing: The listing.
         definitions: The run that each name stands for, on its own qubits 0, 1, …
-        size: The number of instructions, with each definition counted once.
     """
 
-    def __init__(self, listing: Listing) -> None:
+    def __init__(self, listing: Listing, max_gates: int) -> None:
+        """Name the runs.
+
+        Raises:
+            PQFError: If the instructions, with each definition once, are more than `max_gates`.
+        """
         self.definitions: dict[str, Run] = {}
         self._names: dict[tuple[Stroke, ...], str] = {}
         self._schedules: dict[Schedule, Schedule] = {}
         self.listing = self._listing(listing)
-        self.size = sum(p.schedule.size if type(p) is Placed else 1 for p in walk(self.listing))
-        self.size += sum(run.size for run in self.definitions.values())
-
-    def check_size(self, max_gates: int) -> None:
-        """Raise a `PQFError` if the result holds more instructions than this."""
-        if self.size > max_gates:
-            raise PQFError(
-                f"The compact circuit would hold {self.size:,} instructions, past the limit "
-                f"max_gates={max_gates:,}. Raise max_gates, or call qiskit_pqf.estimate, "
-                "which gives the cost without building the circuit."
-            )
+        size = size_of(self.listing) + sum(run.size for run in self.definitions.values())
+        if size > max_gates:
+            raise too_large(f"{size:,}", max_gates)
 
     @cached_property
     def gates(self) -> dict[str, Gate]:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from qiskit.circuit import ControlFlowOp, QuantumCircuit
 
-from qiskit_pqf.compiler.program._steps import Fixed, Odds
+from qiskit_pqf.compiler.program._steps import Fixed, Odds, passes
 from qiskit_pqf.protocols._schedule import Schedule
 
 
@@ -55,3 +55,15 @@ def walk(listing: Listing) -> Iterator[Piece]:
         if type(piece) is Nested:
             for body in piece.bodies:
                 yield from walk(body)
+
+
+def size_of(listing: Listing, unrolled: bool = False) -> int:
+    """Return the number of instructions, with each pass of a ``for`` loop if `unrolled`."""
+    size = 0
+    for piece in listing.pieces():
+        if type(piece) is Nested:
+            body = 1 + sum(size_of(body, unrolled) for body in piece.bodies)
+            size += body * passes(piece.operation) if unrolled else body
+        else:
+            size += piece.schedule.size if type(piece) is Placed else 1
+    return size

@@ -1,0 +1,1 @@
+"""Write a compiled circuit as text, piece by piece, without building it."""

@@ -1,0 +1,192 @@
+"""Write OpenQASM 2, where an ``if`` holds one statement and compares a whole register."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from qiskit.circuit import BoxOp, Clbit, ForLoopOp, IfElseOp
+from qiskit.circuit.classical import expr
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
+from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece, Placed, size_of, walk
+from qiskit_pqf.compiler.emission._pool import Pool
+from qiskit_pqf.compiler.program._steps import passes
+from qiskit_pqf.files.writing._qasm2_names import Names
+from qiskit_pqf.files.writing._statements import Statements, is_plain, undefined_gates
+from qiskit_pqf.protocols._schedule import Run
+
+_IN_WORDS = {
+    "while_loop": "while loop",
+    "switch_case": "switch",
+    "break_loop": "break",
+    "continue_loop": "continue",
+    "store": "assignment",
+}
+
+
+class _Statements(Statements):
+    def measure(self, qubit: str, clbit: str) -> str:
+        return f"measure {qubit} -> {clbit};"
+
+    def read(self, qubit: str, flag: str) -> str:
+        return self.measure(qubit, f"{flag}[0]")
+
+    def if_flag(self, flag: str, statements: Iterable[str]) -> Iterable[str]:
+        return [f"if({flag}==1) {statement}" for statement in statements]
+
+
+class _Test(NamedTuple):
+    """That the register with these clbits of the circuit holds a value."""
+
+    clbits: tuple[int, ...]
+    value: int
+
+
+class _Scope(NamedTuple):
+    """The circuit's bits that a body's stand for, and the test that it runs under."""
+
+    qubits: Sequence[int]
+    clbits: Sequence[int]
+    test: _Test | None = None
+
+
+def qasm2_text(
+    listing: Listing, pool: Pool, definitions: Mapping[str, Run], max_gates: int
+) -> Iterator[str]:
+    """Return the program in parts, which are made as they are read.
+
+    Raises:
+        PQFError: At once, if the circuit has no such form, or its loops unroll past `max_gates`.
+    """
+    if listing.shell.num_vars or listing.shell.num_stretches:
+        raise _no_form("it has no variables")
+    names = Names(listing.shell, pool, definitions)
+    whole = _Scope(range(len(names.qubits)), range(len(names.clbits)))
+    if (size := size_of(listing, unrolled=True)) > max_gates:
+        raise PQFError(
+            f"OpenQASM 2 has no loops, and written out the result would hold {size:,} "
+            f"instructions, past the limit of {max_gates:,}. Raise --max-gates, or use "
+            "--format qasm3."
+        )
+    for _ in _flatten(listing, whole, names):
+        pass
+    schedules = {piece.schedule for piece in walk(listing) if type(piece) is Placed}
+    own = undefined_gates(schedules, definitions.values())
+    renamed = {name: names.claim(name) for name in own}
+    statements = _Statements(renamed)
+
+    def parts() -> Iterator[str]:
+        yield 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
+        for name in own:
+            gate = NON_CLIFFORD_GATES[name]
+            kind = "u1" if gate.phase else f"r{'xyz'[gate.axis]}"
+            yield f"gate {renamed[name]} q0 {{ {kind}({float(gate.angle)!r}) q0; }}\n"
+        for name, run in definitions.items():
+            yield statements.definition(name, run)
+        yield from names.declarations
+        for piece, (qubits, clbits, test) in _flatten(listing, whole, names):
+            piece = piece._replace(
+                qubits=tuple([qubits[index] for index in piece.qubits]),
+                clbits=tuple([clbits[index] for index in piece.clbits]),
+            )
+            prefix = "" if test is None else f"if({names.registers[test.clbits]}=={test.value}) "
+            # A flag goes by the name of its register, which is what an if takes.
+            bits = names.owners if type(piece) is Placed else names.clbits
+            yield statements.text(piece, names.qubits, bits, prefix)
+
+    return parts()
+
+
+def _flatten(listing: Listing, scope: _Scope, names: Names) -> Iterator[tuple[Piece, _Scope]]:
+    """Yield each plain piece, with loops unrolled."""
+    for piece in listing.pieces():
+        if isinstance(piece, Nested):
+            yield from _flatten_flow(piece, listing, scope, names)
+        elif not isinstance(piece, Placed) and not is_plain(piece):
+            raise _lacks(piece.operation.name)
+        elif isinstance(piece, Placed) and piece.clbits and scope.test is not None:
+            raise _no_form(
+                "it has no if inside another if, and a rotation needs one unless the if around it "
+                "holds only gates"
+            )
+        elif not isinstance(piece, Placed) and piece.operation.name == "barrier":
+            yield piece, scope._replace(test=None)
+        else:
+            yield piece, scope
+
+
+def _flatten_flow(
+    flow: Nested, outer: Listing, scope: _Scope, names: Names
+) -> Iterator[tuple[Piece, _Scope]]:
+    operation = flow.operation
+    inner = scope._replace(
+        qubits=[scope.qubits[index] for index in flow.qubits],
+        clbits=[scope.clbits[index] for index in flow.clbits],
+    )
+    if isinstance(operation, ForLoopOp | BoxOp):
+        for _ in range(passes(operation)):
+            yield from _flatten(flow.bodies[0], inner, names)
+        return
+    if not isinstance(operation, IfElseOp):
+        raise _lacks(operation.name)
+    if scope.test is not None:
+        raise _no_form("it has no if inside another if")
+    numbers = dict(zip(outer.shell.clbits, scope.clbits, strict=False))
+    test, is_stale = _test(operation.condition, numbers), False
+    if test.clbits not in names.registers:
+        raise _no_form(
+            f"an if compares a whole register, and {names.clbits[test.clbits[0]]} is only a part "
+            "of one"
+        )
+    for side, body in enumerate(flow.bodies):
+        tested = inner._replace(test=_negated(test) if side else test)
+        for piece, where in _flatten(body, tested, names):
+            if is_stale:
+                raise _no_form(
+                    f"each gate tests {names.registers[test.clbits]} anew, and this if measures "
+                    "into it before its end"
+                )
+            is_stale = any(where.clbits[index] in test.clbits for index in piece.clbits)
+            yield piece, where
+
+
+def _test(condition: expr.Expr | tuple, numbers: Mapping[Clbit, int]) -> _Test:
+    """Return the condition as one comparison for equality."""
+    match condition:
+        case (bits, value):
+            return _Test(_clbits(expr.lift(bits), numbers), int(value))
+        case expr.Unary(op=expr.Unary.Op.LOGIC_NOT | expr.Unary.Op.BIT_NOT):
+            return _negated(_test(condition.operand, numbers))
+        case expr.Binary(op=expr.Binary.Op.EQUAL | expr.Binary.Op.NOT_EQUAL):
+            left, right = condition.left, condition.right
+            bits, value = (right, left) if isinstance(left, expr.Value) else (left, right)
+            if isinstance(value, expr.Value):
+                test = _Test(_clbits(bits, numbers), int(value.value))
+                return test if condition.op == expr.Binary.Op.EQUAL else _negated(test)
+    return _negated(_Test(_clbits(condition, numbers), 0))
+
+
+def _clbits(node: expr.Expr, numbers: Mapping[Clbit, int]) -> tuple[int, ...]:
+    if isinstance(node, expr.Cast) and len(bits := _clbits(node.operand, numbers)) == 1:
+        return bits
+    if isinstance(node, expr.Index) and isinstance(node.index, expr.Value):
+        return (_clbits(node.target, numbers)[node.index.value],)
+    if isinstance(node, expr.Var) and not node.standalone:
+        return tuple(numbers[b] for b in ([node.var] if isinstance(node.var, Clbit) else node.var))
+    raise _no_form("an if can only ask whether a register equals a number")
+
+
+def _negated(test: _Test) -> _Test:
+    if len(test.clbits) > 1 or test.value > 1:
+        raise _no_form("it has no else and no != for a register of several bits")
+    return test._replace(value=1 - test.value)
+
+
+def _lacks(name: str) -> PQFError:
+    return _no_form(f"it has no {_IN_WORDS.get(name, name)}")
+
+
+def _no_form(reason: str) -> PQFError:
+    return PQFError(f"The result cannot be written in OpenQASM 2: {reason}. Use --format qasm3.")
