@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from qiskit.circuit import Gate, IfElseOp, Reset
+from qiskit.circuit import Barrier, Gate, IfElseOp, Reset
 
 from qiskit_pqf.compiler.costing._planning import Planned
 from qiskit_pqf.compiler.program._steps import Fixed, Flow, Measured
 
 
 def is_spread(flow: Flow, planned: Planned) -> bool:
-    """Say whether this is an ``if`` whose rotations measure, and whose bodies allow the move."""
-    return any(map(planned.borrowers, flow.bodies)) and _holds_only_gates(flow)
+    """Say whether this is an ``if`` whose rotations or gadgets measure, and that allows the move.
+
+    A workspace qubit that a body measures holds |0⟩ before it, as an ancilla does.
+    """
+    steps = (step for body in flow.bodies for part in body.walk() for step in part.steps)
+    measures = any(map(planned.borrowers, flow.bodies)) or Measured in map(type, steps)
+    return measures and _holds_only_gates(flow)
 
 
 def _holds_only_gates(flow: Flow) -> bool:
@@ -23,8 +28,6 @@ def _holds_only_gates(flow: Flow) -> bool:
         for step in body.steps:
             if isinstance(step, Flow) and not isinstance(step.operation, IfElseOp):
                 return False
-            if isinstance(step, Fixed) and not isinstance(step.operation, Gate | Reset):
-                return False
-            if isinstance(step, Measured):
+            if isinstance(step, Fixed) and not isinstance(step.operation, Gate | Reset | Barrier):
                 return False
     return True

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from qiskit.circuit import BoxOp, Clbit, ForLoopOp, IfElseOp
-from qiskit.circuit.classical import expr
+from qiskit.circuit.classical import expr, types
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
@@ -38,10 +38,11 @@ class _Statements(Statements):
 
 
 class _Test(NamedTuple):
-    """That the register with these clbits of the circuit holds a value."""
+    """Whether the register with these clbits of the circuit holds a value, or else does not."""
 
     clbits: tuple[int, ...]
     value: int
+    is_equal: bool = True
 
 
 class _Scope(NamedTuple):
@@ -141,8 +142,10 @@ def _flatten_flow(
             "of one"
         )
     for side, body in enumerate(flow.bodies):
-        tested = inner._replace(test=_negated(test) if side else test)
-        for piece, where in _flatten(body, tested, names):
+        tested = _negated(test) if side else test
+        for piece, where in _flatten(body, inner._replace(test=tested), names):
+            if not tested.is_equal:
+                raise _no_form("it has no else and no != for a register of several bits")
             if is_stale:
                 raise _no_form(
                     f"each gate tests {names.registers[test.clbits]} anew, and this if measures "
@@ -153,12 +156,14 @@ def _flatten_flow(
 
 
 def _test(condition: expr.Expr | tuple, numbers: Mapping[Clbit, int]) -> _Test:
-    """Return the condition as one comparison for equality."""
+    """Return the condition as one comparison with a number."""
     match condition:
         case (bits, value):
             return _Test(_clbits(expr.lift(bits), numbers), int(value))
-        case expr.Unary(op=expr.Unary.Op.LOGIC_NOT | expr.Unary.Op.BIT_NOT):
+        case expr.Unary(op=expr.Unary.Op.LOGIC_NOT):
             return _negated(_test(condition.operand, numbers))
+        case expr.Cast(type=types.Bool()):
+            return _test(condition.operand, numbers)
         case expr.Binary(op=expr.Binary.Op.EQUAL | expr.Binary.Op.NOT_EQUAL):
             left, right = condition.left, condition.right
             bits, value = (right, left) if isinstance(left, expr.Value) else (left, right)
@@ -180,7 +185,7 @@ def _clbits(node: expr.Expr, numbers: Mapping[Clbit, int]) -> tuple[int, ...]:
 
 def _negated(test: _Test) -> _Test:
     if len(test.clbits) > 1 or test.value > 1:
-        raise _no_form("it has no else and no != for a register of several bits")
+        return test._replace(is_equal=not test.is_equal)
     return test._replace(value=1 - test.value)
 
 
