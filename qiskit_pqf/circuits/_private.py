@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from qiskit.circuit import Bit, CircuitInstruction, Operation, QuantumCircuit, Register
+from qiskit.circuit import Bit, CircuitInstruction, Operation, QuantumCircuit, Qubit, Register
 from qiskit.circuit.library import StatePreparation
 
 
@@ -12,6 +12,11 @@ def extend(circuit: QuantumCircuit, more: Iterable[CircuitInstruction]) -> Quant
     """Append instructions on the circuit's own bits, without the checks that make `append` slow."""
     circuit._data.extend(more)
     return circuit
+
+
+def add_bit(circuit: QuantumCircuit, bit: Bit) -> None:
+    """Add a new qubit or bit. Each call of `add_bits` takes time in all the circuit's bits."""
+    (circuit._data.add_qubit if isinstance(bit, Qubit) else circuit._data.add_clbit)(bit)
 
 
 def instructions_of(circuit: QuantumCircuit) -> Sequence[CircuitInstruction]:
@@ -28,6 +33,11 @@ def standard_name(operation: Operation) -> str | None:
     """Return the name of the standard gate whose class this has, whatever it is called itself."""
     standard = getattr(operation, "_standard_gate", None)
     return None if standard is None else standard.name
+
+
+def standard_tag(operation: Operation) -> object | None:
+    """Return what ``CircuitInstruction.from_standard`` takes for a gate of this class."""
+    return getattr(operation, "_standard_gate", None)
 
 
 def is_directive(operation: Operation) -> bool:

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from qiskit import QuantumCircuit, QuantumRegister, qasm2
-from qiskit.circuit import Barrier, CircuitInstruction, Gate, Qubit
+from qiskit.circuit import Barrier, CircuitInstruction, Clbit, Gate, Qubit
 from qiskit.circuit import library as lib
 
 from qiskit_pqf.circuits import _private
@@ -48,6 +48,19 @@ def test_standard_name():
     assert _private.standard_name(lib.RZGate(0.3).copy("other")) == "rz"
     assert _private.standard_name(lib.CXGate(ctrl_state=0)) == "cx"
     assert _private.standard_name(Gate("rz", 1, [0.3])) is None
+
+
+def test_standard_tag():
+    tag, qubit = _private.standard_tag(lib.RZGate(0)), Qubit()
+    instruction = CircuitInstruction.from_standard(tag, [qubit], [0.3])
+    assert instruction == CircuitInstruction(lib.RZGate(0.3), [qubit])
+
+
+def test_add_bit():
+    circuit, qubit, clbit = QuantumCircuit(1, 2), Qubit(), Clbit()
+    _private.add_bit(circuit, qubit)
+    _private.add_bit(circuit, clbit)
+    assert (circuit.qubits[1:], circuit.clbits[2:]) == ([qubit], [clbit])
 
 
 def test_is_directive():

@@ -7,7 +7,7 @@ import pytest
 from qiskit import qasm2, qasm3
 
 from qiskit_pqf import PQFError
-from qiskit_pqf.files.reading.semantics._program import Program
+from qiskit_pqf.files.reading.semantics import _program
 from tests.files.reading.programs import THREE, TWO
 
 GATES = {
@@ -32,6 +32,7 @@ class Writer:
             return self.pick([repr(number), f"{number:.2e}", f"{number:.0f}.5", "pi", ".5", "3."])
         left, right = self.angle(depth - 1), self.angle(depth - 1)
         forms = ["{} + {}", "{}-({})", "{}*{}", "{} / 7", "-{}", "({}) * 2", "(({})) - pi/2*{}"]
+        forms += ["pi*{}", "-3*pi/8", "-{}*pi/3"]
         if self.version == 2:
             forms += ["-({})^2", "cos({})", "1/3*{}", "2^-2^2*{}"]
         return self.pick(forms).format(left, right).replace("--", "- -")
@@ -60,6 +61,7 @@ class Writer:
         test = self.pick([f"c[{bit}]", f"!c[{bit}]", f"c == {bit}"])
         first, second = (self.body(depth - 1) for _ in range(2))
         flows = [f"if ({test}) {first}", f"if ({test}) {first} else {second}"]
+        others.append(f"c[{bit}] = measure q[0];")
         return self.pick([*others, *flows * 2, f"while ({test}) {first}", "c = measure q;"])
 
     def body(self, depth):
@@ -124,7 +126,7 @@ def test_a_mistyped_program_is_read_or_refused_alike_without_the_short_cut(
         program = program[:at] + rng.choice(["", *"()[]{};,-1 qc."]) + program[at + 1 :]
         quick = outcome(program)
         with monkeypatch.context() as patch:
-            patch.setattr(Program, "_plain_gate", lambda *_: None)
+            patch.setattr(_program, "plain_instruction", lambda *_: None)
             assert outcome(program) == quick, program
         refused += isinstance(quick, str)
     assert 30 < refused < 80

@@ -102,6 +102,8 @@ def circuit_of(*gates, width=3):
         ("const int[32] n = 5; const uint[2] m = n / 2; x q[m];", [("x", 2)]),
         ("const float[32] t = 0.1; rx(1e6 * t) q[0];", [("rx", 1e6 * float(np.float32(0.1)), 0)]),
         ("const angle[3] t = -0.8; crz(t) q[0], q[1];", [("crz", 7 * math.pi / 4, 0, 1)]),
+        ("rx(pi) q[0]; { float pi = 0.5; rx(pi) q[0]; }", [("rx", math.pi + 0.5, 0)]),
+        ("rx(6/2) q[0]; rx(-2*3/4.0) q[0]; rx(3*0.5/4) q[0];", [("rx", 1.875, 0)]),
         ("float a = 0.1; rx(a) q[0]; a *= 3; rx(a) q[0];", [("rx", 0.4, 0)]),
         ("int i = 0; while (i < 2) { x q[i]; i += 1; } h q[i];", [("x", [0, 1]), ("h", 2)]),
         ("uint[3] a = 6; for uint i in [0:2] if (bool(a[i])) x q[i];", [("x", [1, 2])]),

@@ -54,6 +54,8 @@ def test_a_fault_is_refused_with_its_line(read, head, body, cause):
         (THREE + "ms(0.1, 0.2, 0.3) q[0], q[1];", "ambiguous: Braket .* IonQ"),
         (THREE + "rz(3/4*pi) q[0];", r"division of integers.*3\.0/4"),
         (THREE + "rz(pi/(2^3)) q[0];", r"Write \*\* for a power"),
+        (THREE + "rz(3*5/2) q[0];", "15/2 is a division of integers"),
+        (THREE + "bit[9000] w; for int i in [0:2000] if (w == i) x q;", "10,000,000"),
         (THREE + "x q[-1/2];", "different ways"),
         (THREE + "ctrl(1000000000) @ x q[0], q[1];", "more controls than qubits"),
         ("OPENQASM 3;\n\n\nx $1000000000;", "past the limit"),

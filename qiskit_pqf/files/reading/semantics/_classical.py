@@ -14,6 +14,7 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.classical import expr, types
 
+from qiskit_pqf.circuits._private import add_bit
 from qiskit_pqf.files.reading._limits import Fault
 from qiskit_pqf.files.reading.semantics._blocks import Flow
 from qiskit_pqf.files.reading.semantics._numbers import convert
@@ -47,7 +48,7 @@ def declare(state: State, node: nodes.Declaration) -> None:
     state.declare(node.name, variable)
     if kind == "qubit":
         state.require_top("a qubit")
-        if state.has_physical_qubits:
+        if state.physical_qubits:
             raise Fault("declared qubits cannot be mixed with physical ones such as $0.")
         variable.value = new_bits(state, Qubit, node.name, size)
     elif node.role == "input":
@@ -100,7 +101,7 @@ def new_bits(state: State, kind: type, name: str, size: int | None) -> Any:
     state.make_room(1 if size is None else size)
     state.effects += 1
     if size is None:
-        state.circuit.add_bits([bit := kind()])
+        add_bit(state.circuit, bit := kind())
         return bit
     register = QuantumRegister if kind is Qubit else ClassicalRegister
     state.circuit.add_register(bits := register(size, _own_name(state, name)))

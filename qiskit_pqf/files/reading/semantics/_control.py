@@ -207,6 +207,8 @@ def _add_test(
     is_plain = isinstance(condition, Equals)
     condition = tuple(condition) if is_plain else lifted(condition, types.Bool())
     read = condition[0] if is_plain else condition
+    # Qiskit keeps a copy of every bit that a condition reads.
+    state.spend(width_of(read))
     state.out.append(Flow(partial(kind, condition), bodies, [read], is_loop))
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from qiskit.circuit import Delay, Gate, Operation, QuantumCircuit, library
 
+from qiskit_pqf.circuits._private import standard_tag
+
 
 @dataclass(frozen=True)
 class GateKind:
@@ -16,6 +18,7 @@ class GateKind:
         at: The offset of the file's own definition; -1 for a known gate.
         cost: What one use counts towards the limit on operations.
         depth: How deep definitions nest in it.
+        standard: Qiskit's own tag for it, from which an instruction is built faster.
     """
 
     make: Callable[..., Operation]
@@ -24,6 +27,7 @@ class GateKind:
     at: int = -1
     cost: int = 1
     depth: int = 0
+    standard: object = None
 
 
 def defined_gate(name: str, angles: tuple[float, ...], definition: QuantumCircuit) -> Gate:
@@ -80,7 +84,7 @@ def _add_xxyyzz(circuit: QuantumCircuit, α: float, β: float, γ: float) -> Non
 
 
 _QISKIT = {
-    name: GateKind(gate.base_class, len(gate.params), gate.num_qubits)
+    name: GateKind(gate.base_class, len(gate.params), gate.num_qubits, standard=standard_tag(gate))
     for name, gate in library.get_standard_gate_name_mapping().items()
     if isinstance(gate, Gate)
 }

@@ -1,30 +1,26 @@
-"""A whole program, statement by statement, with a short cut for plain gate statements."""
+"""A whole program, statement by statement."""
 
-import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from qiskit.circuit import CircuitInstruction, Clbit, QuantumCircuit, Qubit
+from qiskit.circuit import Clbit, QuantumCircuit
 from qiskit.circuit.exceptions import CircuitError
 
 from qiskit_pqf.files.reading._limits import Fault
 from qiskit_pqf.files.reading.semantics import _classical as classical
 from qiskit_pqf.files.reading.semantics import _control as control
 from qiskit_pqf.files.reading.semantics import _quantum as quantum
-from qiskit_pqf.files.reading.semantics._blocks import Item, add_items
-from qiskit_pqf.files.reading.semantics._gates import claim_name, define_gate, find_gate
-from qiskit_pqf.files.reading.semantics._known_gates import KNOWN
+from qiskit_pqf.files.reading.semantics._blocks import add_items
+from qiskit_pqf.files.reading.semantics._gates import claim_name, define_gate
+from qiskit_pqf.files.reading.semantics._plain import plain_instruction
 from qiskit_pqf.files.reading.semantics._state import State
-from qiskit_pqf.files.reading.semantics._values import Measured, angle_of, evaluate
+from qiskit_pqf.files.reading.semantics._values import Measured
 from qiskit_pqf.files.reading.syntax import _nodes as nodes
 from qiskit_pqf.files.reading.syntax._statements import Parser
 
-_PLAIN_GATE = re.compile(r"\s*(\w+)\s*(\(.*\)|(?<=\s))([^()]+)", re.DOTALL)
-_PLAIN_ANGLE = re.compile(r"\((-?[0-9]{1,20}\.[0-9]*(?:[eE]-[0-9]+)?)\)")
-_PLAIN_QUBIT = re.compile(r"\s*(?:([^\W\d]\w*)(?:\[([0-9]{1,9})\])?|(\$[0-9]+))\s*")
 _REMEMBERED = 1 << 17
-_MOST_REMEMBERED_COST = 1000
+_SMALL_COST = 1000
 """A larger statement is worked out each time, so that it meets the limit before it is built."""
 
 
@@ -35,7 +31,6 @@ class Program(State):
         super().__init__(code, version, bindings)
         # Loops, gates and subroutines come back to the same text.
         self._parsed = lru_cache(1 << 12)(self._parse)
-        self._parsed_angles = lru_cache(1 << 12)(self._parse_angles)
 
     def read(self) -> QuantumCircuit:
         """Return the circuit.
@@ -79,70 +74,24 @@ class Program(State):
     def _run(self, run: nodes.Run) -> None:
         """Work each distinct statement out once, for as long as names keep their meaning."""
         scope, out, stop = self.scope, self.out, run.at
+        if len(scope.meanings) > _REMEMBERED:
+            scope.meanings.clear()
         for text in self.code[run.at : run.stop - 1].split(";"):
             stop += len(text) + 1
             meanings = scope.meanings
-            known = meanings.get(text) or self._plain_gate(text)
+            known = meanings.get(text)
+            if known is None and (instruction := plain_instruction(self, text)) is not None:
+                known = meanings[text] = ((instruction,), 1)
             if known is not None:
                 out += known[0]
                 self.operations += known[1]
                 continue
             start, effects, operations = len(out), self.effects, self.operations
             self.execute(self._parsed(stop - len(text) - 1, stop))
-            if effects == self.effects and meanings is scope.meanings:
-                self._remember(text, out[start:], self.operations - operations)
+            cost = self.operations - operations
+            if effects == self.effects and meanings is scope.meanings and cost <= _SMALL_COST:
+                meanings[text] = (out[start:], cost)
         self.spend(0)
-
-    def _remember(self, text: str, items: list[Item], cost: int) -> Any:
-        meanings = self.scope.meanings
-        if len(meanings) > _REMEMBERED:
-            meanings.clear()
-        if cost <= _MOST_REMEMBERED_COST:
-            meanings[text] = (items, cost)
-        return items, cost
-
-    def _plain_gate(self, text: str) -> Any:
-        """Read one gate on single qubits, or return None and leave `text` to the parser."""
-        match = _PLAIN_GATE.fullmatch(text)
-        if match is None:
-            return None
-        name, angles, operands = match.groups()
-        if name in self.subroutines or not (name in self.gates or name in KNOWN):
-            return None
-        try:
-            kind, meanings = find_gate(self, name), self.scope.meanings
-            # A key in a tuple is an operand, and not a statement.
-            qubits = [meanings.get((part,)) or self._qubit(part) for part in operands.split(",")]
-            if number := _PLAIN_ANGLE.fullmatch(angles):
-                values = [float(number[1])]
-            else:
-                values = [angle_of(self, node) for node in self._parsed_angles(angles)]
-            if (len(values), len(qubits)) != (kind.angles, kind.qubits) or kind.cost > 1:
-                return None
-            if len(qubits) > 1 and len(set(qubits)) < len(qubits):
-                return None
-            return self._remember(text, [CircuitInstruction(kind.make(*values), qubits)], 1)
-        except (Fault, ArithmeticError, CircuitError, RecursionError) as error:
-            if getattr(error, "at", None) is None:
-                return None
-            raise
-
-    def _parse_angles(self, text: str) -> list[nodes.Expression]:
-        parser = Parser(text or "()", self.version)
-        try:
-            angles = parser.arguments()
-            return angles if parser.kind == "end" else parser.refuse("a qubit")
-        except Fault as fault:
-            raise Fault(str(fault)) from None
-
-    def _qubit(self, text: str) -> Qubit:
-        if match := _PLAIN_QUBIT.fullmatch(text):
-            name = match[1] or match[3]
-            value = evaluate(self, nodes.Index(name, int(match[2])) if match[2] else name)
-            if isinstance(value, Qubit):
-                self.scope.meanings[text,] = value
-                return value
-        raise Fault("this is not one qubit.")
 
     def _block(self, block: nodes.Block) -> None:
         with self.inside():

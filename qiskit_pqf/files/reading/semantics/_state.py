@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import QuantumCircuit, Qubit
 
 from qiskit_pqf.files.reading._limits import MAX_BITS, MAX_OPERATIONS, Fault
 from qiskit_pqf.files.reading.semantics._blocks import Item
@@ -109,7 +109,8 @@ class State(ABC):
         self.sizes: dict[str, int] = {}
         self.exits: list[Exit] = []
         self.level = self.effects = self.operations = 0
-        self.has_include = self.has_physical_qubits = False
+        self.physical_qubits: list[Qubit] = []
+        self.has_include = self.redefines_pi = False
 
     @abstractmethod
     def execute(self, statement: nodes.Statement) -> None:
@@ -141,6 +142,7 @@ class State(ABC):
             raise Fault(f"'{name}' is already defined.")
         self.scope.names[name] = variable
         self.scope.meanings = {}
+        self.redefines_pi |= name == "pi"
 
     def require_top(self, what: str) -> None:
         """Refuse `what` anywhere but outside all blocks."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from qiskit.circuit import ClassicalRegister, Clbit, QuantumRegister, Qubit
 from qiskit.circuit.classical import expr, types
 
+from qiskit_pqf.circuits._private import add_bit
 from qiskit_pqf.files.reading._limits import MAX_BITS, Fault
 from qiskit_pqf.files.reading.semantics import _numbers as numbers
 from qiskit_pqf.files.reading.semantics import _run_time as run_time
@@ -168,14 +169,15 @@ def _named(state: State, name: str) -> Any:
 
 
 def _physical_qubit(state: State, name: str) -> Qubit:
-    circuit = state.circuit
-    if circuit.num_qubits and not state.has_physical_qubits:
+    qubits = state.physical_qubits
+    if state.circuit.num_qubits > len(qubits):
         raise Fault(f"{name} is a physical qubit, and cannot be mixed with declared ones.")
     if len(name) > 18 or (index := int(name[1:])) >= MAX_BITS:
         raise Fault(f"this qubit is past the limit of {MAX_BITS:,}.")
-    state.has_physical_qubits = True
-    circuit.add_bits([Qubit() for _ in range(circuit.num_qubits, index + 1)])
-    return circuit.qubits[index]
+    while len(qubits) <= index:
+        qubits.append(Qubit())
+        add_bit(state.circuit, qubits[-1])
+    return qubits[index]
 
 
 def _unary(symbol: str, value: Any) -> Any:
