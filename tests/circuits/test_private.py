@@ -1,5 +1,6 @@
 """What we rely on in Qiskit's private attributes. A failure here names what has changed."""
 
+import ast
 import inspect
 import re
 from pathlib import Path
@@ -16,6 +17,21 @@ def test_each_function_has_a_test_of_its_name():
     names = re.findall(r"^def ([a-z]\w*)", source, re.MULTILINE)
     assert len(names) > 5
     assert [name for name in names if not inspect.isfunction(globals().get(f"test_{name}"))] == []
+
+
+def test_no_other_module_reads_a_private_attribute_of_qiskit():
+    package = Path(_private.__file__).parents[1]
+    ours, read = {"_replace", "_asdict", "_fields", "_make"}, []
+    for path in set(package.rglob("*.py")) - {Path(_private.__file__)}:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.FunctionDef):
+                ours.add(node.name)
+            elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") != "self":
+                read.append((path.name, node.attr))
+            elif isinstance(node, ast.Call) and getattr(node.func, "id", "") == "getattr":
+                read.append((path.name, getattr(node.args[1], "value", "")))
+    private = [(file, name) for file, name in read if re.fullmatch(r"_[a-z]\w*[a-z]", str(name))]
+    assert [(file, name) for file, name in private if name not in ours] == []
 
 
 def test_extend():

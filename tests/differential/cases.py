@@ -26,6 +26,12 @@ BASES = [
     ["u", "rzz"],
 ]
 
+STANDARD = library.get_standard_gate_name_mapping()
+PLAIN = ["h", "h", "x", "s", "t", "cx", "cx", "ccx", "rz", "rz", "rx", "rzz", "cp", "measure"]
+
+TURNS = [*GATES, *CIRCUITS[::2], *GATES, *CIRCUITS[1::2], *GATES, *GATES]
+"""What seeds in a row start from. The circuits are made of the gates, and get fewer turns."""
+
 NAMES = ["own", "own_dg", "ccown", "Multiplier", "qft", "permutation", "mcmt", "state_preparation"]
 
 METHODS = [
@@ -130,8 +136,20 @@ def _bind_later(gate, rng):
     return circuit.assign_parameters(list(map(float, gate.params)))[0].operation
 
 
-CHANGES = [_control, _control, _inverse, _inverse, _power, _repeat, _rename, _reverse, _subclass]
-CHANGES += [_wrap, _qpy, _qasm, _bind_later]
+KEEP_CLIFFORD = [_inverse, _inverse, _power, _repeat, _rename, _reverse, _wrap, _qpy, _qasm]
+"""The changes after which a wide Clifford gate still is one."""
+
+CHANGES = [*KEEP_CLIFFORD, _control, _control, _subclass, _bind_later]
+
+
+def changed(gate, changes, rng, story):
+    """Return the gate after up to three of `changes`."""
+    for change in rng.choices(changes, k=rng.choice([0, 1, 1, 2, 2, 3])):
+        # Qiskit itself refuses many of these, such as a control on what is not a gate.
+        with suppress(Exception):
+            gate = change(gate, rng)
+            story[-1] += f".{change.__name__[1:]}"
+    return gate
 
 
 def operation(name, rng, story):
@@ -151,12 +169,7 @@ def operation(name, rng, story):
         except Exception:
             gate = gate.to_instruction()
     story.append(f"{name}[{gate.num_qubits}]")
-    for change in rng.choices(CHANGES, k=rng.choice([0, 1, 1, 2, 2, 3])):
-        # Qiskit itself refuses many of these, such as a control on what is not a gate.
-        with suppress(Exception):
-            gate = change(gate, rng)
-            story[-1] += f".{change.__name__[1:]}"
-    return gate
+    return changed(gate, CHANGES, rng, story)
 
 
 def _append(circuit, gate, rng, story):
@@ -186,30 +199,33 @@ def _append(circuit, gate, rng, story):
 
 
 def _sprinkle(circuit, rng):
-    """Append a few plain gates, which merging and resynthesis will mix with the rest."""
-    for _ in range(rng.choice([0, 0, 1, 3])):
-        gate = rng.choice(
-            [library.HGate(), library.XGate(), library.TGate(), library.CXGate(), library.CCXGate()]
-            + [kind(angle(rng)) for kind in (library.RZGate, library.RXGate, library.RZZGate)]
-        )
-        if gate.num_qubits <= circuit.num_qubits:
-            circuit.append(gate, rng.sample(range(circuit.num_qubits), gate.num_qubits))
+    """Append a few plain steps, which merging and resynthesis will mix with the rest."""
+    for _ in range(rng.choice([0, 0, 0, 1, 1, 3, 3, 10])):
+        name = rng.choice(PLAIN)
+        kind = STANDARD[name]
+        if kind.num_qubits <= circuit.num_qubits:
+            qubits = rng.sample(range(circuit.num_qubits), kind.num_qubits)
+            clbits = rng.sample(range(circuit.num_clbits), kind.num_clbits)
+            getattr(circuit, name)(*(angle(rng) for _ in kind.params), *qubits, *clbits)
 
 
 def draw_circuit(seed, rng, story):
-    """Return a circuit. Seeds in a row go through the library's gates in turn."""
-    first = GATES[seed * 4 // 5 % len(GATES)] if seed % 5 else CIRCUITS[seed // 5 % len(CIRCUITS)]
-    names = [first, *rng.sample(GATES, rng.choice([0, 0, 1]))]
+    """Return a circuit of one or two operations of the library among plain gates."""
+    names = [TURNS[seed % len(TURNS)], *rng.sample(GATES, rng.choice([0, 0, 1]))]
     stories = [[] for _ in names]
     gates = [operation(name, rng, own) for name, own in zip(names, stories, strict=True)]
     width = max([gate.num_qubits for gate in gates if gate is not None] + [1])
-    circuit = QuantumCircuit(min(WIDEST, width + rng.randrange(2)), 1)
+    circuit = QuantumCircuit(min(WIDEST, width + rng.randrange(2)), 2)
     _sprinkle(circuit, rng)
     for gate, own in zip(gates, stories, strict=True):
         if gate is not None:
             story += own
             _append(circuit, gate, rng, story)
             _sprinkle(circuit, rng)
+    if rng.random() < 0.15:
+        story.append("measured")
+        for qubit in rng.sample(circuit.qubits, rng.randint(1, circuit.num_qubits)):
+            circuit.measure(qubit, rng.randrange(2))
     if rng.random() < 0.1:
         with suppress(Exception):
             circuit = qpy_round_trip(circuit)

@@ -7,7 +7,7 @@ from qiskit.circuit import ClassicalRegister, Clbit
 class Branch:
     """One run of a circuit, whose first `width` qubits and `clbits` clbits are the user's.
 
-    The user's measurements give `outcome`, and project without normalising. Every other
+    A measurement into the user's clbit k gives bit k of `outcome`, and is not normalised. Any other
     measurement or reset that can go both ways is decided by `choose()`, however rare the branch.
 
     Attributes:
@@ -89,7 +89,7 @@ class Branch:
         self._flush([qubit])
         halves = self._halves(qubit)
         if clbit is not None and clbit < self._own:
-            outcome = self._outcome
+            outcome = self._outcome >> clbit & 1
         else:
             norms = [np.linalg.norm(halves[:, bit]) for bit in (0, 1)]
             is_open = min(norms) > 1e-4 * max(norms)

@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import ControlFlowOp, library
+from qiskit.circuit import ControlFlowOp
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf import PQFError
@@ -21,6 +21,7 @@ LONGEST = 400
 _CONTRADICTED = ("MultiplierGate[",)
 """Gates whose default plugin is not their own matrix. `docs/circuits.md` says which we follow."""
 
+_STATES = ("Initialize[", "Isometry[", "StatePreparation[")
 _NOT_GATES = {"measure", "reset", "barrier", "if_else", "for_loop"}
 _PLAIN = {"basis_gates": ["u", "cx", *_NOT_GATES - {"barrier"}], "optimization_level": 0}
 
@@ -36,49 +37,54 @@ def check(case, longest=LONGEST):
     0, all 1 and a fair coin. Return the compiled circuit.
     """
     circuit, rng = case.circuit, random.Random(0)
-    names = _everything(circuit)
-    from_zero = case.arguments.get("qubits_initially_zero", True) and (
-        case.config.get("workspace") or {library.StatePreparation, library.Isometry} & names
-    )
+    has_state = _tells_of(case, _STATES)
+    reference, from_zero = _reference(circuit, case.arguments.get("hls_config"))
     # Which outcome a reset had cannot be told from the circuit, unless there is only one.
-    from_zero = from_zero or library.Reset in names
-    reference, from_zero = _reference(circuit, from_zero, case.arguments.get("hls_config"))
+    has_reset = "reset" in reference.count_ops()
+    may_assume = case.arguments.get("qubits_initially_zero", True)
+    from_zero = from_zero or has_reset or (may_assume and (has_state or "workspace" in case.config))
     if reference.size() > longest:
         raise NoVerdict("too long")
     inputs = [0] if from_zero else range(1 << circuit.num_qubits)
     shape = (circuit.num_qubits, circuit.num_clbits, inputs)
-    if library.Reset in names:
-        Branch(reference, *shape, choose=_no_choice)
-        Branch(reference, *shape, outcome=1, choose=_no_choice)
+    if has_reset:
+        for outcome in range(1 << circuit.num_clbits):
+            Branch(reference, *shape, outcome, _no_choice)
 
     try:
         compiled = pqf(circuit, case.config, **case.arguments)
     except PQFError as error:
         # An isometry that Qiskit builds loosely can use up a small budget by itself.
         assert "total_epsilon" in str(error), error
-        assert {library.StatePreparation, library.Isometry} & names, error
+        assert has_state, error
         raise NoVerdict("over budget") from error
     report = compiled.metadata["pqf"]
-    assert report["error"] <= _allowed(case.config, report, names), f"reports {report['error']:.3g}"
+    assert report["error"] <= _allowed(case.config, report, has_state), (
+        f"reports {report['error']:.3g}"
+    )
     choices = [lambda: 0, lambda: 1, lambda: rng.getrandbits(1)]
-    for index, choose in enumerate(choices if compiled.num_clbits > circuit.num_clbits else [int]):
-        outcome = (index + len(circuit.data)) % 2
+    for index, choose in enumerate(choices if _measures(compiled) else choices[:1]):
+        outcome = (index + len(circuit.data)) % (1 << circuit.num_clbits)
         ours = Branch(compiled, *shape, outcome, choose)
         found = distance(ours.columns, Branch(reference, *shape, outcome).columns)
-        if found > report["error"] + ROUNDING and any(map(str(case.story).count, _CONTRADICTED)):
+        if found > report["error"] + ROUNDING and _tells_of(case, _CONTRADICTED):
             found = min(found, _distance_from_own_matrix(ours.columns, circuit, inputs))
         assert found <= report["error"] + ROUNDING, f"{found:.3g} > {report['error']:.3g}"
         assert ours.leak <= report["error"] + ROUNDING, f"added qubits keep {ours.leak:.3g}"
-    _check_target(compiled, case.arguments, range(compiled.num_qubits))
+    check_target(compiled, case.arguments, range(compiled.num_qubits))
     return compiled
 
 
-def _allowed(config, report, names):
+def _tells_of(case, names):
+    return any(line.startswith(names) for line in case.story)
+
+
+def _allowed(config, report, has_state):
     """Return the most error that may be reported, so that no fault hides in a large one."""
     if "total_epsilon" in config:
         return config["total_epsilon"]
     # A loop runs twice. Qiskit's circuit for a state drops small amplitudes, and we report that.
-    states = 1e-3 if {library.StatePreparation, library.Isometry} & names else ROUNDING
+    states = 1e-3 if has_state else ROUNDING
     return 2 * (report["rotations_before"] + 8) * config["epsilon"] + states
 
 
@@ -95,16 +101,20 @@ def distance(first, second):
     return max(gap, 2 * np.sin(np.ptp(np.angle(np.linalg.eigvals(second.conj().T @ first))) / 2))
 
 
+def _measures(circuit):
+    return bool({"measure", "reset", "for_loop"} & set(circuit.count_ops()))
+
+
 def _no_choice():
     raise NoVerdict("a reset has two outcomes")
 
 
-def _reference(circuit, from_zero, methods):
+def _reference(circuit, methods):
     """Return Qiskit's result, and whether it holds on |0…0⟩ only."""
     # Qiskit writes into the options of a method.
     plain = _PLAIN | {"hls_config": copy.deepcopy(methods)}
     try:
-        return transpile(circuit, qubits_initially_zero=False, **plain), from_zero
+        return transpile(circuit, qubits_initially_zero=False, **plain), False
     except BaseException as error:
         # Qiskit's Rust raises a panic, which is no Exception.
         if isinstance(error, KeyboardInterrupt):
@@ -126,26 +136,8 @@ def _distance_from_own_matrix(columns, circuit, inputs):
         return np.inf
 
 
-def _everything(circuit):
-    """Return the library's classes in a circuit that may depend on |0⟩, at any depth."""
-    found = set()
-    for item in () if circuit is None else circuit.data:
-        if item.is_standard_gate():
-            continue
-        operation = item.operation
-        while hasattr(operation, "base_op"):
-            operation = operation.base_op
-        kinds = {library.StatePreparation, library.Isometry, library.Reset}
-        found |= {kind for kind in kinds if isinstance(operation, kind)}
-        if isinstance(operation, library.Initialize):
-            found |= kinds
-        # Building a definition would change what is tested.
-        inner = getattr(operation, "blocks", None) or [getattr(operation, "_definition", None)]
-        found.update(*map(_everything, inner))
-    return found
-
-
-def _check_target(circuit, arguments, qubits):
+def check_target(circuit, arguments, qubits):
+    """Assert that every gate is in the target, on the circuit's physical `qubits`."""
     basis, device = arguments.get("basis_gates"), arguments.get("coupling_map")
     if basis is None and device is None:
         return
@@ -160,4 +152,4 @@ def _check_target(circuit, arguments, qubits):
             assert edges is None or len(at) < 2 or {at, turned} & edges, f"{item.name} on {at}"
         elif isinstance(item.operation, ControlFlowOp):
             for body in item.operation.blocks:
-                _check_target(body, arguments, at)
+                check_target(body, arguments, at)

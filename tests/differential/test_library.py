@@ -25,7 +25,7 @@ def test_the_catalogue_makes_all_of_the_library():
     assert {"RZGate", "Isometry", "QFT", "quantum_volume"} <= {*GATES, *CIRCUITS}
 
 
-@pytest.mark.parametrize("first", range(0, 150, 25))
+@pytest.mark.parametrize("first", range(0, len(GATES) + 25, 25))
 def test_cases_are_within_their_reported_error(first):
     verdicts = 0
     for seed in range(first, first + 25):
@@ -44,7 +44,7 @@ def test_cases_are_within_their_reported_error(first):
     [
         (lambda circuit: circuit.rz(3e-6, 0), "e-06 >"),
         (lambda circuit: circuit.cx(0, 2), ">"),
-        (lambda circuit: circuit.swap(0, 1), "swap is not in the target"),
+        (lambda circuit: circuit.id(0), "id is not in the target"),
     ],
 )
 def test_the_judge_sees_a_fault(monkeypatch, spoil, message):

@@ -24,13 +24,13 @@ class Plugins:
 
     def __init__(self, config: Any) -> None:
         self._config = config
-        self._uses_defaults = config is None or config.use_default_on_unspecified
+        self.uses_defaults = config is None or config.use_default_on_unspecified
         self.chosen: dict[str, list[Any]] = {} if config is None else dict(config.methods)
 
     def none(self) -> Plugins:
         """Return a selection that takes no operation."""
         other = copy(self)
-        other.chosen, other._uses_defaults = {}, False
+        other.chosen, other.uses_defaults = {}, False
         return other
 
     def under_modifiers(self) -> Plugins:
@@ -45,7 +45,7 @@ class Plugins:
 
     def takes(self, name: str) -> bool:
         """Say whether Qiskit would hand an operation of this name to its default plugin."""
-        return self._uses_defaults and name not in self.chosen
+        return self.uses_defaults and name not in self.chosen
 
     def configured(self, operation: Operation, clean: int, dirty: int) -> QuantumCircuit | None:
         """Return the circuit from the methods that the user chose, if one of them applies.
