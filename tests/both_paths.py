@@ -7,8 +7,9 @@ from unittest import mock
 
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.protocols import _seam
+from qiskit_pqf.protocols._folding import fold
 from qiskit_pqf.protocols._options import RotationOptions
-from qiskit_pqf.protocols._synthesis import fold, synthesize_folded
+from qiskit_pqf.protocols._synthesis import complete, solve
 from tests.hard_angles import hard_angles
 
 LIMITS = {
@@ -59,15 +60,14 @@ def without_kernel():
 
 
 def python_plan(case):
-    folded = case.folded
     with without_kernel():
-        return folded.unfold(synthesize_folded(folded.angle, case.options))
+        return solve(case.folded, case.options).plan
 
 
 def kernel_plan(case):
     """Return the plan with the kernel on, or None if it leaves the search to Python."""
-    folded = case.folded
-    is_exact = BASES[case.options.basis].exact_count(folded.angle) is not None
-    if not is_exact and _seam.kernel_plan(folded.angle, case.options) is None:
-        return None
-    return folded.unfold(synthesize_folded(folded.angle, case.options))
+    folded, options = case.folded, case.options
+    if BASES[options.basis].exact_count(folded.angle) is not None:
+        return solve(folded, options).plan
+    found = _seam.kernel_plan(folded, options)
+    return found and complete(folded, options, found).plan

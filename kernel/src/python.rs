@@ -14,7 +14,7 @@ use crate::protocols::batch;
 use crate::protocols::error::protocol_error;
 use crate::protocols::fixed::Fixed;
 use crate::protocols::nodes::{Bias, Node, Run};
-use crate::protocols::synthesis::{LEAST_EPSILON, Options, Plan, synthesize};
+use crate::protocols::synthesis::{Folded, LEAST_EPSILON, Options, Plan, synthesize};
 
 /// No tree of 16 rounds is deeper.
 const DEEPEST_TREE: u32 = 64;
@@ -41,25 +41,25 @@ impl Kernel {
         }
     }
 
-    /// The tree and the error for a folded angle, or the reason for declining it.
+    /// The tree and the error for an angle, or the reason for declining it.
     fn synthesize<'py>(
         &self,
         py: Python<'py>,
-        angle: &[u8],
+        angle: &Bound<'py, PyAny>,
         options: &Bound<'py, PyAny>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (angle, options) = (read_angle(angle)?, read_options(options)?);
+        let (angle, options) = (read_folded(angle)?, read_options(options)?);
         self.write_outcome(py, py.detach(|| synthesize(angle, options)))
     }
 
     /// An iterator over what `synthesize` gives for each angle. Its threads start at once.
     fn batch(
         slf: Py<Self>,
-        angles: &[u8],
+        angles: Vec<Bound<'_, PyAny>>,
         options: &Bound<'_, PyAny>,
         threads: usize,
     ) -> PyResult<Batch> {
-        let angles = angles.chunks(32).map(read_angle).collect::<PyResult<_>>()?;
+        let angles = angles.iter().map(read_folded).collect::<PyResult<_>>()?;
         let running = batch::Batch::new(angles, read_options(options)?, threads);
         Ok(Batch { kernel: slf, running: Mutex::new(Some(running)) })
     }
@@ -176,6 +176,11 @@ impl Batch {
         outcome.map(|outcome| self.kernel.get().write_outcome(py, outcome)).transpose()
     }
 
+    /// Cancels the angles not begun, and returns the number of the others.
+    fn cut_short(&mut self) -> usize {
+        self.running.get_mut().ok().and_then(Option::as_mut).map_or(0, batch::Batch::cut_short)
+    }
+
     /// Cancels the angles not begun, and waits for the threads to end.
     fn close(&mut self, py: Python<'_>) {
         let running = self.running.get_mut().ok().and_then(Option::take);
@@ -187,6 +192,16 @@ impl Batch {
 fn read_angle(bytes: &[u8]) -> PyResult<Fixed> {
     let bytes = bytes.try_into().map_err(|_| PyValueError::new_err("an angle takes 32 bytes"))?;
     Ok(Fixed(I256::from_le_bytes(bytes)))
+}
+
+fn read_folded(fields: &Bound<'_, PyAny>) -> PyResult<Folded> {
+    let (original, angle, negated, quarter_turns) = fields.extract()?;
+    Ok(Folded {
+        original: read_angle(original)?,
+        angle: read_angle(angle)?,
+        negated,
+        quarter_turns,
+    })
 }
 
 fn read_options(options: &Bound<'_, PyAny>) -> PyResult<Options> {

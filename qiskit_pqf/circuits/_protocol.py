@@ -80,17 +80,18 @@ class Protocol:
     @property
     def variance(self) -> float:
         """The variance of the count."""
-        return self._plan.variance
+        mean, distribution = self.expected_count, self._plan.figures.distribution
+        return math.fsum((count - mean) ** 2 * chance for count, chance in distribution)
 
     @property
     def worst_count(self) -> int:
-        """The count on the dearest branch."""
-        return self._plan.worst_count
+        """The count on the most expensive branch."""
+        return self._plan.figures.worst_count
 
     @property
     def distribution(self) -> dict[int, float]:
         """The probability of each count."""
-        return dict(self._plan.distribution)
+        return dict(self._plan.figures.distribution)
 
     @property
     def error(self) -> float:

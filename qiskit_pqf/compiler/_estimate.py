@@ -6,6 +6,7 @@ from typing import Any, overload
 from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 
+from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.compiler._pipeline import plan_circuit
 from qiskit_pqf.compiler.costing._limits import Room
@@ -54,6 +55,7 @@ def estimate(circuit: Any, *, compare_unitary: bool = False, **options: Any) -> 
     return reports if is_many else reports[0]
 
 
+@collector_paused()
 def _estimate(circuit: QuantumCircuit, options: Options, compare_unitary: bool) -> Report:
     # A pass sees the gates in the order of a DAG, and merging depends on the order.
     source = dag_to_circuit(circuit_to_dag(circuit, copy_operations=False), copy_operations=False)

@@ -13,7 +13,7 @@ from qiskit_pqf._collector import collector_paused
 from qiskit_pqf.compiler.costing._budget import OverBudget
 from qiskit_pqf.compiler.costing._few_digits import warn_of_few_digits
 from qiskit_pqf.compiler.costing._limits import Room, check_excerpts, check_forecast, check_planned
-from qiskit_pqf.compiler.costing._planning import Planned, plan_block
+from qiskit_pqf.compiler.costing._planning import Planned, plan_block, search_ahead
 from qiskit_pqf.compiler.costing._report import Report
 from qiskit_pqf.compiler.costing._summary import write_report
 from qiskit_pqf.compiler.costing._totals import Totals, add_up
@@ -27,6 +27,7 @@ from qiskit_pqf.compiler.program._steps import Block
 from qiskit_pqf.compiler.reduction._blocks import Reduced, reduce_block
 from qiskit_pqf.compiler.workspace._allowance import Allowance
 from qiskit_pqf.compiler.workspace._candidates import candidates
+from qiskit_pqf.protocols._batch import HeadStart
 
 
 class Compilation(NamedTuple):
@@ -54,8 +55,10 @@ def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compi
     """
     check_excerpts(circuit, options, room, lambda excerpt: reduced(excerpt, options).block)
     lowering, lowered = _lower(circuit, options)
-    plain = reduce_block(lowering.expand(lowered), options)
-    way = _plan(plain.block, options, room)
+    expanded = lowering.expand(lowered)
+    with search_ahead(expanded, options) as ahead:
+        plain = reduce_block(expanded, options)
+        way = _plan(plain.block, options, room, ahead)
     warn_of_few_digits(plain, way.planned, options)
     if options.workspace:
         others = _with_workspace(lowering, lowered, plain.block, way, options)
@@ -87,12 +90,12 @@ def _lower(circuit: QuantumCircuit, options: Options) -> tuple[Lowering, Block]:
     return lowering, lowering.block(circuit, starts_at_zero=options.qubits_initially_zero)
 
 
-def _plan(block: Block, options: Options, room: Room) -> _Way:
+def _plan(block: Block, options: Options, room: Room, ahead: HeadStart | None = None) -> _Way:
     block, idle = recognise(block, options)
     room = replace(room, idle=() if room.obstacle else idle)
     if not block.workspace:
         check_forecast(block, options, room)
-    planned = plan_block(block, options)
+    planned = plan_block(block, options, ahead)
     return _Way(planned, room, add_up(planned))
 
 

@@ -1,5 +1,6 @@
 """A cache of bounded size that threads can share."""
 
+import os
 import threading
 from collections import OrderedDict
 from collections.abc import Hashable
@@ -15,6 +16,8 @@ class BoundedCache(Generic[_Value]):
         self._capacity = capacity
         self._entries: OrderedDict[Hashable, _Value] = OrderedDict()
         self._lock = threading.Lock()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._recover)
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -37,3 +40,8 @@ class BoundedCache(Generic[_Value]):
         """Drop every entry."""
         with self._lock:
             self._entries.clear()
+
+    def _recover(self) -> None:
+        """Start anew if the process forked while a thread, which the child lacks, was in here."""
+        if self._lock.locked():
+            self._entries, self._lock = OrderedDict(), threading.Lock()

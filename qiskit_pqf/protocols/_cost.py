@@ -1,33 +1,55 @@
 """Exact statistics of what a protocol spends (compare Lemma 1 of the paper)."""
 
-from collections.abc import Iterator
+import math
 from typing import NamedTuple
 
-from qiskit_pqf.protocols._nodes import Finish, Node, Round, gate_count
+from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round, gate_count
+from qiskit_pqf.protocols._schedule import Read, Schedule
 
 
-class Outcome(NamedTuple):
-    """One path through a protocol, and what it spends."""
+class Figures(NamedTuple):
+    """What a protocol spends.
 
-    probability: float
-    gates: int
+    Attributes:
+        distribution: Each count of non-Clifford gates, from the least, with its probability.
+        expected_count: Their mean.
+        worst_count: The greatest.
+        depth: The greatest when no round fails.
+        measurements: The measurements of the ancilla. Every shot makes them all.
+        expected_cliffords: The mean number of Clifford gates that run, CNOTs included.
+        expected_two_qubit_gates: The mean number of CNOTs.
+    """
+
+    distribution: tuple[tuple[int, float], ...]
+    expected_count: float
+    worst_count: int
+    depth: int
+    measurements: int
+    expected_cliffords: float
+    expected_two_qubit_gates: float
 
 
-def outcomes(node: Node) -> Iterator[Outcome]:
-    """Yield each path through the tree."""
-    if isinstance(node, Finish):
-        yield Outcome(1.0, gate_count(node.word))
-    elif isinstance(node, Round):
-        count = gate_count(node.word)
-        yield Outcome(1 - node.failure, count)
-        yield from _then(Outcome(node.failure, count), node.on_failure)
-    else:
-        for probability, side in node.sides:
-            yield from _then(Outcome(probability, 0), side)
+def figures(root: Node, schedule: Schedule) -> Figures:
+    """Return the figures of a tree that is laid out as `schedule`."""
+    chances: dict[int, float] = {}
+    depth = _add_paths(root, 1.0, 0, chances)
+    distribution = tuple(sorted(chances.items()))
+    mean = math.fsum([count * chance for count, chance in distribution])
+    measurements, gates, cnots = 0, 0.0, 0.0
+    for line in schedule.lines:
+        if isinstance(line, Read):
+            measurements += 1
+            continue
+        for word, qubits in line.strokes:
+            gates += line.chance * len(word)
+            if len(qubits) == 2:
+                cnots += line.chance * len(word)
+    cliffords = max(0.0, gates - mean)
+    return Figures(distribution, mean, distribution[-1][0], depth, measurements, cliffords, cnots)
 
 
 def expected_count(node: Node) -> float:
-    """Return the mean number of non-Clifford gates."""
+    """Return the mean number of non-Clifford gates, rounded at each step as in the kernel."""
     if isinstance(node, Finish):
         return gate_count(node.word)
     if isinstance(node, Round):
@@ -36,6 +58,13 @@ def expected_count(node: Node) -> float:
     return heads + tails
 
 
-def _then(first: Outcome, node: Node) -> Iterator[Outcome]:
-    for rest in outcomes(node):
-        yield Outcome(first.probability * rest.probability, first.gates + rest.gates)
+def _add_paths(node: Node, reach: float, spent: int, chances: dict[int, float]) -> int:
+    """Add each path's probability to that of its count. Return the most spent with no failure."""
+    if isinstance(node, Coin):
+        return max(_add_paths(side, reach * odds, spent, chances) for odds, side in node.sides)
+    spent += gate_count(node.word)
+    if isinstance(node, Round):
+        _add_paths(node.on_failure, reach * node.failure, spent, chances)
+        reach *= 1 - node.failure
+    chances[spent] = chances.get(spent, 0.0) + reach
+    return spent

@@ -45,9 +45,22 @@ def multiply(word: Word, bits: int) -> Matrix:
         return _product([_chunk(word[i : i + _CHUNK], bits) for i in range(0, len(word), _CHUNK)])
 
 
-def word_phase(word: Word) -> float:
-    """Return the φ for which the gates themselves multiply to e^(iφ)·multiply(word)."""
-    return math.fsum(math.pi / 2 if name == "h" else ROTATIONS[name].phase for name in word)
+def rough_product(word: Word) -> tuple[complex, float]:
+    """Return `multiply(word).u` in doubles, and the phase of the gates themselves beside it."""
+    u, v, phases = 1 + 0j, 0j, []
+    for start in range(0, len(word), _CHUNK):
+        a, b, phase = _rough_chunk(word[start : start + _CHUNK])
+        u, v = a * u - b.conjugate() * v, b * u + a.conjugate() * v
+        phases.append(phase)
+    return u, math.fsum(phases)
+
+
+@lru_cache(maxsize=16384)
+def _rough_chunk(word: Word) -> tuple[complex, complex, float]:
+    with precision(64):
+        u, v = _chunk(word, 64)
+    phase = math.fsum(math.pi / 2 if name == "h" else ROTATIONS[name].phase for name in word)
+    return complex(u), complex(v), phase
 
 
 @lru_cache(maxsize=16384)

@@ -35,6 +35,8 @@ class RotationOptions:
 
 def real_option(name: str, value: Any, least: float, most: float) -> float:
     """Return the option as a float, rounded down so that a bound is never loosened."""
+    if type(value) is float and least < value <= most:
+        return value
     is_number = isinstance(value, numbers.Real | Decimal) or hasattr(value, "_mpf_")
     try:
         if is_number and not isinstance(value, bool) and least <= float(value) <= most:
@@ -46,7 +48,7 @@ def real_option(name: str, value: Any, least: float, most: float) -> float:
 
 def whole_option(name: str, value: Any, least: int, most: int | None = None) -> int:
     """Return the option as an int."""
-    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    is_whole = isinstance(value, (int, numbers.Integral)) and not isinstance(value, bool)
     if not is_whole or value < least or (most is not None and value > most):
         span = f"of at least {least}" if most is None else f"from {least} to {most}"
         raise PQFError(f"{name} must be a whole number {span}, not {value!r}.")

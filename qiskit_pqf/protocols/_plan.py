@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 import random
 from dataclasses import dataclass, replace
@@ -12,9 +11,9 @@ from qiskit_pqf._errors import PQFError
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.algebra._precision import working_bits
 from qiskit_pqf.bases._cliffords import Word
-from qiskit_pqf.protocols import _cost
+from qiskit_pqf.protocols._cost import Figures, figures
 from qiskit_pqf.protocols._error import protocol_error
-from qiskit_pqf.protocols._multiply import multiply, word_phase
+from qiskit_pqf.protocols._multiply import rough_product
 from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
 from qiskit_pqf.protocols._schedule import Schedule, schedule_protocol
 from qiskit_pqf.protocols._seam import kernel_error
@@ -47,43 +46,19 @@ class Plan:
         return Plan(root, after, angle, epsilon, error)
 
     @cached_property
-    def distribution(self) -> dict[int, float]:
-        """The probability of each count of non-Clifford gates, from the least."""
-        distribution: dict[int, float] = {}
-        for outcome in sorted(self._outcomes, key=lambda outcome: outcome.gates):
-            distribution[outcome.gates] = distribution.get(outcome.gates, 0.0) + outcome.probability
-        return distribution
-
-    @cached_property
-    def expected_count(self) -> float:
-        """The mean count."""
-        return math.fsum(count * p for count, p in self.distribution.items())
-
-    @cached_property
-    def variance(self) -> float:
-        """The variance of the count."""
-        mean = self.expected_count
-        return math.fsum((count - mean) ** 2 * p for count, p in self.distribution.items())
+    def figures(self) -> Figures:
+        """What it spends."""
+        return figures(self.root, self.schedule)
 
     @property
-    def worst_count(self) -> int:
-        """The count on the dearest branch."""
-        return max(self.distribution)
+    def expected_count(self) -> float:
+        """The mean count of non-Clifford gates."""
+        return self.figures.expected_count
 
     @cached_property
     def schedule(self) -> Schedule:
         """The circuit, as a flat list of gates and measurements."""
         return schedule_protocol(self.root, self.after)
-
-    @property
-    def expected_measurements(self) -> float:
-        """The mean number of measurements of the ancilla. Every shot makes them all."""
-        return float(self.schedule.measurements)
-
-    @property
-    def worst_measurements(self) -> int:
-        """The most measurements on any branch."""
-        return self.schedule.measurements
 
     @property
     def size(self) -> int:
@@ -100,18 +75,14 @@ class Plan:
         """The global phase that makes a unitary circuit Rz(angle) itself; otherwise 0."""
         if not isinstance(self.root, Finish):
             return 0.0
-        word = self.root.word + self.after
-        sign = complex(self.angle.phasor(64)) / complex(multiply(word, 64).u)
-        return (math.pi * (abs(cmath.phase(sign)) > math.pi / 2) - word_phase(word)) % math.tau
+        u, phase = rough_product(self.root.word + self.after)
+        is_opposite = (complex(self.angle.phasor(64)) / u).real < 0
+        return (math.pi * is_opposite - phase) % math.tau
 
     def drawn(self, rng: random.Random) -> Plan:
         """Return the plan with its coins drawn. `error` then bounds only the average over draws."""
         root = _draw(self.root, rng)
         return self if root is self.root else replace(self, root=root)
-
-    @cached_property
-    def _outcomes(self) -> list[_cost.Outcome]:
-        return list(_cost.outcomes(self.root))
 
 
 def _draw(node: Node, rng: random.Random) -> Node:

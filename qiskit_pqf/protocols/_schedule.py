@@ -18,7 +18,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from qiskit_pqf.bases._cliffords import Word
-from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round, gate_count
+from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
 
 
 class Stroke(NamedTuple):
@@ -83,25 +83,6 @@ class Schedule:
     def size(self) -> int:
         """The number of instructions, with those in the blocks."""
         return self.measurements + sum(run.size + (run.flag is not None) for run in self.runs)
-
-    @cached_property
-    def expected_cliffords(self) -> float:
-        """The mean number of Clifford gates that run, CNOTs included."""
-        return sum(
-            run.chance * (len(word) - gate_count(word))
-            for run in self.runs
-            for word, _ in run.strokes
-        )
-
-    @cached_property
-    def expected_two_qubit_gates(self) -> float:
-        """The mean number of two-qubit gates that run."""
-        return sum(
-            run.chance * len(word)
-            for run in self.runs
-            for word, qubits in run.strokes
-            if len(qubits) == 2
-        )
 
 
 _DATA, _ANCILLA = (0,), (1,)

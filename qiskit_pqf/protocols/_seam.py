@@ -1,13 +1,13 @@
 """The calls into the Rust kernel. Each gives what Python would, or None to leave it to Python."""
 
-from collections.abc import Generator, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 from qiskit_pqf._kernel import kernel
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
 from qiskit_pqf.bases._cliffords import Word
+from qiskit_pqf.protocols._folding import Folded
 from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
 from qiskit_pqf.protocols._options import RotationOptions
 
@@ -33,21 +33,32 @@ def kernel_takes(options: RotationOptions) -> bool:
     )
 
 
-def kernel_plan(angle: Angle, options: RotationOptions) -> Checked | None:
-    """Return the tree for a folded angle that is not exact."""
-    return _checked(_calls().synthesize(_packed(angle), options)) if kernel_takes(options) else None
+def kernel_plan(folded: Folded, options: RotationOptions) -> Checked | None:
+    """Return the tree that, with `folded.after`, does an angle that is not exact."""
+    return _checked(_calls().synthesize(_job(folded), options)) if kernel_takes(options) else None
 
 
-def kernel_plans(
-    angles: Sequence[Angle], options: RotationOptions, threads: int
-) -> Generator[Checked | None, None, None]:
-    """Yield `kernel_plan` of each angle, while threads work ahead. Closing this stops them."""
-    if not kernel_takes(options):
-        yield from (None for _ in angles)
-        return
-    with closing(_calls().batch(b"".join(map(_packed, angles)), options, threads)) as outcomes:
-        for outcome in outcomes:
-            yield _checked(outcome)
+class KernelBatch:
+    """Each angle with its `kernel_plan`, in order. Threads work ahead from now until `close`.
+
+    The thread that iterates counts as one of `threads`: it works whenever it would wait.
+    """
+
+    def __init__(self, angles: Sequence[Folded], options: RotationOptions, threads: int) -> None:
+        self._angles = angles
+        self._running = _calls().batch(list(map(_job, angles)), options, threads)
+
+    def __iter__(self) -> Iterator[tuple[Folded, Checked | None]]:
+        return zip(self._angles, map(_checked, self._running), strict=True)
+
+    def cut_short(self) -> Sequence[Folded]:
+        """Drop the angles that no thread has begun, and return the others."""
+        self._angles = self._angles[: self._running.cut_short()]
+        return self._angles
+
+    def close(self) -> None:
+        """Stop the threads, each after the angle that it is on."""
+        self._running.close()
 
 
 def kernel_error(root: Node, after: Word, angle: Angle, epsilon: float) -> float | None:
@@ -58,6 +69,11 @@ def kernel_error(root: Node, after: Word, angle: Angle, epsilon: float) -> float
 @cache
 def _calls() -> Any:
     return kernel().Kernel(Finish, Round, Coin)
+
+
+def _job(folded: Folded) -> tuple[bytes, bytes, bool, int]:
+    original, angle, negated, quarter_turns = folded
+    return _packed(original), _packed(angle), negated, quarter_turns
 
 
 def _packed(angle: Angle) -> bytes:

@@ -1,86 +1,76 @@
 """From an angle to its checked plan, once for all angles equal up to sign or a Clifford."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
+from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.algebra._precision import precision, working_bits
-from qiskit_pqf.bases._basis import Y
-from qiskit_pqf.bases._cliffords import QUARTER_TURNS, Word
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.protocols._cache import BoundedCache
 from qiskit_pqf.protocols._cost import expected_count
-from qiskit_pqf.protocols._mixing import plan_mixed
-from qiskit_pqf.protocols._multiply import ROTATIONS
+from qiskit_pqf.protocols._folding import Folded, conjugate, fold
 from qiskit_pqf.protocols._nodes import Finish, Node, map_words
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan
-from qiskit_pqf.protocols._rounds import Task, plan_rounds
 from qiskit_pqf.protocols._seam import Checked, kernel_plan
 from qiskit_pqf.search._registry import round_search
 
-PLAN_CACHE: BoundedCache[Plan] = BoundedCache(4096)
-"""Plans by (folded angle, options)."""
 
-_CONJUGATES = {name: name for name in ("h", *ROTATIONS)} | {
-    name: other_name
-    for name, gate in ROTATIONS.items()
-    for other_name, other in ROTATIONS.items()
-    if gate.axis == other.axis != Y and gate.angle == -other.angle
-}
-"""Each gate's complex conjugate, up to phase."""
+class Solved(NamedTuple):
+    """The plan of one angle, which gives that of any other with the same folded angle."""
 
-
-@dataclass(frozen=True)
-class Folded:
-    """The angle `original` as ±`angle` + `quarter_turns`·π/2, with `angle` from 0 to π/4."""
-
-    original: Angle
-    angle: Angle
+    plan: Plan
     negated: bool
-    quarter_turns: int
 
-    def unfold(self, plan: Plan) -> Plan:
-        """Turn the plan for `angle` into one for `original`, and check that too."""
-        if self.original == self.angle:
+    def plan_for(self, folded: Folded) -> Plan:
+        """Return the plan for `folded.original`, checked anew if that is another angle."""
+        plan = self.plan
+        if plan.angle == folded.original:
             return plan
-        # The complex conjugate of a circuit for Rz(θ) is one for Rz(−θ).
-        root = map_words(plan.root, _conjugate) if self.negated else plan.root
-        return Plan.checked(root, QUARTER_TURNS[self.quarter_turns], self.original, plan.epsilon)
+        root = plan.root if self.negated == folded.negated else map_words(plan.root, conjugate)
+        return Plan.checked(root, folded.after, folded.original, plan.epsilon)
 
 
-def fold(angle: Angle) -> Folded:
-    """Take the sign and the nearest Clifford out of `angle`."""
-    turns = angle.quarter_turns()
-    rest = angle - QUARTER_TURN * turns
-    negated = rest.scaled(448) < 0
-    return Folded(angle, -rest if negated else rest, negated, turns % 4)
+PLAN_CACHE: BoundedCache[Solved] = BoundedCache(4096)
+"""By (folded angle, options)."""
 
 
 def plan_rotation(angle: Angle, options: RotationOptions) -> Plan:
     """Return the plan for Rz(angle)."""
     folded = fold(angle)
     key = folded.angle, options
-    if (plan := PLAN_CACHE.get(key)) is None:
-        plan = synthesize_folded(*key)
-        PLAN_CACHE.put(key, plan)
-    return folded.unfold(plan)
+    if (solved := PLAN_CACHE.get(key)) is None:
+        solved = solve(folded, options)
+        PLAN_CACHE.put(key, solved)
+    return solved.plan_for(folded)
 
 
-def synthesize_folded(angle: Angle, options: RotationOptions) -> Plan:
-    """Search for the plan of a folded angle, with no cache."""
-    if (word := BASES[options.basis].exact_word(angle)) is not None:
-        return Plan.checked(Finish(word), (), angle, options.epsilon)
-    return finish_plan(angle, options, kernel_plan(angle, options))
+def solve(folded: Folded, options: RotationOptions) -> Solved:
+    """Search for the plan of an angle, with no cache."""
+    if (word := BASES[options.basis].exact_word(folded.angle)) is not None:
+        return _unfolded(Finish(word), folded, options)
+    return complete(folded, options, kernel_plan(folded, options))
 
 
-def finish_plan(angle: Angle, options: RotationOptions, found: Checked | None) -> Plan:
+def complete(folded: Folded, options: RotationOptions, found: Checked | None) -> Solved:
     """Return the plan that the kernel found for an angle, or else search for it in Python."""
     if found is None:
-        return Plan.checked(_approximate(angle, options), (), angle, options.epsilon)
-    return Plan(found.root, (), angle, options.epsilon, found.error)
+        return _unfolded(_approximate(folded.angle, options), folded, options)
+    plan = Plan(found.root, folded.after, folded.original, options.epsilon, found.error)
+    return Solved(plan, folded.negated)
+
+
+def _unfolded(root: Node, folded: Folded, options: RotationOptions) -> Solved:
+    if folded.negated:
+        root = map_words(root, conjugate)
+    plan = Plan.checked(root, folded.after, folded.original, options.epsilon)
+    return Solved(plan, folded.negated)
 
 
 def _approximate(angle: Angle, options: RotationOptions) -> Node:
+    # The search loads FLINT, which the kernel does without.
+    from qiskit_pqf.protocols._mixing import plan_mixed
+    from qiskit_pqf.protocols._rounds import Task, plan_rounds
+
     bits = working_bits(options.epsilon)
     basis, search = BASES[options.basis], round_search(options.search)
     with precision(bits):
@@ -89,7 +79,3 @@ def _approximate(angle: Angle, options: RotationOptions) -> Node:
         if not options.mixing or not expected_count(plain):
             return plain
         return min(plain, plan_mixed(task), key=expected_count)
-
-
-def _conjugate(word: Word) -> Word:
-    return tuple(map(_CONJUGATES.__getitem__, word))

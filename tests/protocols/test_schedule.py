@@ -28,21 +28,22 @@ def test_the_flat_circuit_is_the_protocol(theta, epsilon, basis, rounds, mixing)
     counts = {n: float(p) for n, p in oracle.count_distribution(found).items()}
     assert protocol.distribution == pytest.approx(counts, rel=1e-9, abs=0)
     (measurements,) = oracle.measurement_distribution(found)
-    assert plan.expected_measurements == plan.worst_measurements == measurements
+    assert plan.figures.measurements == plan.schedule.measurements == measurements
     assert circuit.count_ops()["measure"] == measurements
     assert gate_counts(circuit).total() == plan.size
 
 
 @pytest.mark.parametrize(("theta", "epsilon", "basis", "rounds", "mixing"), CASES[:3])
 def test_each_run_has_its_true_chance(theta, epsilon, basis, rounds, mixing, monkeypatch):
-    schedule = synthesize_rz(theta, epsilon, basis, rounds, mixing=mixing)._plan.schedule
+    plan = synthesize_rz(theta, epsilon, basis, rounds, mixing=mixing)._plan
+    schedule = plan.schedule
     circuit = fill(QuantumCircuit(2, schedule.num_flags), schedule)
     cliffords = set(oracle.MATRICES) - oracle.NON_CLIFFORD
     # The oracle counts whichever gates it takes to be costly.
     monkeypatch.setattr(oracle, "NON_CLIFFORD", {"cx"})
     mean, _ = oracle.mean_and_variance(oracle.count_distribution(oracle.branches(circuit)))
-    assert schedule.expected_two_qubit_gates == pytest.approx(mean)
+    assert plan.figures.expected_two_qubit_gates == pytest.approx(mean)
     if rounds != 1:
         monkeypatch.setattr(oracle, "NON_CLIFFORD", cliffords)
         mean, _ = oracle.mean_and_variance(oracle.count_distribution(oracle.branches(circuit)))
-        assert schedule.expected_cliffords == pytest.approx(mean)
+        assert plan.figures.expected_cliffords == pytest.approx(mean)

@@ -9,12 +9,13 @@ import time
 import pytest
 
 from qiskit_pqf._kernel import kernel
-from qiskit_pqf.algebra._angles import exact_angle
+from qiskit_pqf.algebra._angles import QUARTER_TURN, exact_angle
 from qiskit_pqf.algebra._precision import working_bits
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.protocols import _seam
-from qiskit_pqf.protocols._batch import plan_rotations
+from qiskit_pqf.protocols import _batch, _seam
+from qiskit_pqf.protocols._batch import head_start, plan_rotations
 from qiskit_pqf.protocols._error import protocol_error
+from qiskit_pqf.protocols._folding import fold
 from qiskit_pqf.protocols._nodes import Coin, Finish, Round
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._synthesis import PLAN_CACHE, plan_rotation
@@ -93,14 +94,15 @@ def test_extreme_input_causes_no_panic(capfd):
         for basis in BASES:
             for epsilon, rounds in ((1, 16), (0.999, 0), (1e-5, 16), (1e-31, 1)):
                 options = RotationOptions(epsilon, basis, rounds, mixing=True)
-                found = _seam.kernel_plan(exact_angle(theta), options)
+                found = _seam.kernel_plan(fold(exact_angle(theta)), options)
                 assert found is None or found.error <= epsilon
     assert capfd.readouterr().err == ""
 
 
 def test_threads_give_pythons_plans_in_order_with_those_declined():
     angles, options = [*ANGLES[:9], exact_angle(1e-300), *ANGLES[9:20]], RotationOptions(1e-4)
-    assert [found is None for found in _seam.kernel_plans(angles, options, 3)].count(True) == 1
+    batch = _seam.KernelBatch(list(map(fold, angles)), options, 3)
+    assert [folded.original for folded, found in batch if found is None] == [angles[9]]
     PLAN_CACHE.clear()
     plans = plan_rotations(angles, options)
     PLAN_CACHE.clear()
@@ -108,17 +110,41 @@ def test_threads_give_pythons_plans_in_order_with_those_declined():
         assert list(plans.items()) == list(plan_rotations(angles, options).items())
 
 
+@pytest.mark.parametrize("epsilon", [1e-6, 1e-7])
+def test_a_head_start_changes_no_plan(monkeypatch, epsilon):
+    monkeypatch.setattr(_batch, "thread_count", lambda: 4)
+    # Reduction drops some angles, turns others round, and makes new ones.
+    angles = [*ANGLES[:20], *(QUARTER_TURN - angle for angle in ANGLES[30:]), exact_angle(2.2)]
+    options = RotationOptions(epsilon)
+    PLAN_CACHE.clear()
+    expected = {angle: plan_rotation(angle, options) for angle in angles}
+    PLAN_CACHE.clear()
+    with head_start(ANGLES, RotationOptions(1e-6)) as ahead:
+        time.sleep(0.1)
+        assert ahead is not None
+        assert plan_rotations(angles, options, ahead=ahead) == expected
+
+
+def test_a_batch_that_is_cut_short_gives_the_angles_begun():
+    angles = list(map(fold, ANGLES))
+    batch = _seam.KernelBatch(angles, RotationOptions(), 1)
+    results = iter(batch)
+    next(results)
+    assert batch.cut_short() == angles[:1]
+
+
 LONG_BATCH = """
 import os, sys
 from qiskit_pqf.algebra._angles import exact_angle
 from qiskit_pqf.protocols._batch import plan_rotations
+from qiskit_pqf.protocols._folding import fold
 from qiskit_pqf.protocols._options import RotationOptions
-from qiskit_pqf.protocols._seam import kernel_plans
+from qiskit_pqf.protocols._seam import KernelBatch
 
 angles = [exact_angle(0.1 + index / 3e4) for index in range(20_000)]
 options = RotationOptions(1e-25, rounds=16)
-running = kernel_plans(angles, options, 2)
-first = next(running)
+running = KernelBatch(list(map(fold, angles)), options, 2)
+first = next(iter(running))
 """
 
 
@@ -127,7 +153,7 @@ def test_a_child_forked_during_a_batch_can_drop_it_and_run_its_own():
     program = """
 if not os.fork():
     running.close()
-    os._exit(list(kernel_plans(angles[:8], options, 2))[0] != first)
+    os._exit(list(KernelBatch(list(map(fold, angles[:8])), options, 2))[0] != first)
 sys.exit(os.waitstatus_to_exitcode(os.wait()[1]))
 """
     subprocess.run([sys.executable, "-c", LONG_BATCH + program], check=True, timeout=60)

@@ -49,6 +49,11 @@ impl Gate {
     pub fn is_clifford(self) -> bool {
         self as u8 <= Z as u8
     }
+
+    /// The complex conjugate, up to phase.
+    pub fn conjugate(self) -> Self {
+        [H, Sdg, S, X, Y, Z, Tdg, T, Kdg, K, Vxdg, Vx, Vy, Vydg, Vzdg, Vz][self as usize]
+    }
 }
 
 /// The number of gates in `word` that are not Clifford.

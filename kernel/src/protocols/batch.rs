@@ -7,15 +7,14 @@ use std::thread::{Builder, JoinHandle};
 
 use rustc_hash::FxHashMap;
 
-use super::fixed::Fixed;
-use super::synthesis::{Options, Plan, synthesize};
+use super::synthesis::{Folded, Options, Plan, synthesize};
 use crate::{Decline, Result};
 
 /// A thread is worth starting for this many angles.
 const ANGLES_FOR_A_THREAD: usize = 4;
 
 struct Queue {
-    angles: Vec<Fixed>,
+    angles: Vec<Folded>,
     options: Options,
     next: AtomicUsize,
 }
@@ -35,11 +34,13 @@ pub struct Batch {
     results: Option<Receiver<(usize, Result<Plan>)>>,
     early: FxHashMap<usize, Result<Plan>>,
     delivered: usize,
+    /// The number of angles that are wanted.
+    end: usize,
     process: u32,
 }
 
 impl Batch {
-    pub fn new(angles: Vec<Fixed>, options: Options, threads: usize) -> Self {
+    pub fn new(angles: Vec<Folded>, options: Options, threads: usize) -> Self {
         let threads = threads.min(angles.len() / ANGLES_FOR_A_THREAD);
         let queue = Arc::new(Queue { angles, options, next: AtomicUsize::new(0) });
         let (sender, results) = channel();
@@ -55,6 +56,7 @@ impl Batch {
         });
         let helpers = helpers.collect();
         Self {
+            end: queue.angles.len(),
             queue,
             helpers,
             results: Some(results),
@@ -62,6 +64,12 @@ impl Batch {
             delivered: 0,
             process: std::process::id(),
         }
+    }
+
+    /// Drops the angles that no thread has begun, and returns the number of the others.
+    pub fn cut_short(&mut self) -> usize {
+        self.end = self.end.min(self.queue.next.swap(self.queue.angles.len(), Ordering::Relaxed));
+        self.end
     }
 
     /// The next plan, if it takes no work and no waiting.
@@ -81,7 +89,7 @@ impl Iterator for Batch {
     type Item = Result<Plan>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while self.delivered < self.queue.angles.len() {
+        while self.delivered < self.end {
             if let Some(plan) = self.ready() {
                 return Some(plan);
             }
@@ -96,7 +104,7 @@ impl Iterator for Batch {
 impl Drop for Batch {
     /// Stops the helpers, each after the angle that it is on.
     fn drop(&mut self) {
-        self.queue.next.store(self.queue.angles.len(), Ordering::Relaxed);
+        self.cut_short();
         let (helpers, results) = (std::mem::take(&mut self.helpers), self.results.take());
         if std::process::id() == self.process {
             helpers.into_iter().for_each(|helper| drop(helper.join()));
@@ -114,7 +122,7 @@ mod tests {
 
     #[test]
     fn threads_give_the_serial_plans_in_order() {
-        let angles: Vec<_> = (1..60).map(|k| Fixed::from_f64(0.013 * f64::from(k))).collect();
+        let angles: Vec<_> = (1..60).map(|k| Folded::from(0.013 * f64::from(k))).collect();
         let options = Options { basis: Basis::T, epsilon: 1e-6, rounds: 2, mixing: false };
         let serial: Vec<_> =
             angles.iter().map(|&angle| synthesize(angle, options).unwrap().error).collect();

@@ -63,6 +63,24 @@ impl Node {
         }
     }
 
+    /// Takes the complex conjugate of each word, and multiplies it out anew.
+    pub fn conjugate(&mut self) -> Result<()> {
+        let conjugated =
+            |run: &Run| Run::new(run.word.iter().map(|gate| gate.conjugate()).collect());
+        match self {
+            Node::Finish(run) => *run = conjugated(run)?,
+            Node::Round { run, on_failure, .. } => {
+                *run = conjugated(run)?;
+                on_failure.conjugate()?;
+            }
+            Node::Coin { heads, tails, .. } => {
+                heads.conjugate()?;
+                tails.conjugate()?;
+            }
+        }
+        Ok(())
+    }
+
     /// The tree of the lower mean count, or this one in a tie.
     pub fn or_cheaper(self, other: Node) -> Node {
         if other.expected_count() < self.expected_count() { other } else { self }

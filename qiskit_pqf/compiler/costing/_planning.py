@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from qiskit_pqf.compiler.costing._budget import rotation_epsilon
 from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block, Rotation, repeats
 from qiskit_pqf.compiler.program._tally import tally
-from qiskit_pqf.protocols._batch import plan_rotations
+from qiskit_pqf.protocols._batch import HeadStart, head_start, plan_rotations
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan
 
@@ -45,7 +46,15 @@ class Planned:
         return count
 
 
-def plan_block(block: Block, options: Options) -> Planned:
+def search_ahead(block: Block, options: Options) -> AbstractContextManager[HeadStart | None]:
+    """Begin on the angles of a block that is not reduced yet: most of them usually survive."""
+    # A share of `total_epsilon` depends on the number that do.
+    if options.total_epsilon is not None or options.executor is not None:
+        return nullcontext()
+    return head_start(block.angles, options.for_rotation(options.epsilon, options.mixing))
+
+
+def plan_block(block: Block, options: Options, ahead: HeadStart | None = None) -> Planned:
     """Synthesise the distinct angles, and give each rotation its plan.
 
     Raises:
@@ -63,7 +72,7 @@ def plan_block(block: Block, options: Options) -> Planned:
     for part, setting in settings.items():
         wanted.setdefault(setting, {}).update(part.angles)
     tables = {
-        setting: plan_rotations(angles, setting, options.executor, options.progress)
+        setting: plan_rotations(angles, setting, options.executor, options.progress, ahead)
         for setting, angles in wanted.items()
     }
     draw = _drawer(options)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from operator import itemgetter
+from operator import itemgetter, mul
 from typing import Any
 
 from gmpy2 import mpq
@@ -16,6 +16,7 @@ from qiskit_pqf.compiler.program._fragment import CX, INVERSES
 from qiskit_pqf.compiler.program._jumps import LOOPS, jumps_from
 from qiskit_pqf.compiler.program._steps import Block, Flow, Odds, passes
 from qiskit_pqf.compiler.program._tally import tally
+from qiskit_pqf.protocols._cost import Figures
 from qiskit_pqf.protocols._plan import Plan
 
 _GATE_MEANS = ("expected_cliffords", "expected_two_qubit_gates")
@@ -144,14 +145,24 @@ def _of_free_steps(block: Block) -> Totals:
 
 def _of_plans(uses: list[tuple[Plan, int]]) -> Totals:
     """Return the totals of these plans, each used so many times."""
-    totals = Totals()
+    if not uses:
+        return Totals()
+    plans, repeats = zip(*uses, strict=True)
+    columns = Figures(*zip(*(plan.figures for plan in plans), strict=True))
+
+    def total(column: Any) -> Any:
+        return sum(map(mul, column, repeats))
+
+    terms: dict[Distribution, int] = {}
     for plan, times in uses:
-        schedule = plan.schedule
-        totals.terms[tuple(plan.distribution.items())] += times
-        totals.worst_count += times * plan.worst_count
-        totals.expected_measurements += times * plan.expected_measurements
-        totals.worst_measurements += times * plan.worst_measurements
-        totals.expected_cliffords += times * schedule.expected_cliffords
-        totals.expected_two_qubit_gates += times * schedule.expected_two_qubit_gates
-        totals.error += times * mpq(plan.error)
-    return totals
+        terms[plan.figures.distribution] = terms.get(plan.figures.distribution, 0) + times
+    measurements = total(columns.measurements)
+    return Totals(
+        Counter(terms),
+        worst_count=total(columns.worst_count),
+        expected_measurements=float(measurements),
+        worst_measurements=measurements,
+        expected_cliffords=total(columns.expected_cliffords),
+        expected_two_qubit_gates=total(columns.expected_two_qubit_gates),
+        error=total([mpq(plan.error) for plan in plans]),
+    )

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from functools import cache
 
 from qiskit_pqf.compiler.costing._planning import Planned
 from qiskit_pqf.compiler.emission._emission import emit
 from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Placed
 from qiskit_pqf.compiler.emission._pool import Pool
 from qiskit_pqf.compiler.program._steps import passes
-from qiskit_pqf.protocols._nodes import Coin, Node, gate_count
+from qiskit_pqf.protocols._nodes import gate_count
 from qiskit_pqf.protocols._schedule import Read, Schedule
 
 _Links = list[tuple[tuple[int, ...], int]]
@@ -19,49 +18,41 @@ _Links = list[tuple[tuple[int, ...], int]]
 
 def depth(planned: Planned, pool: Pool) -> int:
     """Return the depth. The user's own control flow is one step, as deep as its deepest body."""
-    plans = {id(plan): plan for plans in planned.plans.values() for plan in plans}
-    mixed = {
-        plan.schedule: _first_try(plan.root)
-        for plan in plans.values()
-        if isinstance(plan.root, Coin)
+    plans = (plan for uses in planned.uses.values() for plan, _ in uses)
+    known: dict[Schedule, _Links] = {
+        plan.schedule: [((0, 1) if plan.needs_ancilla else (0,), plan.figures.depth)]
+        for plan in plans
     }
+    return _of_listing(emit(planned, pool, reset=False), known)
 
-    @cache
-    def links(schedule: Schedule) -> _Links:
-        return [((0, 1), mixed[schedule])] if schedule in mixed else _links(schedule)
 
-    def of_listing(listing: Listing) -> int:
-        # Clbit k is wire −1 − k. A flag of ours adds no wait, since one qubit alone writes it.
-        level: dict[int, int] = defaultdict(int)
-        for piece in listing.pieces():
-            qubits = piece.qubits
-            if isinstance(piece, Placed):
-                for indices, gates in links(piece.schedule):
-                    wires = [qubits[index] for index in indices]
-                    end = gates + max(map(level.__getitem__, wires))
-                    for wire in wires:
-                        level[wire] = end
-            elif len(qubits) > 1 or piece.clbits or isinstance(piece, Nested):
-                wires = [*qubits, *(-1 - clbit for clbit in piece.clbits)]
-                end = max(map(level.__getitem__, wires), default=0)
-                if isinstance(piece, Nested):
-                    end += of_flow(piece)
+def _of_listing(listing: Listing, known: dict[Schedule, _Links]) -> int:
+    # Clbit k is wire −1 − k. A flag of ours adds no wait, since one qubit alone writes it.
+    level: dict[int, int] = defaultdict(int)
+    for piece in listing.pieces():
+        qubits = piece.qubits
+        if isinstance(piece, Placed):
+            if (links := known.get(piece.schedule)) is None:
+                links = known[piece.schedule] = _links(piece.schedule)
+            for indices, gates in links:
+                wires = [qubits[index] for index in indices]
+                end = gates + max(map(level.__getitem__, wires))
                 for wire in wires:
                     level[wire] = end
-        return max(level.values(), default=0)
+        elif len(qubits) > 1 or piece.clbits or isinstance(piece, Nested):
+            wires = [*qubits, *[-1 - clbit for clbit in piece.clbits]]
+            end = max(map(level.__getitem__, wires), default=0)
+            if isinstance(piece, Nested):
+                end += _of_flow(piece, known)
+            for wire in wires:
+                level[wire] = end
+    return max(level.values(), default=0)
 
-    def of_flow(flow: Nested) -> int:
-        if flow.odds is not None:
-            return flow.odds.depth
-        return passes(flow.operation) * max(map(of_listing, flow.bodies), default=0)
 
-    return of_listing(emit(planned, pool, reset=False))
-
-
-def _first_try(node: Node) -> int:
-    if isinstance(node, Coin):
-        return max(_first_try(node.heads), _first_try(node.tails))
-    return gate_count(node.word)
+def _of_flow(flow: Nested, known: dict[Schedule, _Links]) -> int:
+    if flow.odds is not None:
+        return flow.odds.depth
+    return passes(flow.operation) * max((_of_listing(b, known) for b in flow.bodies), default=0)
 
 
 def _links(schedule: Schedule) -> _Links:

@@ -53,13 +53,15 @@ class _Shared:
     def __init__(self, planned: Planned) -> None:
         self.planned = planned
         self.flat = cache(partial(flatten, planned=planned))
-        self.phase = cache(self._phase)
+        self._phases: dict[Block, float] = {}
 
-    def _phase(self, block: Block) -> float:
+    def phase(self, block: Block) -> float:
         """Return a block's global phase, with what its rotations and gadgets leave to it."""
-        phases = [plan.phase for plan in self.planned.plans[block]]
-        phases += [times * self.phase(routine.body) for routine, times in block.routines.items()]
-        return math.fsum([float(block.shell.global_phase), *phases]) % math.tau
+        if block not in self._phases:
+            phases = [plan.phase for plan in self.planned.plans[block] if not plan.needs_ancilla]
+            phases += [times * self.phase(used.body) for used, times in block.routines.items()]
+            self._phases[block] = math.fsum([float(block.shell.global_phase), *phases]) % math.tau
+        return self._phases[block]
 
 
 class _Scope:
