@@ -153,6 +153,13 @@ def test_an_ancilla_that_the_user_touches_or_a_flag_that_they_read_is_not_reused
         assert estimate(circuit, **LOOSE).ancillas == 1
 
 
+def test_an_ancilla_that_has_lost_its_name_is_reused():
+    host = QuantumCircuit(QuantumRegister(2, "q"), ClassicalRegister(1, "pqf_flag"))
+    host.compose(pqf(turning(0.3), LOOSE), inplace=True)
+    host.rz(0.5, 0)
+    assert estimate(host, **LOOSE).ancillas == 0
+
+
 def test_the_users_own_bits_are_never_borrowed():
     host = QuantumCircuit(QuantumRegister(2, "q"), ClassicalRegister(1, "c"))
     host.compose(pqf(turning(0.3), LOOSE), inplace=True)

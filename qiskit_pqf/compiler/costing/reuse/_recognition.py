@@ -52,7 +52,7 @@ def recognise(block: Block, options: Options) -> tuple[Block, tuple[tuple[int, i
     clean = ancillas if options.qubits_initially_zero else set()
     found = _Scan(block, BASES[options.basis], ancillas, clean).run()
     free = [(a, f) for a, f in found.pairs if a not in found.spoiled and f not in found.exposed]
-    return found.block, our_slots(free, block.shell)
+    return found.block, our_slots(free, block.shell, options.qubits_initially_zero)
 
 
 def _likely_ancillas(block: Block) -> set[int]:

@@ -10,16 +10,19 @@ from qiskit.circuit import Bit, QuantumCircuit, Register
 from qiskit_pqf.circuits._emit import ANCILLA_NAME, FLAG_NAME
 
 
-def our_slots(free: list[tuple[int, int]], shell: QuantumCircuit) -> tuple[tuple[int, int], ...]:
-    """Return the pairs of an ancilla and a flag that are in our registers, with no bit twice.
+def our_slots(
+    free: list[tuple[int, int]], shell: QuantumCircuit, starts_at_zero: bool
+) -> tuple[tuple[int, int], ...]:
+    """Return the pairs of an ancilla and a flag that we added, with no bit twice.
 
-    The user may want the state or the value of a bit in any other register.
+    The user may want the value of any other flag, and give its ancilla another input. OpenQASM can
+    lose an ancilla's name. It needs that name only if it must be reset first.
     """
     ancillas, flags = _named(ANCILLA_NAME, shell.qregs), _named(FLAG_NAME, shell.cregs)
     slots: dict[int, int] = {}
     for ancilla, flag in sorted(free):
-        is_ours = shell.qubits[ancilla] in ancillas and shell.clbits[flag] in flags
-        if is_ours and flag not in slots.values():
+        is_zero = starts_at_zero or shell.qubits[ancilla] in ancillas
+        if is_zero and shell.clbits[flag] in flags and flag not in slots.values():
             slots.setdefault(ancilla, flag)
     return tuple(slots.items())
 
