@@ -18,6 +18,11 @@ from qiskit_pqf.protocols._synthesis import plan_rotation
 if TYPE_CHECKING:
     from qiskit.circuit import QuantumCircuit
 
+_COIN_KEY = (
+    "Coins choose between circuits whose errors cancel. Each letter is the side of one coin on\n"
+    "the way to a stage: (ab) runs after the first coin fell on a and the second on b."
+)
+
 
 def synthesize_rz(
     theta: object,
@@ -137,10 +142,16 @@ class Protocol:
         )
 
     def __str__(self) -> str:
-        return f"{text_table(*self._stage_table())}\n\n{text_table(self._summary())}"
+        parts = (text_table(*self._stage_table()), self._key(), text_table(self._summary()))
+        return "\n\n".join(filter(None, parts))
 
     def _repr_html_(self) -> str:
-        return html_table(*self._stage_table()) + html_table(self._summary())
+        key = f"<p>{self._key()}</p>" if self._key() else ""
+        return html_table(*self._stage_table()) + key + html_table(self._summary())
+
+    def _key(self) -> str:
+        has_coins = any(stage.name.endswith(")") for stage in stages(self._plan.root))
+        return _COIN_KEY if has_coins else ""
 
     def _stage_table(self) -> tuple[list[list[str]], list[str]]:
         rows = [

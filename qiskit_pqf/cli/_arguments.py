@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from qiskit_pqf import __version__
+from qiskit_pqf._kernel import describe_path
 
 PROGRAM = "qiskit-pqf"
 
@@ -18,6 +19,7 @@ _EXAMPLES = """examples:
   qiskit-pqf rz pi/128 --epsilon 1e-30
   qiskit-pqf compile in.qasm -o out.qasm --total-epsilon 1e-3
   qiskit-pqf estimate in.qasm --compare --plot cost.png
+  qiskit-pqf estimate in.qasm --compare --workspace 64 --plot-qubits trade.png
 """
 
 
@@ -28,6 +30,14 @@ class UsageError(Exception):
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message}. See '{self.prog} --help'.")
+
+
+class _Version(argparse.Action):
+    """Looks for the kernel only when it is asked."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        print(f"{PROGRAM} {__version__} ({describe_path()})")
+        parser.exit()
 
 
 class _Bind(argparse.Action):
@@ -60,7 +70,12 @@ def _parser() -> argparse.ArgumentParser:
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
+    parser.add_argument(
+        "--version",
+        action=_Version,
+        nargs=0,
+        help="show the version, and whether the Rust kernel is in use",
+    )
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary, add_flags in (
         ("rz", "show the protocol for one Z-rotation", _add_rz_flags),
@@ -95,11 +110,12 @@ def _add_compile_flags(parser: argparse.ArgumentParser) -> None:
 def _add_estimate_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--json", action="store_true", help="print JSON in place of the table")
-    add("--compare-unitary", action="store_true", help="add the count with --rounds 0 to the bill")
+    add("--compare-unitary", action="store_true", help="also give the count with --rounds 0")
     add(
         "--compare",
         action="store_true",
-        help="tabulate unitary, PQF and mixed PQF, in every basis or in that of --basis",
+        help="tabulate unitary, PQF and mixed PQF, in every basis or in that of --basis; "
+        "--workspace adds rows",
     )
     add("--plot", metavar="FILE", help="also plot count against error, to a .png or .svg file")
     add(
@@ -109,6 +125,11 @@ def _add_estimate_flags(parser: argparse.ArgumentParser) -> None:
         metavar="E,E,...",
         help="the plot's values of --epsilon, or of --total-epsilon if that is given "
         "(default: 1e-2,1e-4,1e-6,1e-9,1e-12)",
+    )
+    add(
+        "--plot-qubits",
+        metavar="FILE",
+        help="also plot count against the number of qubits, for workspaces up to --workspace",
     )
     add("-q", "--quiet", action="store_true", help="print no progress bar")
     _add_rotation_flags(parser)

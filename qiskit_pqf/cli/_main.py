@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Any
 
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.cli._advice import in_flags
 from qiskit_pqf.cli._arguments import PROGRAM, UsageError, parse_arguments
 
 _FAILED = 1
@@ -44,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _describe(error: Exception) -> str:
     if isinstance(error, PQFError):
-        return str(error)
+        return in_flags(str(error))
     if isinstance(error, MemoryError):
         return "Out of memory. `qiskit-pqf estimate` costs a circuit without building it."
     return f"{type(error).__name__}: {getattr(error, 'message', error)}"
@@ -77,7 +78,7 @@ def _one_line_warnings() -> Iterator[None]:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in shown:
             shown.add(str(message))
-            _say(f"warning: {message}")
+            _say(f"warning: {in_flags(str(message))}")
 
     with warnings.catch_warnings():
         warnings.showwarning = show

@@ -8,7 +8,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from qiskit import qasm2, qasm3, qpy, transpile
+from matplotlib.axes import Axes
+from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
+from qiskit.circuit import Parameter, ParameterVector
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf import estimate, synthesize_rz
@@ -29,6 +31,7 @@ CIRCUIT_FLAGS = {
     },
     "--snap-tolerance 0.2 -O 0": {"snap_tolerance": 0.2, "optimization_level": 0},
 }
+EIGHT_AND_ONE = ", ".join(f"q[{index}]" for index in range(9)) + ";"
 
 
 def qft():
@@ -114,6 +117,71 @@ def test_compare_has_a_row_for_each_basis_and_protocol(cli):
     assert re.findall(r"clifford.* ([\d.]+) V", table) == counts
 
 
+def test_a_workspace_adds_rows_to_the_comparison(cli):
+    Path("x.qasm").write_text("OPENQASM 3; qubit[9] q; ctrl(8) @ x " + EIGHT_AND_ONE)
+    words = "estimate x.qasm --compare --basis clifford+t --epsilon 1e-3"
+    without = json.loads(cli(f"{words} --json").out)
+    rows = json.loads(cli(f"{words} --workspace 7 --json").out)
+    assert rows[:3] == without
+    assert [(row["mixing"], row["workspace"] > 0) for row in rows[3:]] == [(0, 1), (1, 1)]
+    assert rows[3]["expected_count"] < rows[1]["expected_count"]
+    header, _, *lines = (
+        re.split(r"  +", line) for line in cli(f"{words} --workspace 7").out.splitlines()
+    )
+    last = dict(zip(header, lines[-1], strict=True))
+    assert last["Protocol"] == "mixed PQF, workspace"
+    assert (last["Qubits"], last["Depth"]) == (str(rows[-1]["qubits"]), str(rows[-1]["depth"]))
+
+
+def test_the_count_is_plotted_against_the_qubits(cli, monkeypatch):
+    drawn = []
+    plot = Axes.plot
+    monkeypatch.setattr(Axes, "plot", lambda *a, **k: drawn.append(a[1:3]) or plot(*a, **k))
+    Path("x.qasm").write_text("OPENQASM 3; qubit[9] q; ctrl(8) @ x " + EIGHT_AND_ONE)
+    assert cli("estimate x.qasm --workspace 64 --plot-qubits trade.svg").status == 0
+    assert "Qubits, with ancillas" in Path("trade.svg").read_text(encoding="utf-8")
+    circuit = QuantumCircuit(9)
+    circuit.mcx(list(range(8)), 8)
+    reports = [estimate(circuit, workspace=size) for size in (64, 4, 2, 1, 0)]
+    ((qubits, counts),) = drawn
+    assert set(zip(qubits, counts, strict=True)) == {(r.qubits, r.expected_count) for r in reports}
+
+
+def test_an_upper_bound_is_not_called_expected(cli):
+    program = "OPENQASM 3; qubit q; h q; bit c = measure q; if (c) rx(0.3) q;"
+    Path("if.qasm").write_text(program)
+    table = cli("estimate if.qasm --compare --basis clifford+t --plot a.svg --plot-errors 0.01").out
+    assert "Mean count at most" in table
+    assert "Expected" not in table + Path("a.svg").read_text(encoding="utf-8")
+
+
+def test_the_letters_of_a_mixed_protocol_are_explained(cli):
+    assert "Each letter is the side of one coin" in cli("rz 0.3 --mixing").out
+    assert "coin" not in cli("rz 0.3").out + cli("rz 0.3 --mixing --seed 1").out
+
+
+@pytest.mark.parametrize("name", ["in.qasm", "in.qpy"])
+def test_bind_gives_inputs_and_parameters_their_values(cli, name):
+    def turned(first, second):
+        circuit = QuantumCircuit(1)
+        circuit.rx(2 * first, 0)
+        circuit.rz(second, 0)
+        return circuit
+
+    unbound = turned(Parameter("θ"), ParameterVector("v", 1)[0])
+    with open("in.qpy", "wb") as stream:
+        qpy.dump(unbound, stream)
+    Path("in.qasm").write_text(qasm3.dumps(unbound), encoding="utf-8")
+    second = "v[0]" if name == "in.qpy" else "_v_0_"
+    values = f"--bind θ=-pi/16 --bind {second}=0.3"
+    report = estimate(turned(-np.pi / 16, 0.3))
+    assert json.loads(cli(f"estimate {name} {values} --json").out) == report.to_dict()
+    cli(f"compile {name} {values} --rounds 0 --epsilon 1e-9 -o out.qasm")
+    assert Operator(qasm3.load("out.qasm")).equiv(turned(-np.pi / 16, 0.3))
+    assert "--bind" in cli(f"estimate {name} --bind θ=1").err
+    assert "no input 'phi' for --bind. It has " in cli(f"estimate {name} --bind phi=1").err
+
+
 def test_the_unitary_count_comes_on_request(cli):
     bill = json.loads(cli("estimate qft.qasm --compare-unitary --json").out)
     assert bill["unitary_count"] == estimate(qft(), rounds=0).expected_count
@@ -146,4 +214,4 @@ def test_a_warning_is_one_line(cli):
     Path("typed.qasm").write_text('include "qelib1.inc"; qreg q[1]; rz(1.5707963) q;')
     run = cli("estimate typed.qasm")
     assert run.status == 0
-    assert re.fullmatch(r"qiskit-pqf: warning: .*snap.tolerance.*\n", run.err)
+    assert re.fullmatch(r"qiskit-pqf: warning: .* --snap-tolerance .*\n", run.err)

@@ -1,6 +1,7 @@
 """A failure is one line and a status, and leaves the user's files as they were."""
 
 import os
+import re
 import socket
 import stat
 from pathlib import Path
@@ -17,7 +18,7 @@ import pytest
         ("rz 1 --total-epsilon 0.1", 2, "--total-epsilon"),
         ("compile qft.qasm --max-gates 1.5", 2, "whole number"),
         ("rz 9**9**9", 1, "9**9**9"),
-        ("rz 1 --epsilon -1e-3", 1, "epsilon must be"),
+        ("rz 1 --epsilon -1e-3", 1, "--epsilon must be"),
         ("rz 1 --epsilon nan", 1, "epsilon must be"),
         ("rz 1 --basis t", 1, "clifford+t"),
         ("estimate gone.qasm", 1, "gone.qasm"),
@@ -25,8 +26,22 @@ import pytest
         ("estimate qft.qasm --jobs 0", 1, "--jobs"),
         ("estimate qft.qasm --plot cost.jpg", 1, ".png or .svg"),
         ("estimate qft.qasm --plot cost.png --plot-errors 2", 1, "epsilon must be"),
-        ("compile qft.qasm -o old.qasm --epsilon 0.1 --total-epsilon 0.1", 1, "both"),
-        ("compile qft.qasm -o old.qasm --max-gates 1e1", 1, "estimate"),
+        (
+            "compile qft.qasm -o old.qasm --epsilon 0.1 --total-epsilon 0.1",
+            1,
+            "--epsilon and --total-epsilon are both",
+        ),
+        (
+            "compile qft.qasm -o old.qasm --max-gates 1e1",
+            1,
+            "--max-gates 10. Raise --max-gates, or run",
+        ),
+        ("estimate max_gates.qasm", 1, "Cannot read max_gates.qasm"),
+        ("estimate qft.qasm --plot-qubits cost.png", 1, "needs --workspace"),
+        ("estimate qft.qasm --workspace -1", 1, "--workspace must be"),
+        ("estimate unbound.qasm --bind a", 2, "theta=pi/8"),
+        ("estimate unbound.qasm --bind a=1 --bind a=2", 2, "twice"),
+        ("estimate unbound.qasm --bind a=half", 1, "--bind a: "),
         ("compile unbound.qasm -o old.qasm", 1, "unbound.qasm, line 1: "),
         ("compile inner.qasm -o old.qasm", 1, "inner.qasm, line 1: "),
         ("compile qft.qasm -o gone/out.qasm", 1, "folder does not exist"),
@@ -44,6 +59,7 @@ def test_a_failure_is_one_line_and_changes_no_file(cli, folder, words, status, c
     assert run.err.startswith("qiskit-pqf: error: ")
     assert run.err.count("\n") == 1
     assert cause in run.err
+    assert not re.search(r"\(\)|qiskit_pqf|Error", run.err)
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 

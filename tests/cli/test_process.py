@@ -13,8 +13,17 @@ import pytest
 from distributed import LocalCluster
 
 from qiskit_pqf import __version__
+from qiskit_pqf._kernel import describe_path
 
 COMMAND = [sys.executable, "-m", "qiskit_pqf"]
+
+
+def run_and_list_imports(words):
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], *words.split()]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert "argparse" in imported
+    return run.stdout, imported
 
 
 def rotations(count):
@@ -25,15 +34,23 @@ def rotations(count):
 
 @pytest.mark.parametrize(
     ("words", "answer"),
-    [("--version", f"qiskit-pqf {__version__}"), ("--help", "estimate"), ("rz -h", "--epsilon")],
+    [
+        ("--version", f"qiskit-pqf {__version__} ({describe_path()})"),
+        ("--help", "estimate"),
+        ("rz -h", "--epsilon"),
+    ],
 )
 def test_help_and_version_import_nothing_heavy(words, answer):
-    command = [sys.executable, "-X", "importtime", *COMMAND[1:], *words.split()]
-    run = subprocess.run(command, capture_output=True, text=True, check=True)
-    imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
-    assert answer in run.stdout
-    assert "argparse" in imported
+    out, imported = run_and_list_imports(words)
+    assert answer in out
     assert not imported & {"qiskit", "numpy", "sympy", "mpmath", "gmpy2", "flint"}
+
+
+@pytest.mark.parametrize("angle", ["0.3", "pi/128"])
+def test_one_rotation_needs_neither_sympy_nor_the_compiler(angle):
+    out, imported = run_and_list_imports(f"rz {angle}")
+    assert "Mean T count" in out
+    assert not imported & {"qiskit", "sympy", "qiskit_pqf.compiler"}
 
 
 def test_standard_input_goes_to_standard_output(cli):

@@ -4,12 +4,14 @@ import gzip
 import io
 import re
 import sys
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import BinaryIO, cast
 
 from qiskit import QuantumCircuit, qpy
 
+from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.files.reading._bindings import bind_parameters, bound_values, check_names
 from qiskit_pqf.files.reading._limits import Fault
@@ -30,6 +32,7 @@ def input_name(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
+@collector_paused()
 def read_circuit(path: str, bindings: Mapping[str, str] | None = None) -> QuantumCircuit:
     """Return the circuit in the OpenQASM 2, OpenQASM 3 or QPY file `path`; ``-`` is standard input.
 
@@ -43,16 +46,12 @@ def read_circuit(path: str, bindings: Mapping[str, str] | None = None) -> Quantu
         data = _read_bytes(path, name)
         if data.startswith(_QPY_MARK):
             return bind_parameters(_load_qpy(data, name), values, name)
-        return _load_qasm(Source(data, name, Path(path).parent), name, values)
-    except (PQFError, KeyboardInterrupt, MemoryError, SystemExit):
-        raise
+        source = Source(data, name, Path(path).parent)
     except OSError as error:
         cause = error.strerror or error
         raise PQFError(f"Cannot read {error.filename or name}: {cause}.") from error
-    except BaseException as error:
-        # Qiskit's readers raise all kinds, among them Rust panics, which are no `Exception`.
-        cause = str(getattr(error, "message", error)) or type(error).__name__
-        raise PQFError(f"{name} is damaged, or is not a circuit: {cause}") from error
+    del data
+    return _load_qasm(source, name, values)
 
 
 def _read_bytes(path: str, name: str) -> bytes:
@@ -61,13 +60,29 @@ def _read_bytes(path: str, name: str) -> bytes:
     else:
         with open(path, "rb") as stream:
             data = read_bounded(stream, name)
-    if data.startswith(_GZIP_MARK):
+    if not data.startswith(_GZIP_MARK):
+        return data
+    try:
         return read_bounded(cast(BinaryIO, gzip.open(io.BytesIO(data))), name)
-    return data
+    except (EOFError, OSError, zlib.error) as error:
+        raise PQFError(f"{name} is damaged: it does not unzip. Copy or zip it again.") from error
 
 
 def _load_qpy(data: bytes, name: str) -> QuantumCircuit:
-    circuits = qpy.load(io.BytesIO(data))
+    version = data[len(_QPY_MARK) : len(_QPY_MARK) + 1]
+    if version and version[0] > qpy.QPY_VERSION:
+        raise PQFError(
+            f"{name} is QPY of version {version[0]}, and the installed Qiskit reads up to "
+            f"{qpy.QPY_VERSION}. Update Qiskit, or save it in an earlier version."
+        )
+    try:
+        circuits = qpy.load(io.BytesIO(data))
+    except (KeyboardInterrupt, MemoryError, SystemExit):
+        raise
+    except BaseException as error:
+        # Qiskit raises all kinds, among them Rust panics, which are no `Exception`.
+        cause = getattr(error, "message", "it is not a whole QPY file").rstrip(".")
+        raise PQFError(f"{name} is damaged: {cause}. Save it again.") from error
     if len(circuits) != 1:
         raise PQFError(f"{name} holds {len(circuits)} circuits. Give a file with one.")
     return circuits[0]

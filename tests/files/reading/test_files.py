@@ -92,6 +92,8 @@ def test_includes_are_found_beside_the_file_and_keep_their_lines(read, text):
         (VERSION_2 + 'include "gone.inc";', "line 8: the included file gone.inc is missing"),
         (VERSION_2 + 'include "in.qasm";', "Does a file include itself"),
         (as_qpy(expected())[:12], "in.qasm is damaged"),
+        (as_qpy(expected())[:-9], "in.qasm is damaged"),
+        (b"QISKIT\x63" + as_qpy(expected())[7:], "in.qasm is QPY of version 99"),
         (as_qpy(expected(), expected()), "in.qasm holds 2 circuits"),
         (gzip.compress(VERSION_2.encode())[:30], "in.qasm is damaged"),
     ],
