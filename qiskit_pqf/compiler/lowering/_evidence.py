@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import (
+    AnnotatedOperation,
     CircuitInstruction,
     ControlledGate,
     Gate,
@@ -24,9 +25,10 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.annotated_operation import Modifier
 from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import SparseObservable, SparsePauliOp
 
 from qiskit_pqf.circuits._private import built_definition, instructions_of, text_source
-from qiskit_pqf.compiler.lowering.rules._evolution import has_plain_formula
+from qiskit_pqf.compiler.lowering.rules._evolution import PLAIN_FORMULAS, has_plain_formula
 
 CANNOT_BUILD = (QiskitError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 """What Qiskit raises when a gate's definition cannot be built."""
@@ -163,11 +165,21 @@ def identity(value: Any) -> Hashable:
         return tuple(map(identity, value))
     if isinstance(value, np.ndarray) and value.dtype != object:
         return (value.shape, value.dtype, value.tobytes())
+    if isinstance(value, SparsePauliOp):
+        return identity((value.paulis.x, value.paulis.z, value.paulis.phase, value.coeffs))
+    if isinstance(value, SparseObservable):
+        return identity((value.num_qubits, value.to_sparse_list()))
+    if type(value) in PLAIN_FORMULAS or isinstance(value, Modifier):
+        return _by_attributes(value)
     # A formula such as qDRIFT draws another circuit for each use.
     is_drawn = isinstance(value, library.PauliEvolutionGate) and not has_plain_formula(value)
-    if built_definition(value) is None and not is_drawn:
+    if getattr(value, "mutable", True) and built_definition(value) is None and not is_drawn:
         if isinstance(value, Gate) and (source := text_source(value)) is not None:
             return (object, id(source), value.name, *value.params)
-        if class_of(value) in _LIBRARY or isinstance(value, Modifier):
-            return (class_of(value), *vars(value), *map(identity, vars(value).values()))
+        if class_of(value) in _LIBRARY or type(value) is AnnotatedOperation:
+            return _by_attributes(value)
     return (object, id(value))
+
+
+def _by_attributes(value: Any) -> Hashable:
+    return (class_of(value), *vars(value), *map(identity, vars(value).values()))

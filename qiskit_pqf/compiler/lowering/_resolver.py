@@ -28,7 +28,7 @@ from qiskit_pqf.compiler.lowering._plugins import Plugins
 from qiskit_pqf.compiler.lowering.rules._classes import Rules
 from qiskit_pqf.compiler.lowering.rules._reader import NO_ZEROS, Reader, Undefined, Zeros, number
 from qiskit_pqf.compiler.lowering.rules._standard import STANDARD
-from qiskit_pqf.compiler.program._fragment import Fragment, Refusal
+from qiskit_pqf.compiler.program._fragment import Call, Fragment, Refusal
 from qiskit_pqf.compiler.program._steps import Fixed
 
 _REMEMBERED = 1 << 14
@@ -43,6 +43,7 @@ class Resolver:
         self._plugins = plugins
         self._limits = limits
         self._known: dict[Hashable, tuple[Operation, Fragment]] = {}
+        self._chosen: dict[Hashable, tuple[Operation, Call | None]] = {}
         self._translating: set[tuple[str, int]] = set()
         self._order: tuple[Callable[[Any, Zeros], Fragment | None], ...] = (
             self._chosen_plugin,
@@ -73,6 +74,19 @@ class Resolver:
                 self._known.clear()
             self._known[key] = known
         return known[1]
+
+    def by_chosen_method(self, operation: Operation, clean: int, dirty: int) -> Call | None:
+        """Lower an operation by `hls_config`: on its own qubits, then clean and then dirty ones."""
+        key = (identity(operation), clean, dirty)
+        if key not in self._chosen:
+            found, call = self._plugins.configured(operation, clean, dirty), None
+            if found is not None:
+                with self._limits:
+                    call = Call(self._reader.computed(found), tuple(range(found.num_qubits)))
+            if len(self._chosen) >= _REMEMBERED:
+                self._chosen.clear()
+            self._chosen[key] = (operation, call)
+        return self._chosen[key][1]
 
     def _first_answer(self, operation: Operation, zeros: Zeros) -> Fragment:
         for source in self._order:

@@ -197,14 +197,12 @@ class Walk:
         if _passes_through(operation):
             out.add(Fixed(operation, qubits, clbits))
             return
-        if operation.name in self._plugins.chosen:
+        if self._plugins.chosen.get(operation.name):
             clean = sorted(fresh.difference(qubits))
             dirty = [qubit for qubit in range(width) if qubit not in fresh and qubit not in qubits]
-            found = self._plugins.configured(operation, len(clean), len(dirty))
+            found = self._resolver.by_chosen_method(operation, len(clean), len(dirty))
             if found is not None:
-                with self._limits:
-                    lowered = self.computed(found)
-                out.call(lowered, (*qubits, *clean, *dirty)[: found.num_qubits], clbits)
+                out.call(found.fragment, (*qubits, *clean, *dirty)[: len(found.qubits)], clbits)
                 return
         zeros = frozenset(k for k, qubit in enumerate(qubits) if qubit in fresh) if fresh else None
         out.call(self._resolver.resolve(operation, zeros or NO_ZEROS), qubits, clbits)

@@ -1,5 +1,7 @@
 """An operation means what it does under Qiskit's plain `transpile`, whatever its name or class."""
 
+from itertools import permutations, product
+
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2, transpile
@@ -14,9 +16,17 @@ from qiskit.circuit import (
     PowerModifier,
 )
 from qiskit.circuit import library as lib
-from qiskit.quantum_info import Clifford, Pauli, SparsePauliOp, random_clifford, random_unitary
-from qiskit.synthesis import QDrift
+from qiskit.quantum_info import (
+    Clifford,
+    Pauli,
+    SparseObservable,
+    SparsePauliOp,
+    random_clifford,
+    random_unitary,
+)
+from qiskit.synthesis import LieTrotter, QDrift
 from qiskit.transpiler.passes import HLSConfig
+from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 from qiskit_aer.noise import depolarizing_error
 
 from qiskit_pqf import PQFError
@@ -128,6 +138,41 @@ def test_each_use_of_a_random_formula_is_drawn_anew():
     first, second = (item.operation.definition for item in circuit().data)
     assert first != second
     assert miss(prepared(circuit()).block, first.compose(second)) < 1e-12
+
+
+def test_equal_evolutions_are_expanded_once_and_unequal_ones_apart(monkeypatch):
+    operators = [
+        SparsePauliOp(["XY", "ZI"], [0.3, 0.8]),
+        SparsePauliOp(["XY", "ZI"], [0.3, -0.8]),
+        SparsePauliOp(["XY", "IZ"], [0.3, 0.8]),
+        SparseObservable("X0"),
+        SparseObservable("X1"),
+    ]
+    circuit = QuantumCircuit(2)
+    for operator, reps in list(product(operators, (1, 2))) * 3:
+        gate = lib.PauliEvolutionGate(operator.copy(), 0.7, synthesis=LieTrotter(reps=reps))
+        circuit.append(gate, [0, 1])
+    expected, expand, calls = plain(circuit), LieTrotter.expand, []
+    monkeypatch.setattr(LieTrotter, "expand", lambda *both: calls.append(1) or expand(*both))
+    assert miss(prepared(circuit, 0).block, expected) < 1e-12
+    assert len(calls) == 10
+
+
+def test_a_chosen_method_runs_once_for_equal_gates():
+    class Counting(HighLevelSynthesisPlugin):
+        runs = 0
+
+        def run(self, gate, **_):
+            self.runs += 1
+            return other_definition(gate.num_qubits)
+
+    circuit, plugin = QuantumCircuit(3), Counting()
+    for qubits in permutations(range(3), 2):
+        circuit.append(lib.QFTGate(2), qubits)
+    config = HLSConfig(qft=[plugin])
+    block = prepared(circuit, hls_config=config, qubits_initially_zero=False).block
+    assert plugin.runs == 1
+    assert miss(block, plain(circuit, hls_config=config)) < 1e-12
 
 
 WIDE = 40

@@ -10,6 +10,8 @@ from qiskit.synthesis import LieTrotter, SuzukiTrotter
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.program._fragment import Fragment, X
 
+PLAIN_FORMULAS = (LieTrotter, SuzukiTrotter)
+
 _PAULIS = "XYZ"
 _PROJECTORS = "+r0-l1"
 """Onto the +1 eigenstates of X, Y and Z, then onto the −1 eigenstates."""
@@ -19,7 +21,7 @@ def has_plain_formula(gate: PauliEvolutionGate) -> bool:
     """Say whether the gate's circuit is just the terms that its formula expands to."""
     formula = gate.synthesis
     return (
-        type(formula) in (LieTrotter, SuzukiTrotter)
+        type(formula) in PLAIN_FORMULAS
         and formula.atomic_evolution is None
         and not formula.insert_barriers
     )
