@@ -130,6 +130,8 @@ def _qasm(gate, rng):
 
 def _bind_later(gate, rng):
     """Return the gate controlled or inverted while its angles were still symbols."""
+    if type(gate).__name__ not in GATES:
+        return gate
     unbound, symbols = gate.copy(), ParameterVector("angle", len(gate.params))
     unbound.params, unbound.definition = list(symbols), None
     circuit = _holding(rng.choice([_control, _inverse, _wrap])(unbound, rng))

@@ -204,6 +204,13 @@ def test_a_wide_clifford_gate_costs_nothing(gate):
         assert Clifford(as_circuit(block)) == clifford
 
 
+def test_the_matrix_that_qiskit_makes_of_a_power_of_a_permutation_costs_nothing():
+    gate = lib.PermutationGate(np.roll(range(7), 1))
+    block = prepared(holding(gate.power(2))).block
+    assert angles(block) == []
+    assert Clifford(as_circuit(block)) == Clifford(plain(holding(gate).repeat(2)))
+
+
 def test_a_renamed_adder_is_still_cheap():
     assert inexact(prepared(holding(lib.HalfAdderGate(4).copy("add"))).block) == 0
 

@@ -25,8 +25,6 @@ from qiskit_pqf.compiler.program._fragment import Fragment
 
 DOUBLE_ROUNDING = 2.0**-52
 
-_WIDEST_CLIFFORD = 6
-
 
 class Numerical:
     """Lowers matrices."""
@@ -38,7 +36,7 @@ class Numerical:
     def unitary(self, matrix: Matrix) -> Fragment:
         """Lower a unitary matrix."""
         matrix = np.asarray(matrix, dtype=complex)
-        if 2 < len(matrix) <= 1 << _WIDEST_CLIFFORD:
+        if len(matrix) > 2:
             unitary = nearest_isometry(matrix)
             clifford = as_clifford(matrix)
             if clifford is not None:
