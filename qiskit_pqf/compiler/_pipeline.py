@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import filterfalse
 from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
@@ -20,6 +21,7 @@ from qiskit_pqf.compiler.costing._totals import Totals, add_up
 from qiskit_pqf.compiler.costing.reuse._recognition import recognise
 from qiskit_pqf.compiler.emission._depth import depth
 from qiskit_pqf.compiler.emission._pool import Pool, make_pool
+from qiskit_pqf.compiler.emission._simulator import overwrites_workspace
 from qiskit_pqf.compiler.lowering._lowering import Lowering
 from qiskit_pqf.compiler.program._costs import FLOAT_NOISE, costs_at
 from qiskit_pqf.compiler.program._options import Options
@@ -114,7 +116,7 @@ def _with_workspace(
         costs_at(options, planned.epsilon, FLOAT_NOISE),
         lambda block: reduce_block(lowering.expand(block), options).block,
     )
-    for block in candidates(lowered, plain, allowance):
+    for block in filterfalse(overwrites_workspace, candidates(lowered, plain, allowance)):
         with suppress(OverBudget):
             way = _plan(block, options, room)
             if way.room.has_ancilla(block) or not way.planned.borrowers(way.planned.block):

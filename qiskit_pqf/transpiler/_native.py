@@ -4,22 +4,16 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Iterator
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from qiskit.circuit import Gate, Operation, QuantumCircuit
-from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
 from qiskit.circuit.exceptions import CircuitError
 from qiskit.transpiler import Target
-from qiskit.transpiler.passes import BasisTranslator
 
 from qiskit_pqf.transpiler._native_1q import OneQubitGates, supports
+from qiskit_pqf.transpiler._native_cnot import cnot_circuits
 
-_ENTANGLERS = ("cx", "cz", "ecr", "rzz", "rxx", "ryy", "rzx", "cp", "iswap")
-"""The gates from which Qiskit knows how to make a CNOT, in order of preference."""
-
-_LOCAL_GATES = ("h", "s", "sdg", "sx", "sxdg", "x", "y", "z", "rx", "ry", "rz", "p", "u")
 _SYMMETRIC = ("cz", "swap", "iswap")
 
 
@@ -53,7 +47,7 @@ class NativeGates:
         if operation.name in _SYMMETRIC and self._supports(operation, qubits[::-1]):
             return Recipe([(operation, qubits[::-1])])
         if operation.name == "cx":
-            return next(filter(None, self._cnot_recipes(qubits)), None)
+            return self._cnot_recipe(qubits)
         definition = operation.definition
         return None if definition is None else self._circuit_recipe(definition, qubits)
 
@@ -78,13 +72,15 @@ class NativeGates:
         phase = cmath.phase(np.vdot(spelling.matrix, gate.to_matrix()))
         return Recipe([(native, (qubit,)) for native in spelling.gates], phase)
 
-    def _cnot_recipes(self, qubits: tuple[int, ...]) -> Iterator[Recipe | None]:
-        for name in _ENTANGLERS:
-            for reverse in (False, True) if name in self._target.operation_names else ():
-                circuit = _cnot_from(name, reverse)
-                pairs = (step for step in _placed(circuit, qubits) if len(step[1]) == 2)
-                if all(self._supports(*step) for step in pairs):
-                    yield self._circuit_recipe(circuit, qubits)
+    def _cnot_recipe(self, qubits: tuple[int, ...]) -> Recipe | None:
+        def is_native(gate: Gate, where: tuple[int, ...]) -> bool:
+            return self._supports(gate, tuple(qubits[index] for index in where))
+
+        for circuit, is_wasteful in cnot_circuits(self._target, is_native):
+            if (recipe := self._circuit_recipe(circuit, qubits)) is not None:
+                self.wastes_gates |= is_wasteful
+                return recipe
+        return None
 
     def _circuit_recipe(self, circuit: QuantumCircuit, qubits: tuple[int, ...]) -> Recipe | None:
         steps, phase = [], float(circuit.global_phase)
@@ -102,16 +98,3 @@ def _placed(
     physical = dict(zip(circuit.qubits, qubits, strict=True))
     for instruction in circuit.data:
         yield instruction.operation, tuple(physical[qubit] for qubit in instruction.qubits)
-
-
-@cache
-def _cnot_from(entangler: str, reverse: bool) -> QuantumCircuit:
-    """Return CNOT(0, 1) as one-qubit Cliffords around the entangler, one way round or the other."""
-    circuit = QuantumCircuit(2)
-    if reverse:
-        circuit.h([0, 1])
-        circuit.cx(1, 0)
-        circuit.h([0, 1])
-    else:
-        circuit.cx(0, 1)
-    return BasisTranslator(SessionEquivalenceLibrary, [entangler, *_LOCAL_GATES])(circuit)

@@ -12,6 +12,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
+from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler._pipeline import plan_circuit
@@ -52,6 +53,7 @@ class PQFSynthesis(TransformationPass):
         return compiled
 
 
+@collector_paused()
 def compile_dag(
     dag: DAGCircuit, options: Options, room: Room, target: Target | None = None
 ) -> DAGCircuit:

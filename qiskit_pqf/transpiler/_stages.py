@@ -9,13 +9,14 @@ from typing import Any
 from qiskit.circuit.controlflow import get_control_flow_name_mapping
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import ConditionalController, PropertySet
-from qiskit.transpiler import PassManager, PassManagerConfig, Target, TransformationPass
+from qiskit.transpiler import Layout, PassManager, PassManagerConfig, Target, TransformationPass
+from qiskit.transpiler.passes import GateDirection
 from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
 
 from qiskit_pqf.compiler.costing._limits import Room
 from qiskit_pqf.compiler.program._options import Options, parse_options
 from qiskit_pqf.transpiler._jumps import UndoSwapsBeforeJumps
-from qiskit_pqf.transpiler._layout import SetLayoutWithAncillas
+from qiskit_pqf.transpiler._layout import HOME, SetLayoutWithAncillas, connected_room
 from qiskit_pqf.transpiler._pass import compile_dag
 from qiskit_pqf.transpiler._translation import TranslateExactly
 
@@ -23,36 +24,52 @@ _DONE = "pqf_synthesised"
 
 
 class SynthesizeForTarget(TransformationPass):
-    """`PQFSynthesis`, with the room that a target leaves, and the target if it needs no layout."""
+    """`PQFSynthesis`, within the room that the target of a ``transpile`` call leaves."""
 
-    def __init__(self, options: Options, room: Room, unrouted: Target | None) -> None:
+    def __init__(self, options: Options, config: PassManagerConfig) -> None:
         super().__init__()
         self._options = options
-        self._room = room
-        self._unrouted = unrouted
+        self._target = _target(config)
+        self._coupling_map = config.coupling_map
+        self._layout = config.initial_layout
+        self._obstacle = _obstacle(config)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the compiled circuit."""
         self.property_set[_DONE] = True
-        return compile_dag(dag, self._options, self._room, self._unrouted)
+        if self._coupling_map is not None or self._layout is not None:
+            return compile_dag(dag, self._options, self._room(dag))
+        compiled = compile_dag(dag, self._options, self._room(dag), self._target)
+        if compiled.num_qubits() > dag.num_qubits():
+            # No layout stage follows, and `apply_layout` must still learn of the added qubits.
+            indices = {qubit: index for index, qubit in enumerate(compiled.qubits)}
+            self.property_set["original_qubit_indices"] = indices
+            self.property_set["layout"] = Layout.generate_trivial_layout(*compiled.qubits)
+            for register in compiled.qregs.values():
+                self.property_set["layout"].add_register(register)
+        return compiled
+
+    def _room(self, dag: DAGCircuit) -> Room:
+        if self._coupling_map is None:
+            # A target of no qubits is one that was built from gate names alone.
+            return Room(getattr(self._target, "num_qubits", None) or None, self._obstacle)
+        self.property_set[HOME], spare = connected_room(dag, self._coupling_map, self._layout)
+        if spare <= 0 and self._coupling_map.size() > dag.num_qubits():
+            return Room(obstacle="the target has no spare qubit connected to those of the circuit")
+        return Room(
+            min(dag.num_qubits() + max(spare, 0), self._coupling_map.size()), self._obstacle
+        )
 
 
 def init_stage(config: PassManagerConfig, optimization_level: int | None) -> PassManager:
     """Return the stage that synthesises."""
-    level = Options.optimization_level if optimization_level is None else optimization_level
-    options = parse_options(
-        config.unitary_synthesis_plugin_config,
-        optimization_level=level,
-        qubits_initially_zero=bool(config.qubits_initially_zero),
-        hls_config=config.hls_config,
-    )
+    options = _options(config, optimization_level)
     if config.coupling_map is not None or _target(config) is not None:
         options = replace(options, compact=False)
-    is_placed = config.coupling_map is not None or config.initial_layout is not None
-    synthesize = SynthesizeForTarget(options, _room(config), None if is_placed else _target(config))
+    synthesize = SynthesizeForTarget(options, config)
     if common.is_clifford_t_basis(config.basis_gates, config.target):
         return _clifford_t_stage(config, synthesize)
-    if level and config.optimization_method in (None, "default"):
+    if options.optimization_level and config.optimization_method in (None, "default"):
         warnings.warn(
             "init_method='pqf' is followed by Qiskit's optimization stage, which melts T gates "
             "back into rotations. Pass optimization_method='pqf' as well.",
@@ -66,14 +83,28 @@ def layout_stage(config: PassManagerConfig, optimization_level: int | None) -> P
     if config.initial_layout is None:
         return builtin_plugins.DefaultLayoutPassManager().pass_manager(config, optimization_level)
     device = config.coupling_map if config.target is None else config.target
-    place = SetLayoutWithAncillas(config.initial_layout, config.coupling_map)
+    options = _options(config, optimization_level)
+    most_added = options.ancillas + options.workspace
+    place = SetLayoutWithAncillas(config.initial_layout, config.coupling_map, most_added)
     return PassManager([place]) + common.generate_embed_passmanager(device)
 
 
 def translation_stage(config: PassManagerConfig) -> PassManager:
     """Return the stage that rewrites gates in the target's own."""
     mend = ConditionalController(UndoSwapsBeforeJumps(), condition=_has_synthesised)
-    return PassManager([mend, TranslateExactly(_target(config))])
+    target, coupling_map = _target(config), config.coupling_map
+    if target is None and coupling_map is not None and not coupling_map.is_symmetric:
+        return PassManager([mend, GateDirection(coupling_map)])
+    return PassManager([mend, TranslateExactly(target)])
+
+
+def _options(config: PassManagerConfig, level: int | None) -> Options:
+    return parse_options(
+        config.unitary_synthesis_plugin_config,
+        optimization_level=Options.optimization_level if level is None else level,
+        qubits_initially_zero=bool(config.qubits_initially_zero),
+        hls_config=config.hls_config,
+    )
 
 
 def _clifford_t_stage(config: PassManagerConfig, synthesize: SynthesizeForTarget) -> PassManager:
@@ -109,13 +140,6 @@ def _target(config: PassManagerConfig) -> Target | None:
         coupling_map=config.coupling_map,
         custom_name_mapping=flow,
     )
-
-
-def _room(config: PassManagerConfig) -> Room:
-    if config.coupling_map is not None:
-        return Room(config.coupling_map.size(), _obstacle(config))
-    # A target of no qubits is one that was built from gate names alone.
-    return Room(getattr(config.target, "num_qubits", None) or None, _obstacle(config))
 
 
 def _obstacle(config: PassManagerConfig) -> str | None:

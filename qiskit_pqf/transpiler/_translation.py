@@ -71,8 +71,8 @@ class Translator:
         result = self._translate(circuit, range(circuit.num_qubits))
         if self._native.wastes_gates and not has_warned:
             warnings.warn(
-                "The target's Clifford gates do not make S, so non-Clifford gates stand in for it, "
-                "beyond those that the report counts. Add 's' to the target's gates.",
+                "The target's Clifford gates do not make S or CNOT, so non-Clifford gates stand "
+                "in, beyond those that the report counts. Add 's' or 'cx' to the target's gates.",
                 stacklevel=2,
             )
         return result

@@ -14,24 +14,12 @@ from qiskit_pqf.compiler.emission._gadgets import flatten, flatten_measured
 from qiskit_pqf.compiler.emission._lender import Lender, Slot
 from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece, Placed
 from qiskit_pqf.compiler.emission._pool import Pool, measured_qubits
+from qiskit_pqf.compiler.emission._simulator import WHOLE_STATE, widened
 from qiskit_pqf.compiler.emission._spreading import spread
 from qiskit_pqf.compiler.program._jumps import JUMPS, jumps_out
 from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Gadget, Rotation
 
-_WHOLE_STATE_SAVES = frozenset(
-    f"save_{what}"
-    for what in (
-        "state",
-        "statevector",
-        "statevector_dict",
-        "matrix_product_state",
-        "amplitudes",
-        "amplitudes_sq",
-    )
-)
-"""Aer's instructions that must span every qubit, and so the added ones too."""
-
-_WIDENED = JUMPS | _WHOLE_STATE_SAVES
+_WIDENED = JUMPS | WHOLE_STATE
 
 
 def emit(planned: Planned, pool: Pool, reset: bool) -> Listing:
@@ -122,9 +110,7 @@ class _Scope:
             jump = type(step.operation)(len(qubits), len(self._clbits), label=step.operation.label)
             return Fixed(jump, qubits, self._clbits)
         added = self._qubits[self._block.shell.num_qubits :]
-        save = step.operation.copy()
-        save.num_qubits += len(added)
-        return Fixed(save, step.qubits + added)
+        return Fixed(widened(step.operation, len(added)), step.qubits + added)
 
     def _gadget(self, step: Gadget, lender: Lender) -> Iterator[Piece]:
         routine, qubits = step

@@ -1,0 +1,65 @@
+"""Aer's instructions that span the whole state, and so must take in the added qubits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import Instruction, QuantumCircuit
+from qiskit.quantum_info import Clifford
+
+from qiskit_pqf.compiler.program._steps import Block, Fixed, Rotation
+
+
+def _zeros(added: int) -> np.ndarray:
+    return np.eye(1, 2**added)[0]
+
+
+def _longer_chain(state: tuple[list, list], added: int) -> tuple[list, list]:
+    tensors, bonds = state
+    zero = (np.ones((1, 1), dtype=complex), np.zeros((1, 1), dtype=complex))
+    return [*tensors, *[zero] * added], [*bonds, *[np.ones(1)] * added]
+
+
+_SETTERS: dict[str, Callable[[Any, int], Any]] = {
+    "set_statevector": lambda state, added: np.kron(_zeros(added), state),
+    "set_density_matrix": lambda state, added: np.kron(np.diag(_zeros(added)), state),
+    "set_matrix_product_state": _longer_chain,
+    "set_stabilizer": lambda state, added: Clifford.from_dict(state).expand(
+        Clifford(QuantumCircuit(added))
+    ),
+}
+"""Each gives its state with more qubits after its own, in |0⟩."""
+
+_SAVED = (
+    *("state", "statevector", "statevector_dict", "matrix_product_state"),
+    *("amplitudes", "amplitudes_sq", "stabilizer", "clifford"),
+)
+
+WHOLE_STATE = frozenset({*_SETTERS, *(f"save_{what}" for what in _SAVED)})
+
+
+def widened(operation: Instruction, added: int) -> Instruction:
+    """Return the instruction on more qubits, which hold |0⟩."""
+    if not added:
+        return operation
+    if operation.name in _SETTERS:
+        return type(operation)(_SETTERS[operation.name](operation.params[0], added))
+    wide = operation.copy()
+    wide.num_qubits += added
+    return wide
+
+
+def overwrites_workspace(whole: Block) -> bool:
+    """Say whether the state may be set after a workspace qubit has come into use."""
+    for block in whole.walk() if whole.workspace else ():
+        own, in_use = block.shell.num_qubits, block is not whole
+        if not any(type(s) is Fixed and s.operation.name in _SETTERS for s in block.steps):
+            continue
+        for step in block.steps:
+            if in_use and type(step) is Fixed and step.operation.name in _SETTERS:
+                return True
+            qubits = (step.qubit,) if isinstance(step, Rotation) else step.qubits
+            in_use = in_use or max(qubits, default=0) >= own
+    return False
