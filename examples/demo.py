@@ -57,10 +57,10 @@ def main(output: Path) -> None:
         unitary_synthesis_method="pqf",
         unitary_synthesis_plugin_config={"epsilon": EPSILON},
     )
-    bill = compiled.metadata["pqf"]
+    report = compiled.metadata["pqf"]
     print(f"Phase estimation of {PHASE} to {BITS} bits, each rotation within {EPSILON:g}\n")
     print(f"T gates, Qiskit's Clifford+T pipeline: {qiskit_t_count(circuit)}")
-    print(f"T gates, PQF on average:               {bill['expected_count']:.0f}")
+    print(f"T gates, PQF on average:               {report['expected_count']:.0f}")
 
     counts = AerSimulator(seed_simulator=1).run(compiled, shots=SHOTS).result().get_counts()
     distance = compare_distributions(strip_flags(counts, compiled), ideal)

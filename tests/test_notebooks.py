@@ -23,12 +23,19 @@ def pictures(notebook):
     return sum(bool(kinds & set(output.get("data", {}))) for output in outputs(notebook))
 
 
+def run(notebook, skipped_tag):
+    resources = {"metadata": {"path": FOLDER}}
+    client = NotebookClient(notebook, resources=resources, skip_cells_with_tag=skipped_tag)
+    client.timeout = 600
+    client.execute()
+
+
 @each_notebook
 def test_a_notebook_runs_and_draws_the_pictures_that_it_shows(path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(path, as_version=4)
     committed = pictures(notebook)
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": FOLDER}}).execute()
+    run(notebook, skipped_tag="needs-peers")
     assert pictures(notebook) == committed > 0
 
 

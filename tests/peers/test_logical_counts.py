@@ -1,5 +1,6 @@
 """Microsoft's estimator takes `Report.logical_counts()`, and counts a unitary circuit as we do."""
 
+import nbformat
 import pytest
 from qdk import openqasm
 from qdk.estimator import LogicalCounts
@@ -7,6 +8,7 @@ from qiskit import QuantumCircuit, qasm3
 
 from qiskit_pqf import Report, estimate
 from tests.compiler.replay import pqf
+from tests.test_notebooks import FOLDER, run
 
 
 def rotations():
@@ -41,3 +43,12 @@ def test_the_estimator_overprices_the_circuit_itself():
     out = pqf(rotations(), {})
     theirs = openqasm.estimate(qasm3.dumps(out))["logicalCounts"]["tCount"]
     assert theirs > 1.25 * out.metadata["pqf"]["expected_count"]
+
+
+def test_the_costing_tutorial_runs_to_its_table_of_machines(monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(FOLDER / "costing_an_algorithm.ipynb", as_version=4)
+    (cell,) = (cell for cell in notebook.cells if "needs-peers" in cell.metadata.get("tags", ()))
+    cell.outputs = []
+    run(notebook, skipped_tag="")
+    assert "".join(output.text for output in cell.outputs).count(" ms\n") == 8
