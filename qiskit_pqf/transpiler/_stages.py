@@ -40,8 +40,10 @@ class SynthesizeForTarget(TransformationPass):
         if self._coupling_map is not None or self._layout is not None:
             return compile_dag(dag, self._options, self._room(dag))
         compiled = compile_dag(dag, self._options, self._room(dag), self._target)
-        if compiled.num_qubits() > dag.num_qubits():
-            # No layout stage follows, and `apply_layout` must still learn of the added qubits.
+        if compiled.num_qubits() > dag.num_qubits() and not _ends_in_measurement(dag):
+            # No layout stage follows, and an Estimator's observable must still gain the added
+            # qubits. A circuit for a sampler goes without, since with a layout Qiskit's exporter
+            # writes physical qubits in place of the registers.
             indices = {qubit: index for index, qubit in enumerate(compiled.qubits)}
             self.property_set["original_qubit_indices"] = indices
             self.property_set["layout"] = Layout.generate_trivial_layout(*compiled.qubits)
@@ -121,6 +123,15 @@ def _clifford_t_stage(config: PassManagerConfig, synthesize: SynthesizeForTarget
             ConditionalController(translate, condition=_has_synthesised),
             ConditionalController(synthesize, condition=lambda found: not _has_synthesised(found)),
         ]
+    )
+
+
+def _ends_in_measurement(dag: DAGCircuit) -> bool:
+    last = (node for bit in dag.clbits for node in dag.predecessors(dag.output_map[bit]))
+    return any(
+        all(getattr(after, "name", "barrier") == "barrier" for after in dag.successors(node))
+        for node in last
+        if getattr(node, "name", None) == "measure"
     )
 
 

@@ -64,6 +64,7 @@ class Replay:
         layout, size = circuit.layout, circuit.num_qubits
         start = layout.initial_index_layout(filter_ancillas=True) if layout else range(width)
         end = layout.final_index_layout() if layout else range(width)
+        start, end = start[:width], end[:width]
         assert len(start) == len(end) == width
         state = np.zeros((2**size, 2**width), dtype=complex)
         state[_rows(start), range(2**width)] = 1

@@ -12,9 +12,12 @@ from qiskit.quantum_info import DensityMatrix, Operator, SparsePauliOp, random_s
 from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import CheckGateDirection
 from qiskit_aer import AerSimulator
+from qiskit_aer.library import SetStatevector
 from qiskit_aer.primitives import EstimatorV2
 
 from qiskit_pqf import PQFError, strip_flags
+from qiskit_pqf.compiler.emission._simulator import overwrites_workspace
+from qiskit_pqf.compiler.program._steps import Block, Fixed
 from tests.compiler.replay import Replay, distance, gate_counts, pqf, qpy_round_trip, t_count
 from tests.transpiler.test_targets import (
     CLIFFORD_T,
@@ -52,6 +55,23 @@ def test_an_estimator_gets_the_value_through_apply_layout(where):
         (result,) = EstimatorV2().run([(version, observable)]).result()
         assert result.data.evs == pytest.approx(math.cos(0.9), abs=1e-3)
     assert pqf(circuit, CONFIG | {"rounds": 0}, **where).layout is None
+
+
+def test_a_circuit_that_ends_in_measurements_is_exported_with_its_registers():
+    circuit = QuantumCircuit(2, 1)
+    circuit.ry(0.9, 1)
+    circuit.measure(1, 0)
+    assert "qubit[1] pqf_ancilla;" in qasm3.dumps(pqf(circuit, CONFIG))
+    with circuit.if_test((0, 1)):
+        circuit.x(0)
+    assert pqf(circuit, CONFIG).layout.final_index_layout() == [0, 1]
+
+
+def test_no_workspace_qubit_is_in_use_when_aer_sets_the_state():
+    state = Fixed(SetStatevector([1, 0]), (0,))
+    held = Fixed(library.HGate(), (1,))
+    assert overwrites_workspace(Block(QuantumCircuit(1), [held, state], workspace=1))
+    assert not overwrites_workspace(Block(QuantumCircuit(1), [state, held], workspace=1))
 
 
 def chain_of(state):

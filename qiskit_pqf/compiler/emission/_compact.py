@@ -85,5 +85,5 @@ class Compact:
         """Return a name from the gates themselves, so that circuits agree when they are joined."""
         digest = hashlib.sha256(repr([tuple(stroke) for stroke in strokes]).encode()).hexdigest()
         stem = re.sub("[^a-z0-9]", "_", role.lower())
-        names = (f"{stem}_{digest[:length]}" for length in range(4, len(digest)))
+        names = (f"{stem}_{digest[:length]}" for length in range(6, len(digest)))
         return next(name for name in names if name not in self.definitions)

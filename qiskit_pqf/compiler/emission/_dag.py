@@ -65,7 +65,7 @@ class _Builder:
             qubits = [wires[index] for index in piece.qubits]
             clbits = [flags[index] for index in piece.clbits]
             if isinstance(piece, Placed):
-                dag.compose(self._stencil(piece.schedule), qubits, clbits)
+                dag.compose(self._stencil(piece.schedule, *clbits), qubits, clbits)
             elif isinstance(piece, Nested):
                 blocks = [self._block(body, qubits, clbits) for body in piece.bodies]
                 dag.apply_operation_back(piece.operation.replace_blocks(blocks), qubits, clbits)
@@ -79,11 +79,9 @@ class _Builder:
         empty = empty_body(body, qubits, clbits)
         return dag_to_circuit(self.dag(body, empty, list(empty.qubits)), copy_operations=False)
 
-    def _new_stencil(self, schedule: Schedule) -> DAGCircuit:
-        circuit = QuantumCircuit(
-            [Qubit() for _ in range(schedule.num_qubits)],
-            [Clbit() for _ in range(schedule.num_flags)],
-        )
+    def _new_stencil(self, schedule: Schedule, *flags: Clbit) -> DAGCircuit:
+        # Qiskit's drawer looks for the clbits of a body in the circuit outside it.
+        circuit = QuantumCircuit([Qubit() for _ in range(schedule.num_qubits)], list(flags))
         fill(circuit, schedule, self._gates)
         if self._rewrite:
             circuit = self._rewrite(circuit)

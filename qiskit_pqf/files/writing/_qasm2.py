@@ -101,7 +101,7 @@ def qasm2_text(
 
 
 def _flatten(listing: Listing, scope: _Scope, names: Names) -> Iterator[tuple[Piece, _Scope]]:
-    """Yield each plain piece, with loops unrolled."""
+    """Yield each plain piece, with loops unrolled and barriers left out."""
     for piece in listing.pieces():
         if isinstance(piece, Nested):
             yield from _flatten_flow(piece, listing, scope, names)
@@ -112,9 +112,8 @@ def _flatten(listing: Listing, scope: _Scope, names: Names) -> Iterator[tuple[Pi
                 "it has no if inside another if, and a rotation needs one unless the if around it "
                 "holds only gates"
             )
-        elif not isinstance(piece, Placed) and piece.operation.name == "barrier":
-            yield piece, scope._replace(test=None)
-        else:
+        elif isinstance(piece, Placed) or piece.operation.name != "barrier":
+            # Cirq reads no barrier.
             yield piece, scope
 
 
