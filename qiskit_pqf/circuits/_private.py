@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from qiskit.circuit import Bit, CircuitInstruction, Operation, QuantumCircuit, Qubit, Register
 from qiskit.circuit.library import StatePreparation
+from qiskit.utils import parallel
 
 
 def extend(circuit: QuantumCircuit, more: Iterable[CircuitInstruction]) -> QuantumCircuit:
@@ -62,3 +63,8 @@ def built_definition(operation: Operation) -> QuantumCircuit | None:
 def prepares_inverse(gate: StatePreparation) -> bool:
     """Say whether the gate takes its state to |0…0⟩. Its name may have been changed."""
     return bool(gate._inverse)
+
+
+def parallel_override() -> bool | None:
+    """Return the value of an enclosing ``should_run_in_parallel.override``, if there is one."""
+    return getattr(parallel, "_PARALLEL_OVERRIDE", None)

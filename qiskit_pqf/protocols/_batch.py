@@ -13,7 +13,6 @@ from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan
 from qiskit_pqf.protocols._seam import KernelBatch, kernel_takes
 from qiskit_pqf.protocols._synthesis import PLAN_CACHE, Solved, complete, plan_rotation, solve
-from qiskit_pqf.protocols._threads import thread_count
 
 MAX_BATCH = 16
 """Enough work to hide the cost of sending it, yet little to wait for after Ctrl-C."""
@@ -39,12 +38,14 @@ class HeadStart(NamedTuple):
 
 
 @contextmanager
-def head_start(angles: Collection[Angle], options: RotationOptions) -> Iterator[HeadStart | None]:
+def head_start(
+    angles: Collection[Angle], options: RotationOptions, threads: int
+) -> Iterator[HeadStart | None]:
     """Search for the angles while the caller does other work, if there are cores to spare.
 
     It changes no plan. Pass the result to one call of `plan_rotations`.
     """
-    if len(angles) < _FEW_ANGLES or not kernel_takes(options) or (threads := thread_count()) < 2:
+    if len(angles) < _FEW_ANGLES or threads < 2 or not kernel_takes(options):
         yield None
         return
     # Reducing a rotation takes less than a third of the time of its search.
@@ -59,6 +60,7 @@ def plan_rotations(
     options: RotationOptions,
     executor: Executor | None = None,
     progress: bool = False,
+    threads: int = 1,
     ahead: HeadStart | None = None,
 ) -> dict[Angle, Plan]:
     """Return what `plan_rotation` gives for each of the angles.
@@ -71,6 +73,7 @@ def plan_rotations(
         options: The options that they share.
         executor: Takes the angles that are not in the cache, in batches.
         progress: Whether to show a progress bar on standard error.
+        threads: How many the kernel may use, with the caller's, when there is no executor.
         ahead: A search that has begun. It is used if it has these options.
     """
     plans: dict[Angle, Plan] = {}
@@ -80,7 +83,7 @@ def plan_rotations(
     if executor is not None:
         results = _on_executor(list(waiting), options, executor)
     elif kernel_takes(options):
-        results = _on_threads(waiting, options, ahead)
+        results = _on_threads(waiting, options, threads, ahead)
     else:
         results = ((angle, solve(alike[0], options)) for angle, alike in waiting.items())
     with closing(results):
@@ -113,11 +116,13 @@ def _sort_out(
     return waiting
 
 
-def _on_threads(waiting: _Waiting, options: RotationOptions, ahead: HeadStart | None) -> _Results:
+def _on_threads(
+    waiting: _Waiting, options: RotationOptions, threads: int, ahead: HeadStart | None
+) -> _Results:
     early = ahead.batch if ahead is not None and ahead.options == options else None
     begun = set() if early is None else {folded.angle for folded in early.cut_short()}
     rest = [alike[0] for angle, alike in waiting.items() if angle not in begun]
-    with closing(KernelBatch(rest, options, thread_count() if len(rest) > 1 else 1)) as batch:
+    with closing(KernelBatch(rest, options, threads)) as batch:
         for folded, found in chain(early or (), batch):
             if folded.angle in waiting:
                 yield folded.angle, complete(folded, options, found)

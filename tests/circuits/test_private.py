@@ -8,6 +8,7 @@ from pathlib import Path
 from qiskit import QuantumCircuit, QuantumRegister, qasm2
 from qiskit.circuit import Barrier, CircuitInstruction, Clbit, Gate, Qubit
 from qiskit.circuit import library as lib
+from qiskit.utils import should_run_in_parallel
 
 from qiskit_pqf.circuits import _private
 
@@ -105,3 +106,9 @@ def test_prepares_inverse():
     gate = lib.StatePreparation([0.6, 0.8])
     assert not _private.prepares_inverse(gate.copy("a_dg"))
     assert _private.prepares_inverse(gate.inverse().copy("b"))
+
+
+def test_parallel_override():
+    assert _private.parallel_override() is None
+    with should_run_in_parallel.override(False):
+        assert _private.parallel_override() is False

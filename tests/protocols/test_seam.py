@@ -12,7 +12,7 @@ from qiskit_pqf._kernel import kernel
 from qiskit_pqf.algebra._angles import QUARTER_TURN, exact_angle
 from qiskit_pqf.algebra._precision import working_bits
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.protocols import _batch, _seam
+from qiskit_pqf.protocols import _seam
 from qiskit_pqf.protocols._batch import head_start, plan_rotations
 from qiskit_pqf.protocols._error import protocol_error
 from qiskit_pqf.protocols._folding import fold
@@ -104,32 +104,30 @@ def test_threads_give_pythons_plans_in_order_with_those_declined():
     batch = _seam.KernelBatch(list(map(fold, angles)), options, 3)
     assert [folded.original for folded, found in batch if found is None] == [angles[9]]
     PLAN_CACHE.clear()
-    plans = plan_rotations(angles, options)
+    plans = plan_rotations(angles, options, threads=3)
     PLAN_CACHE.clear()
     with without_kernel():
         assert list(plans.items()) == list(plan_rotations(angles, options).items())
 
 
 @pytest.mark.parametrize("epsilon", [1e-6, 1e-7])
-def test_a_head_start_changes_no_plan(monkeypatch, epsilon):
-    monkeypatch.setattr(_batch, "thread_count", lambda: 4)
+def test_a_head_start_changes_no_plan(epsilon):
     # Reduction drops some angles, turns others round, and makes new ones.
     angles = [*ANGLES[:20], *(QUARTER_TURN - angle for angle in ANGLES[30:]), exact_angle(2.2)]
     options = RotationOptions(epsilon)
     PLAN_CACHE.clear()
     expected = {angle: plan_rotation(angle, options) for angle in angles}
     PLAN_CACHE.clear()
-    with head_start(ANGLES, RotationOptions(1e-6)) as ahead:
+    with head_start(ANGLES, RotationOptions(1e-6), 4) as ahead:
         time.sleep(0.1)
         assert ahead is not None
-        assert plan_rotations(angles, options, ahead=ahead) == expected
+        assert plan_rotations(angles, options, threads=2, ahead=ahead) == expected
 
 
-def test_a_batch_that_is_cut_short_gives_the_angles_begun():
+def test_a_batch_that_is_cut_short_names_the_angles_begun():
     angles = list(map(fold, ANGLES))
     batch = _seam.KernelBatch(angles, RotationOptions(), 1)
-    results = iter(batch)
-    next(results)
+    next(iter(batch))
     assert batch.cut_short() == angles[:1]
 
 
@@ -166,7 +164,7 @@ running.close()
 threads = len(os.listdir("/proc/self/task"))
 try:
     print(flush=True)
-    plan_rotations(angles, options)
+    plan_rotations(angles, options, threads=2)
 except KeyboardInterrupt:
     import time
     time.sleep(0.1)

@@ -10,6 +10,7 @@ from functools import cached_property
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.costing._budget import rotation_epsilon
+from qiskit_pqf.compiler.costing._threads import thread_count
 from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block, Rotation, repeats
 from qiskit_pqf.compiler.program._tally import tally
@@ -51,7 +52,8 @@ def search_ahead(block: Block, options: Options) -> AbstractContextManager[HeadS
     # A share of `total_epsilon` depends on the number that do.
     if options.total_epsilon is not None or options.executor is not None:
         return nullcontext()
-    return head_start(block.angles, options.for_rotation(options.epsilon, options.mixing))
+    each = options.for_rotation(options.epsilon, options.mixing)
+    return head_start(block.angles, each, thread_count())
 
 
 def plan_block(block: Block, options: Options, ahead: HeadStart | None = None) -> Planned:
@@ -72,7 +74,9 @@ def plan_block(block: Block, options: Options, ahead: HeadStart | None = None) -
     for part, setting in settings.items():
         wanted.setdefault(setting, {}).update(part.angles)
     tables = {
-        setting: plan_rotations(angles, setting, options.executor, options.progress, ahead)
+        setting: plan_rotations(
+            angles, setting, options.executor, options.progress, thread_count(), ahead
+        )
         for setting, angles in wanted.items()
     }
     draw = _drawer(options)

@@ -3,9 +3,9 @@
 import os
 
 import pytest
-import qiskit.user_config  # noqa: F401
+from qiskit.utils import should_run_in_parallel
 
-from qiskit_pqf.protocols._threads import thread_count
+from qiskit_pqf.compiler.costing._threads import thread_count
 
 
 @pytest.mark.parametrize(
@@ -31,3 +31,5 @@ def test_the_number_of_threads(monkeypatch, tmp_path, variables, settings, threa
     monkeypatch.setattr(os, "environ", {"QISKIT_SETTINGS": str(path), **variables})
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     assert thread_count() == threads
+    with should_run_in_parallel.override(False):
+        assert thread_count() == 1
