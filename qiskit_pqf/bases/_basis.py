@@ -84,9 +84,8 @@ class Basis:
         if not isinstance(value, float) or abs(value) > _SNAP_RANGE:
             return angle
         for steps, offset in self._exact_offsets.items():
-            turns = (value - offset) / (math.pi / 2)
-            if abs(turns - round(turns)) < 1e-12:
-                exact = self.step * steps + QUARTER_TURN * round(turns)
+            if abs(math.remainder(value - offset, math.pi / 2)) < 2e-12:
+                exact = self.step * steps + QUARTER_TURN * round((value - offset) / (math.pi / 2))
                 if abs(float(exact - angle)) <= _SNAP_ULPS * math.ulp(value):
                     return exact
         return angle

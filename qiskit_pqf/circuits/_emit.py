@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
-from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Measure, QuantumCircuit, Qubit
+from qiskit.circuit import CircuitInstruction, Clbit, Gate, IfElseOp, Measure, QuantumCircuit, Qubit
 
 from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.circuits._private import extend
@@ -29,9 +30,8 @@ def fill(
             else:
                 written = spell(line.strokes, qubits, gates)
             if isinstance(line, Run) and line.flag is not None:
-                span, flag = [qubits[index] for index in line.qubits], flags[line.flag]
-                branch = IfElseOp((flag, 1), extend(QuantumCircuit(span, [flag]), written))
-                written = [CircuitInstruction(branch, span, [flag])]
+                span = tuple([qubits[index] for index in line.qubits])
+                written = [if_flag(flags[line.flag], span, written)]
             known[line[:2]] = written
         instructions += written
     return extend(circuit, instructions)
@@ -43,7 +43,35 @@ def spell(
     """Return the gates of the strokes, on these qubits."""
     instructions: list[CircuitInstruction] = []
     for word, indices in strokes:
-        span = [qubits[index] for index in indices]
-        letters = {name: CircuitInstruction(gates[name], span) for name in set(word)}
+        span = tuple([qubits[index] for index in indices])
+        letters = _usual_letters(span) if gates is GATES else _Letters(gates, span)
         instructions += map(letters.__getitem__, word)
     return instructions
+
+
+def if_flag(
+    flag: Clbit, span: tuple[Qubit, ...], *bodies: list[CircuitInstruction]
+) -> CircuitInstruction:
+    """Return an ``if`` that runs the first body when the flag is 1, and otherwise any second."""
+    blocks = [extend(_empty_block(flag, span).copy_empty_like(), body) for body in bodies]
+    return CircuitInstruction(IfElseOp((flag, 1), *blocks), span, (flag,))
+
+
+class _Letters(dict[str, CircuitInstruction]):
+    """The instruction of each gate on some qubits, made when it is first asked for."""
+
+    def __init__(self, gates: Mapping[str, Gate], span: tuple[Qubit, ...]) -> None:
+        self._gates, self._span = gates, span
+
+    def __missing__(self, name: str) -> CircuitInstruction:
+        return self.setdefault(name, CircuitInstruction(self._gates[name], self._span))
+
+
+@lru_cache(maxsize=64)
+def _usual_letters(span: tuple[Qubit, ...]) -> _Letters:
+    return _Letters(GATES, span)
+
+
+@lru_cache(maxsize=64)
+def _empty_block(flag: Clbit, span: tuple[Qubit, ...]) -> QuantumCircuit:
+    return QuantumCircuit(list(span), [flag])

@@ -1,73 +1,84 @@
-"""A mixed protocol on a single flag bit, as `Protocol.to_circuit` gives it.
+"""One protocol as a circuit on a single flag bit, as `Protocol.to_circuit` gives it.
 
-Its schedule needs a flag for each branch that is open. Here the ``if`` statements nest instead, and
-hold measurements, so a shot makes only those on its own path.
+A mixed protocol's schedule needs a flag for each branch that is open. Here its ``if`` statements
+nest instead, and hold measurements, so a shot makes only those on its own path.
 """
 
 from __future__ import annotations
 
-from qiskit.circuit import CircuitInstruction, IfElseOp, Measure, QuantumCircuit
+from qiskit.circuit import (
+    CircuitInstruction,
+    ClassicalRegister,
+    Measure,
+    QuantumCircuit,
+    QuantumRegister,
+)
 
 from qiskit_pqf.bases._cliffords import Word
-from qiskit_pqf.circuits._emit import spell
+from qiskit_pqf.circuits._emit import ANCILLA_NAME, FLAG_NAME, fill, if_flag, spell
 from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
+from qiskit_pqf.protocols._plan import Plan
 from qiskit_pqf.protocols._schedule import Stroke
 
 _Instructions = list[CircuitInstruction]
+_Again = dict[str, CircuitInstruction]
+"""Each of `_FLIPS`, to run if the flip before it gave 1."""
+
+_ALONE = QuantumCircuit(QuantumRegister(1, "q"), name="pqf_rz")
+_WITH_ANCILLA = _ALONE.copy()
+_WITH_ANCILLA.add_register(QuantumRegister(1, ANCILLA_NAME), ClassicalRegister(1, FLAG_NAME))
+_QUBITS, (_FLAG,) = tuple(_WITH_ANCILLA.qubits), _WITH_ANCILLA.clbits
 
 
-def fill_nested(circuit: QuantumCircuit, root: Node, after: Word) -> QuantumCircuit:
-    """Append `root` and then `after` to a circuit of a data qubit, an ancilla and a flag."""
-    wires = _Wires(circuit)
-    return extend(circuit, wires.tree(root) + wires.spell(after, 0))
+def protocol_circuit(plan: Plan) -> QuantumCircuit:
+    """Return a new circuit for the plan."""
+    if not plan.needs_ancilla:
+        circuit = _ALONE.copy_empty_like()
+        circuit.global_phase = plan.phase
+        return fill(circuit, plan.schedule)
+    circuit = _WITH_ANCILLA.copy_empty_like()
+    if isinstance(plan.root, Coin):
+        # An instruction holds its blocks by reference, so no two circuits may share these.
+        again = {digit: if_flag(_FLAG, _QUBITS, flip) for digit, flip in _FLIPS.items()}
+        return extend(circuit, _tree(plan.root, again) + _spell(plan.after, 0))
+    return fill(circuit, plan.schedule)
 
 
-class _Wires:
-    def __init__(self, circuit: QuantumCircuit) -> None:
-        self._qubits, self._clbits = list(circuit.qubits), list(circuit.clbits)
-        self._empty = QuantumCircuit(self._qubits, self._clbits)
-        self._measure = CircuitInstruction(Measure(), self._qubits[1:], self._clbits)
-        (self._cnot,) = self.spell(("cx",), 0, 1)
-        self._h, self._x = self.spell(("h", "x"), 1)
-        self._flips = {"0": [self._h, self._measure], "1": [self._h, self._measure, self._x]}
-        self._later_flips = {digit: self._if_flag(flip) for digit, flip in self._flips.items()}
-        self._last_flip = self._if_flag([self._h])
+def _spell(word: Word, *qubits: int) -> _Instructions:
+    return spell([Stroke(word, qubits)], _QUBITS)
 
-    def spell(self, word: Word, *qubits: int) -> _Instructions:
-        return spell([Stroke(word, qubits)], self._qubits)
 
-    def tree(self, node: Node) -> _Instructions:
-        """Return a node and all that follows it, for an ancilla in |0>."""
-        emitted = self._node(node)
-        while isinstance(node, Round):
-            node = node.on_failure
-            emitted.append(self._if_flag([self._x, *self._node(node)]))
-        return emitted
+_MEASURE = CircuitInstruction(Measure(), _QUBITS[1:], [_FLAG])
+_CNOT, _H, _X = *_spell(("cx",), 0, 1), *_spell(("h", "x"), 1)
+_FLIPS = {"0": [_H, _MEASURE], "1": [_H, _MEASURE, _X], "last": [_H]}
 
-    def _node(self, node: Node) -> _Instructions:
-        if isinstance(node, Finish):
-            return self.spell(node.word, 0)
-        if isinstance(node, Round):
-            return [self._cnot, *self.spell(node.word, 1), self._cnot, self._measure]
-        choice = self._if_flag([self._x, *self.tree(node.heads)], self.tree(node.tails))
-        return [*self._toss(node), choice]
 
-    def _toss(self, coin: Coin) -> _Instructions:
-        """Flip until the first 0, and leave that digit of the bias in the ancilla and the flag.
+def _tree(node: Node, again: _Again) -> _Instructions:
+    """Return a node and all that follows it, for an ancilla in |0>."""
+    emitted = _node(node, again)
+    while isinstance(node, Round):
+        node = node.on_failure
+        emitted.append(if_flag(_FLAG, _QUBITS, [_X, *_node(node, again)]))
+    return emitted
 
-        H makes a fair flip of either state. The last digit is 1 and all after it are 0, so the
-        last flip is the result itself.
-        """
-        if coin.digits == 1:
-            return [self._h, self._measure]
-        first, *later = list(coin.binary_digits[:-1])
-        flips = [self._later_flips[digit] for digit in later]
-        return [*self._flips[first], *flips, self._last_flip, self._measure]
 
-    def _if_flag(
-        self, body: _Instructions, otherwise: _Instructions | None = None
-    ) -> CircuitInstruction:
-        blocks = [extend(self._empty.copy_empty_like(), part) for part in (body, otherwise) if part]
-        operation = IfElseOp((self._clbits[0], 1), *blocks)
-        return CircuitInstruction(operation, self._qubits, self._clbits)
+def _node(node: Node, again: _Again) -> _Instructions:
+    if isinstance(node, Finish):
+        return _spell(node.word, 0)
+    if isinstance(node, Round):
+        return [_CNOT, *_spell(node.word, 1), _CNOT, _MEASURE]
+    sides = filter(None, ([_X, *_tree(node.heads, again)], _tree(node.tails, again)))
+    return [*_toss(node, again), if_flag(_FLAG, _QUBITS, *sides)]
+
+
+def _toss(coin: Coin, again: _Again) -> _Instructions:
+    """Flip until the first 0, and leave that digit of the bias in the ancilla and the flag.
+
+    H makes a fair flip of either state. The last digit is 1 and all after it are 0, so the last
+    flip is the result itself.
+    """
+    if coin.digits == 1:
+        return [_H, _MEASURE]
+    first, *later = list(coin.binary_digits[:-1])
+    return [*_FLIPS[first], *map(again.__getitem__, later), again["last"], _MEASURE]

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf._tables import html_table, text_table
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.protocols._nodes import Coin
 from qiskit_pqf.protocols._options import RotationOptions, whole_option
 from qiskit_pqf.protocols._plan import Plan
 from qiskit_pqf.protocols._stages import stages
@@ -106,18 +105,9 @@ class Protocol:
     def to_circuit(self) -> QuantumCircuit:
         """Return a new circuit. Qubit 0 is the data; an ancilla is qubit 1, from |0> to |0>."""
         # Qiskit is slow to import, and costing a rotation does not need it.
-        from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister
+        from qiskit_pqf.circuits._one_flag import protocol_circuit
 
-        from qiskit_pqf.circuits._emit import ANCILLA_NAME, FLAG_NAME, fill
-        from qiskit_pqf.circuits._one_flag import fill_nested
-
-        plan = self._plan
-        circuit = QuantumCircuit(QuantumRegister(1, "q"), name="pqf_rz", global_phase=plan.phase)
-        if plan.needs_ancilla:
-            circuit.add_register(QuantumRegister(1, ANCILLA_NAME), ClassicalRegister(1, FLAG_NAME))
-        if isinstance(plan.root, Coin):
-            return fill_nested(circuit, plan.root, plan.after)
-        return fill(circuit, plan.schedule)
+        return protocol_circuit(self._plan)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the options, the figures and each stage, as values that JSON can hold."""

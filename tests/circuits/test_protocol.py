@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from qiskit import qasm3, qpy
-from qiskit.circuit import Parameter
+from qiskit.circuit import Parameter, Qubit
 from qiskit.circuit.library import RZGate
 from qiskit.quantum_info import Operator
 
@@ -96,3 +96,29 @@ def test_a_shared_gate_cannot_be_changed():
     with pytest.raises(TypeError, match="immutable"):
         gate.label = "mine"
     assert pickle.loads(pickle.dumps(gate)) == gate
+
+
+@pytest.mark.parametrize("options", [{}, {"mixing": True}, {"rounds": 0}, {"basis": "clifford+v"}])
+def test_changing_a_circuit_changes_no_later_one(options):
+    def listed(circuit):
+        blocks = (getattr(item.operation, "blocks", ()) for item in circuit.data)
+        inside = [listed(block) for each in blocks for block in each]
+        return (
+            [item.name for item in circuit.data],
+            circuit.metadata.copy(),
+            circuit.width(),
+            inside,
+        )
+
+    def spoil(circuit):
+        for item in circuit.data:
+            for block in getattr(item.operation, "blocks", ()):
+                spoil(block)
+        circuit.metadata["spoilt"] = True
+        circuit.add_bits([Qubit()])
+        circuit.y(0)
+
+    protocol = synthesize_rz(0.3, **options)
+    before = listed(protocol.to_circuit())
+    spoil(protocol.to_circuit())
+    assert listed(protocol.to_circuit()) == before

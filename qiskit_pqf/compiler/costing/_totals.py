@@ -148,7 +148,7 @@ def _of_plans(uses: list[tuple[Plan, int]]) -> Totals:
     if not uses:
         return Totals()
     plans, repeats = zip(*uses, strict=True)
-    columns = Figures(*zip(*(plan.figures for plan in plans), strict=True))
+    columns = Figures._make(zip(*(plan.figures for plan in plans), strict=True))
 
     def total(column: Any) -> Any:
         return sum(map(mul, column, repeats))
