@@ -1,98 +1,109 @@
-"""The time to compile one rotation to a circuit, interleaved with its peers on one core.
+"""The time to compile one rotation, interleaved with its peers on one core.
 
-python benchmarks/rotation_speed.py [--angles 300] [--profile]
+python benchmarks/rotation_speed.py [--angles 300] [--epsilons 1e-10 1e-20] [--profile]
 
-pygridsynth is timed too if it is installed (the `bench` extra).
+pygridsynth and CUDA-Q are timed too if they are installed; docs/kernel.md says how.
 """
 
 import argparse
 import cProfile
-import importlib.util
 import math
 import os
 import pstats
 import random
 import statistics
 import time
+import warnings
+from collections import defaultdict
+from contextlib import suppress
+from functools import partial
 
 from qiskit.synthesis import gridsynth_rz
 
-from qiskit_pqf import synthesize_rz
+from qiskit_pqf import Protocol, synthesize_rz
+from qiskit_pqf._kernel import describe_path
 
-EPSILONS = (1e-10, 1e-20, 1e-30)
-REFERENCE = "Qiskit gridsynth_rz"
+REFERENCE = "Qiskit `gridsynth_rz`"
+WARM_UP = 20
+OURS = {
+    "T": {},
+    "V": {"basis": "clifford+v"},
+    "K": {"basis": "clifford+pi/12"},
+    "T, mixing": {"mixing": True},
+    "V, mixing": {"basis": "clifford+v", "mixing": True},
+    "K, mixing": {"basis": "clifford+pi/12", "mixing": True},
+    "T, `rounds=0`": {"rounds": 0},
+}
 
 
-def ours(**options):
-    return lambda theta, epsilon: synthesize_rz(theta, epsilon, **options).to_circuit()
+def peers():
+    found = {REFERENCE: gridsynth_rz}
+    with suppress(ImportError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        from cudaq.synth import gridsynth
 
+        # Its epsilon is an operator norm, which is half the diamond distance.
+        found["CUDA-Q `gridsynth`"] = lambda theta, epsilon: gridsynth(theta, epsilon / 2)
+    with suppress(ImportError):
+        from mpmath import mpf
+        from pygridsynth import gridsynth_gates
 
-def pygridsynth(theta, epsilon):
-    from mpmath import mpf
-    from pygridsynth import gridsynth_gates
-
-    return gridsynth_gates(mpf(theta), mpf(epsilon))
-
-
-def contenders():
-    found = {
-        REFERENCE: gridsynth_rz,
-        "T, rounds=1": ours(rounds=1),
-        "T, rounds=2": ours(rounds=2),
-        "V, rounds=2": ours(basis="clifford+v"),
-        "π/12, rounds=2": ours(basis="clifford+pi/12"),
-        "T, rounds=2, mixing": ours(mixing=True),
-    }
-    if importlib.util.find_spec("pygridsynth"):
-        found["pygridsynth"] = pygridsynth
+        found["pygridsynth"] = lambda theta, epsilon: gridsynth_gates(mpf(theta), mpf(epsilon))
     return found
 
 
 def measure(tools, epsilon, angles, rng):
-    """Return each tool's times in ms. Every angle is new; the first, a warm-up, is left out."""
-    times = {name: [] for name in tools}
-    for _ in range(angles + 1):
+    """Return the processor time of each call in ms, by row. Every angle is new."""
+    times = defaultdict(list)
+    for _ in range(WARM_UP + angles):
         theta = rng.uniform(-math.pi, math.pi)
-        for name, tool in tools.items():
-            start = time.perf_counter()
-            tool(theta, epsilon)
-            times[name].append(1e3 * (time.perf_counter() - start))
-    return {name: values[1:] for name, values in times.items()}
+        # Whichever tool follows a peer finds the processor's caches cold, so they take turns.
+        for name in rng.sample(list(tools), len(tools)):
+            start = time.process_time()
+            result = tools[name](theta, epsilon)
+            times[name].append(1e3 * (time.process_time() - start))
+            if isinstance(result, Protocol):
+                result.to_circuit()
+                times[name, "circuit"].append(1e3 * (time.process_time() - start))
+            del result
+    return {name: values[WARM_UP:] for name, values in times.items()}
 
 
-def profile(angles, rng):
-    tool = ours(rounds=1)
-    measure({"warm-up": tool}, EPSILONS[0], 20, rng)
+def cells(times, name):
+    reference, mean = statistics.fmean(times[REFERENCE]), statistics.fmean(times[name])
+    tail = statistics.quantiles(times[name], n=100, method="inclusive")[-1]
+    whole = times.get((name, "circuit"))
+    with_circuit = f"{statistics.fmean(whole) / reference:.3f}" if whole else ""
+    return f"{mean:.2f} ({tail:.1f}) | {mean / reference:.3f} | {with_circuit}"
+
+
+def profile(epsilon, angles, rng):
+    synthesize_rz(0.3, epsilon).to_circuit()
     with cProfile.Profile() as profiler:
-        measure({"profiled": tool}, EPSILONS[0], angles, rng)
+        measure({"T": synthesize_rz}, epsilon, angles, rng)
     pstats.Stats(profiler).strip_dirs().sort_stats("cumulative").print_stats(35)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--angles", type=int, default=300)
+    parser.add_argument("--epsilons", type=float, nargs="+", default=[1e-10, 1e-20])
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--profile", action="store_true", help="profile rounds=1 at 1e-10 instead")
+    parser.add_argument("--profile", action="store_true", help="profile the defaults instead")
     arguments = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    rng = random.Random(arguments.seed)
+    rng, epsilons = random.Random(arguments.seed), arguments.epsilons
     if arguments.profile:
-        profile(arguments.angles, rng)
+        profile(epsilons[0], arguments.angles, rng)
         return
-    tools = contenders()
-    results = [measure(tools, epsilon, arguments.angles, rng) for epsilon in EPSILONS]
-    print("Mean ms (99th percentile), and the ratio of the mean to Qiskit's\n")
-    print("| Tool |", " | ".join(f"{epsilon:g} | ratio" for epsilon in EPSILONS), "|")
-    print("| --- " * (1 + 2 * len(EPSILONS)) + "|")
+    tools = peers() | {name: partial(synthesize_rz, **options) for name, options in OURS.items()}
+    results = [measure(tools, epsilon, arguments.angles, rng) for epsilon in epsilons]
+    print(f"{describe_path()}. Mean ms (99th percentile), and shares of Qiskit's mean.\n")
+    print("| Tool |", " | ".join(f"ms at {e:g} | Share | With circuit" for e in epsilons), "|")
+    print("| --- " * (1 + 3 * len(epsilons)) + "|")
     for name in tools:
-        cells = []
-        for times in results:
-            mean, tail = statistics.fmean(times[name]), statistics.quantiles(times[name], n=100)[-1]
-            cells.append(
-                f"{mean:.1f} ({tail:.1f}) | {mean / statistics.fmean(times[REFERENCE]):.2f}"
-            )
-        print(f"| {name} |", " | ".join(cells), "|")
+        print(f"| {name} |", " | ".join(cells(times, name) for times in results), "|")
 
 
 if __name__ == "__main__":
