@@ -16,8 +16,7 @@ def main(first, last):
     for seed in range(first, last + 1):
         case = draw(seed)
         try:
-            check(case)
-            tally["right"] += 1
+            tally["right before synthesis" if check(case) is None else "right"] += 1
         except NoVerdict as reason:
             tally[str(reason)] += 1
         except Exception as error:
@@ -25,8 +24,9 @@ def main(first, last):
             print(f"seed {seed}: {error!r:.200}\n  {case}")
             if first == last:
                 traceback.print_exc()
-            sys.stdout.flush()
-    print(f"seeds {first} to {last}: {dict(tally)} in {time.process_time():.0f} s")
+        if seed == last or seed % 500 == 499:
+            print(f"seeds {first} to {seed}: {dict(tally)} in {time.process_time():.0f} s")
+        sys.stdout.flush()
     return bool(tally["WRONG"])
 
 

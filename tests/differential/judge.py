@@ -6,9 +6,10 @@ import random
 import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ControlFlowOp
-from qiskit.quantum_info import Operator
+from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_pqf import PQFError
+from tests.compiler.blocks import as_circuit, prepared
 from tests.compiler.replay import pqf
 from tests.differential.dense import Branch
 
@@ -16,11 +17,15 @@ ROUNDING = 1e-9
 """What doubles, and Qiskit's own synthesis, may add to a distance."""
 
 LONGEST = 400
-"""The most gates in Qiskit's result. Longer cases are left out, for their time."""
+"""The most gates in Qiskit's result. Longer cases are compared before synthesis, for time."""
 
 _CONTRADICTED = ("MultiplierGate[",)
-"""Gates whose default plugin is not their own matrix. `docs/circuits.md` says which we follow."""
+"""Gates whose default plugin is not their own definition. `docs/circuits.md` says which we follow."""
 
+_DROPPED = 1e-3
+"""Qiskit's circuit for a state drops small amplitudes, and we report that."""
+
+_SEEN_BY_LOWERING = {"optimization_level", "qubits_initially_zero", "hls_config"}
 _STATES = ("Initialize[", "Isometry[", "StatePreparation[")
 _NOT_GATES = {"measure", "reset", "barrier", "if_else", "for_loop"}
 _PLAIN = {"basis_gates": ["u", "cx", *_NOT_GATES - {"barrier"}], "optimization_level": 0}
@@ -30,27 +35,17 @@ class NoVerdict(Exception):
     """Qiskit cannot compile the case, or it is too long."""
 
 
-def check(case, longest=LONGEST):
+def check(case):
     """Assert that the case compiles to the target's gates, and within its reported error.
 
     It is compared on every input that the call allows, with the added measurements forced to all
-    0, all 1 and a fair coin. Return the compiled circuit.
+    0, all 1 and a fair coin. Return the compiled circuit, or None if it was too long to synthesise.
     """
-    circuit, rng = case.circuit, random.Random(0)
-    has_state = _tells_of(case, _STATES)
-    reference, from_zero = _reference(circuit, case.arguments.get("hls_config"))
-    # Which outcome a reset had cannot be told from the circuit, unless there is only one.
-    has_reset = "reset" in reference.count_ops()
-    may_assume = case.arguments.get("qubits_initially_zero", True)
-    from_zero = from_zero or has_reset or (may_assume and (has_state or "workspace" in case.config))
-    if reference.size() > longest:
-        raise NoVerdict("too long")
-    inputs = [0] if from_zero else range(1 << circuit.num_qubits)
-    shape = (circuit.num_qubits, circuit.num_clbits, inputs)
-    if has_reset:
-        for outcome in range(1 << circuit.num_clbits):
-            Branch(reference, *shape, outcome, _no_choice)
-
+    circuit, has_state = case.circuit, _tells_of(case, _STATES)
+    reference, inputs = _reference_and_inputs(case, has_state)
+    if reference.size() > LONGEST:
+        _check_before_synthesis(case, reference, inputs, has_state)
+        return None
     try:
         compiled = pqf(circuit, case.config, **case.arguments)
     except PQFError as error:
@@ -59,20 +54,48 @@ def check(case, longest=LONGEST):
         assert has_state, error
         raise NoVerdict("over budget") from error
     report = compiled.metadata["pqf"]
-    assert report["error"] <= _allowed(case.config, report, has_state), (
-        f"reports {report['error']:.3g}"
-    )
-    choices = [lambda: 0, lambda: 1, lambda: rng.getrandbits(1)]
-    for index, choose in enumerate(choices if _measures(compiled) else choices[:1]):
-        outcome = (index + len(circuit.data)) % (1 << circuit.num_clbits)
-        ours = Branch(compiled, *shape, outcome, choose)
-        found = distance(ours.columns, Branch(reference, *shape, outcome).columns)
-        if found > report["error"] + ROUNDING and _tells_of(case, _CONTRADICTED):
-            found = min(found, _distance_from_own_matrix(ours.columns, circuit, inputs))
-        assert found <= report["error"] + ROUNDING, f"{found:.3g} > {report['error']:.3g}"
-        assert ours.leak <= report["error"] + ROUNDING, f"added qubits keep {ours.leak:.3g}"
+    assert report["error"] <= _allowed(case.config, report, has_state), f"reports {report['error']}"
+    _compare(case, compiled, report["error"], reference, inputs)
     check_target(compiled, case.arguments, range(compiled.num_qubits))
     return compiled
+
+
+def _reference_and_inputs(case, has_state):
+    circuit = case.circuit
+    reference, from_zero = _reference(circuit, case.arguments.get("hls_config"))
+    if reference.size() > 20 * LONGEST:
+        raise NoVerdict("too long")
+    if "reset" in reference.count_ops():
+        # Which outcome a reset had cannot be told from the circuit, unless there is only one.
+        for outcome in range(1 << circuit.num_clbits):
+            Branch(reference, circuit.num_qubits, circuit.num_clbits, [0], outcome, _no_choice)
+        return reference, [0]
+    if case.arguments.get("qubits_initially_zero", True):
+        from_zero = from_zero or has_state or "workspace" in case.config
+    return reference, [0] if from_zero else range(1 << circuit.num_qubits)
+
+
+def _check_before_synthesis(case, reference, inputs, has_state):
+    """Compare the lowered and reduced circuit, in which a rotation is still one gate."""
+    options = {key: case.arguments[key] for key in case.arguments.keys() & _SEEN_BY_LOWERING}
+    block = prepared(case.circuit, **options).block
+    error = 2 * sum(part.error for part in block.walk())
+    assert error <= (_DROPPED if has_state else ROUNDING), f"reports {error}"
+    _compare(case, as_circuit(block), error, reference, inputs)
+
+
+def _compare(case, ours, error, reference, inputs):
+    circuit, rng = case.circuit, random.Random(0)
+    shape = (circuit.num_qubits, circuit.num_clbits, inputs)
+    choices = [lambda: 0, lambda: 1, lambda: rng.getrandbits(1)]
+    for index, choose in enumerate(choices if _measures(ours) else choices[:1]):
+        outcome = (index + len(circuit.data)) % (1 << circuit.num_clbits)
+        branch = Branch(ours, *shape, outcome, choose)
+        found = distance(branch.columns, Branch(reference, *shape, outcome).columns)
+        if found > error + ROUNDING and _tells_of(case, _CONTRADICTED):
+            found = distance(branch.columns, Branch(_by_definitions(case), *shape, outcome).columns)
+        assert found <= error + ROUNDING, f"{found:.3g} > {error:.3g}"
+        assert branch.leak <= error + ROUNDING, f"added qubits keep {branch.leak:.3g}"
 
 
 def _tells_of(case, names):
@@ -83,8 +106,8 @@ def _allowed(config, report, has_state):
     """Return the most error that may be reported, so that no fault hides in a large one."""
     if "total_epsilon" in config:
         return config["total_epsilon"]
-    # A loop runs twice. Qiskit's circuit for a state drops small amplitudes, and we report that.
-    states = 1e-3 if has_state else ROUNDING
+    states = _DROPPED if has_state else ROUNDING
+    # A loop runs twice.
     return 2 * (report["rotations_before"] + 8) * config["epsilon"] + states
 
 
@@ -129,11 +152,11 @@ def _reference(circuit, methods):
         raise NoVerdict("Qiskit cannot compile it") from error
 
 
-def _distance_from_own_matrix(columns, circuit, inputs):
-    try:
-        return distance(columns, Operator(circuit).data[:, inputs])
-    except Exception:
-        return np.inf
+def _by_definitions(case):
+    """Return Qiskit's result with the multiplier taken by its definition."""
+    methods = copy.deepcopy(case.arguments.get("hls_config")) or HLSConfig()
+    methods.methods.setdefault("Multiplier", [])
+    return _reference(case.circuit, methods)[0]
 
 
 def check_target(circuit, arguments, qubits):
