@@ -21,7 +21,8 @@ from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
 from qiskit.circuit.library import Initialize
 
 from qiskit_pqf.circuits._private import standard_name
-from qiskit_pqf.compiler.lowering._evidence import CANNOT_BUILD, LIBRARY, identity, twin
+from qiskit_pqf.compiler.lowering._evidence import CANNOT_BUILD, twin
+from qiskit_pqf.compiler.lowering._identity import LIBRARY, identity
 from qiskit_pqf.compiler.lowering._limits import Limits
 from qiskit_pqf.compiler.lowering._modifiers import on_control_state
 from qiskit_pqf.compiler.lowering._plugins import Plugins

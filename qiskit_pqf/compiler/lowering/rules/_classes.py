@@ -22,7 +22,8 @@ from qiskit_pqf.compiler.lowering._arithmetic import (
     weighted_sum,
 )
 from qiskit_pqf.compiler.lowering._euler import rotation_by_vector
-from qiskit_pqf.compiler.lowering._evidence import class_of, is_unaltered
+from qiskit_pqf.compiler.lowering._evidence import is_unaltered
+from qiskit_pqf.compiler.lowering._identity import class_of
 from qiskit_pqf.compiler.lowering._multiplexers import diagonal, multiplexed_rotation
 from qiskit_pqf.compiler.lowering._plugins import Plugins
 from qiskit_pqf.compiler.lowering.rules._derived import Derived
