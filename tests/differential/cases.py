@@ -13,8 +13,6 @@ from qiskit.transpiler.passes import HLSConfig
 from tests.compiler.replay import qpy_round_trip
 from tests.differential.catalogue import CIRCUITS, GATES, angle, make
 
-WIDEST = 5
-
 BASES = [
     ["h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"],
     ["h", "t", "tdg", "cz"],
@@ -43,6 +41,14 @@ METHODS = [
 ]
 
 
+class Draws(random.Random):
+    """The random numbers of one case, and the most qubits that it may have."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.widest = 8 if self.random() < 0.12 else 5
+
+
 @dataclass
 class Case:
     """A circuit, the plugin's config, the arguments of `transpile`, and how they came about."""
@@ -64,8 +70,8 @@ def _holding(operation):
 
 
 def _control(gate, rng):
-    count = rng.choice([1, 1, 2])
-    if gate.num_qubits + count > WIDEST:
+    count = rng.choice([1, 1, 2, rng.widest - 3])
+    if gate.num_qubits + count > rng.widest:
         return gate
     state = rng.choice([None, rng.randrange(1 << count)])
     return gate.control(count, ctrl_state=state, annotated=rng.random() < 0.5)
@@ -156,12 +162,12 @@ def changed(gate, changes, rng, story):
 
 def operation(name, rng, story):
     """Return a gate of the library, changed up to three times, or None if it is too wide."""
-    sizes = rng.sample([1, 2, 2, 3, 3, 4], 2)
+    sizes = rng.sample([1, 2, 2, 3, 3, 4] if rng.widest == 5 else [3, 4, 5, 6], 2)
     for size in (*sizes, 2, 1):
         # Some take no size 1, and that is no fault. The catalogue's test sees each one made.
         with suppress(Exception):
             gate = make(name, rng, size)
-            if gate.num_qubits <= WIDEST:
+            if gate.num_qubits <= rng.widest:
                 break
     else:
         return None
@@ -217,7 +223,7 @@ def draw_circuit(seed, rng, story):
     stories = [[] for _ in names]
     gates = [operation(name, rng, own) for name, own in zip(names, stories, strict=True)]
     width = max([gate.num_qubits for gate in gates if gate is not None] + [1])
-    circuit = QuantumCircuit(min(WIDEST, width + rng.randrange(2)), 2)
+    circuit = QuantumCircuit(min(rng.widest, width + rng.randrange(2)), 2)
     _sprinkle(circuit, rng)
     for gate, own in zip(gates, stories, strict=True):
         if gate is not None:
@@ -246,7 +252,7 @@ def draw_settings(rng, width):
         config["rounds"] = rng.choice([0, 0, 1])
     if rng.random() < 0.35:
         arguments["basis_gates"] = rng.choice(BASES)
-    if rng.random() < 0.15 and "basis_gates" in arguments:
+    if rng.random() < 0.2 and width <= 5 and "basis_gates" in arguments:
         edges = [rng.sample([k, k + 1], 2) for k in range(width + rng.randrange(2))]
         arguments["coupling_map"] = CouplingMap(edges)
     if rng.random() < 0.15 and "t" not in arguments.get("basis_gates", ()):
@@ -264,6 +270,6 @@ def draw_settings(rng, width):
 
 def draw(seed):
     """Return the case of a seed."""
-    rng, story = random.Random(seed), []
+    rng, story = Draws(seed), []
     circuit = draw_circuit(seed, rng, story)
     return Case(circuit, *draw_settings(rng, circuit.num_qubits), story)

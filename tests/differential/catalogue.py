@@ -206,7 +206,7 @@ _BY_MAKER = {
     "HamiltonianGate": {"data": lambda rng, n: random_hermitian(1 << min(n, 2), seed=_seed(rng))},
     "LinearFunction": {"linear": _linear},
     "MCGupDiag": {"gate": lambda rng, n: unitary(rng, 1)},
-    "MultiplierGate": {"num_result_qubits": lambda rng, n: 2},
+    "MultiplierGate": {"num_result_qubits": lambda rng, n: min(max(n, 2), 4)},
     "NLocal": {
         "rotation_blocks": lambda rng, n: library.RYGate(0.3),
         "entanglement_blocks": lambda rng, n: library.CZGate(),

@@ -11,7 +11,7 @@ class Branch:
     measurement or reset that can go both ways is decided by `choose()`, however rare the branch.
 
     Attributes:
-        columns: The image of each of `inputs`, where all added qubits end in |0⟩.
+        columns: The image of each column of `inputs`, where all added qubits end in |0⟩.
         leak: The norm of the rest.
     """
 
@@ -19,8 +19,8 @@ class Branch:
         layout, self._size = circuit.layout, circuit.num_qubits
         start = layout.initial_index_layout(filter_ancillas=True) if layout else range(width)
         end = layout.final_index_layout() if layout else range(width)
-        self._state = np.zeros((1 << self._size, len(inputs)), dtype=complex)
-        self._state[_rows(start[:width], inputs), range(len(inputs))] = 1
+        self._state = np.zeros((1 << self._size, inputs.shape[1]), dtype=complex)
+        self._state[_rows(start[:width], range(1 << width))] = inputs
         self._own, self._outcome, self._choose = clbits, outcome, choose
         self._values = [0] * circuit.num_clbits
         self._waiting, self._matrices, self._orders = {}, {}, {}

@@ -38,8 +38,9 @@ class NoVerdict(Exception):
 def check(case):
     """Assert that the case compiles to the target's gates, and within its reported error.
 
-    It is compared on every input that the call allows, with the added measurements forced to all
-    0, all 1 and a fair coin. Return the compiled circuit, or None if it was too long to synthesise.
+    It is compared on every input that the call allows, or past five qubits on random ones, with
+    the added measurements forced to all 0, all 1 and a fair coin. Return the compiled circuit, or
+    None if it was too long to synthesise.
     """
     circuit, has_state = case.circuit, _tells_of(case, _STATES)
     reference, inputs = _reference_and_inputs(case, has_state)
@@ -61,18 +62,21 @@ def check(case):
 
 
 def _reference_and_inputs(case, has_state):
-    circuit = case.circuit
+    circuit, size = case.circuit, 1 << case.circuit.num_qubits
+    zero = np.eye(size, 1)
     reference, from_zero = _reference(circuit, case.arguments.get("hls_config"))
     if reference.size() > 20 * LONGEST:
         raise NoVerdict("too long")
     if "reset" in reference.count_ops():
         # Which outcome a reset had cannot be told from the circuit, unless there is only one.
         for outcome in range(1 << circuit.num_clbits):
-            Branch(reference, circuit.num_qubits, circuit.num_clbits, [0], outcome, _no_choice)
-        return reference, [0]
+            Branch(reference, circuit.num_qubits, circuit.num_clbits, zero, outcome, _no_choice)
+        return reference, zero
     if case.arguments.get("qubits_initially_zero", True):
         from_zero = from_zero or has_state or "workspace" in case.config
-    return reference, [0] if from_zero else range(1 << circuit.num_qubits)
+    if from_zero or size <= 32:
+        return reference, zero if from_zero else np.eye(size)
+    return reference, np.linalg.qr(np.random.default_rng(0).normal(size=(size, 4)))[0]
 
 
 def _check_before_synthesis(case, reference, inputs, has_state):

@@ -21,6 +21,7 @@ from qiskit.quantum_info import (
     Pauli,
     SparseObservable,
     SparsePauliOp,
+    Statevector,
     random_clifford,
     random_unitary,
 )
@@ -209,6 +210,13 @@ def test_the_matrix_that_qiskit_makes_of_a_power_of_a_permutation_costs_nothing(
     block = prepared(holding(gate.power(2))).block
     assert angles(block) == []
     assert Clifford(as_circuit(block)) == Clifford(plain(holding(gate).repeat(2)))
+
+
+def test_the_multiplier_is_its_definition_where_qiskits_plugin_loses_a_carry():
+    gate = lib.MultiplierGate(2)
+    block = prepared(holding(gate, spare=1), qubits_initially_zero=False).block
+    state = Statevector.from_int(0b0111_11_11, 512).evolve(as_circuit(block))
+    assert state.probabilities()[(7 + 3 * 3) % 16 << 4 | 0b11_11] == pytest.approx(1)
 
 
 def test_a_renamed_adder_is_still_cheap():
