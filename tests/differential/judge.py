@@ -20,7 +20,7 @@ LONGEST = 400
 """The most gates in Qiskit's result. Longer cases are compared before synthesis, for time."""
 
 _CONTRADICTED = ("MultiplierGate[",)
-"""Gates whose default plugin is not their own definition. `docs/circuits.md` says which we follow."""
+"""Gates whose default plugin is not their definition, which we follow."""
 
 _DROPPED = 1e-3
 """Qiskit's circuit for a state drops small amplitudes, and we report that."""

@@ -20,7 +20,7 @@ from qiskit.quantum_info import SparseObservable, SparsePauliOp
 from qiskit_pqf.circuits._private import built_definition, text_source
 from qiskit_pqf.compiler.lowering.rules._evolution import PLAIN_FORMULAS, has_plain_formula
 
-LIBRARY = tuple(
+LIBRARY: tuple[type[Instruction], ...] = tuple(
     kind
     for kind in vars(library).values()
     if isinstance(kind, type) and issubclass(kind, Instruction)
