@@ -57,7 +57,7 @@ class Writer:
             return self.seen[-1]
         others = [f"measure q[{bit}] -> c[1];", "reset q;", "h q;", f"barrier q[{bit}];"]
         if self.version == 2:
-            return self.pick([*others, f"if(c=={bit}) {self.gate()}"])
+            return self.pick([*others, f"if(c=={bit}) {self.gate()}", "if(c==0) measure q -> c;"])
         test = self.pick([f"c[{bit}]", f"!c[{bit}]", f"c == {bit}"])
         first, second = (self.body(depth - 1) for _ in range(2))
         flows = [f"if ({test}) {first}", f"if ({test}) {first} else {second}"]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm3
-from qiskit.circuit.library import CXGate, RXGate
+from qiskit.circuit.library import CXGate, RGate, RXGate
 from qiskit.quantum_info import Operator
 
 from tests.files.reading.programs import THREE, TWO, in_both_versions, nested_gates
@@ -118,7 +118,8 @@ def circuit_of(*gates, width=3):
         ("negctrl @ gphase(0.3) q[1];", [("x", 1), ("p", 0.3, 1), ("x", 1)]),
         ("gate g a { gphase(0.3); } ctrl @ g q[1], q[0];", [("p", 0.3, 1)]),
         ("negctrl @ ctrl @ x q[0], q[1], q[2];", [("x", 0), ("ccx", 0, 1, 2), ("x", 0)]),
-        ("pow(0.5) @ p(4) q[0];", [("p", 2 - math.pi, 0)]),
+        ("pow(0.5) @ rz(4) q[0];", [("rz", 2, 0)]),
+        ("let r = {q[2], q[0]}; cx r[0], r[1];", [("cx", 2, 0)]),
         ("inv @ pow(0.5) @ x q[0];", [("sxdg", 0)]),
         ("gate g a { rx(0.5) a; } pow(2**10) @ ctrl @ g q[0], q[1];", [("crx", 512, 0, 1)]),
         ("@note a; b\npragma x q[1];\nx q[0];", [("x", 0)]),
@@ -139,6 +140,14 @@ def test_what_version_3_means(read, body, gates):
     assert Operator(read(THREE + body)) == Operator(circuit_of(*gates))
 
 
+def test_a_fractional_power_is_principal_unless_qiskit_reads_the_file_otherwise(read):
+    principal = read("qubit[3] q; pow(0.5) @ phaseshift(4) q[0];")
+    assert Operator(principal) == Operator(circuit_of(("p", 2 - math.pi, 0)))
+    program = THREE + "pow(0.5) @ p(4) q[0];"
+    with pytest.warns(UserWarning, match="by scaling the angle"):
+        assert read(program) == qasm3.loads(program)
+
+
 def test_version_2_may_use_the_keywords_of_version_3_as_names(read):
     body = "qreg input[1]; gate inv(angle) bit { rx(angle^2/2 + 1/2) bit; } inv(-3) input[0];"
     assert Operator(read(TWO + body)) == Operator(circuit_of(("rx", 5, 3), width=4))
@@ -153,6 +162,13 @@ def test_brakets_matrix_has_its_first_qubit_highest(read):
     matrix = "[[1.0, 0, 0, 0], [0, 1.0, 0, 0], [0, 0, 0, -1.0im], [0, 0, 0 + 1.0im, 0]]"
     program = f"OPENQASM 3.0; qubit[3] q; v q[1];\n#pragma braket unitary({matrix}) q[2], q[0]\n"
     assert Operator(read(program)) == Operator(circuit_of(("sx", 1), ("cy", 2, 0)))
+
+
+def test_brakets_feed_forward_reads_the_bit_of_its_key(read):
+    circuit = read("qubit[3] q; measure_ff(7) q[0]; measure_ff(3) q[1]; cc_prx(1, 2, 3) q[2];")
+    _, measured, turned = circuit.data
+    assert turned.operation.condition == (measured.clbits[0], True)
+    assert Operator(turned.operation.blocks[0].data[0].operation) == Operator(RGate(1, 2))
 
 
 def test_a_program_with_no_version_line_is_known_by_its_declarations(read):

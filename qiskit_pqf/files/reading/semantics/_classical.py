@@ -67,6 +67,10 @@ def declare(state: State, node: nodes.Declaration) -> None:
 def alias(state: State, node: nodes.Alias) -> None:
     """Give qubits or bits another name, which the circuit never sees."""
     value = evaluate(state, node.value)
+    if isinstance(node.value, nodes.Listing) and value:
+        # Qiskit writes a register of other registers' bits as a set.
+        kind = Clbit if is_run_time(value[0]) else Qubit
+        value = [bit for item in value for bit in as_bits(item, kind, None)]
     as_bits(value, Clbit if is_run_time(value) else Qubit, node.value)
     state.declare(node.name, Variable(value, role=""))
 

@@ -55,7 +55,9 @@ def branch(state: State, node: nodes.If) -> None:
             state.execute(chosen)
         return
     bodies = [_body(state, block) for block in (node.then, node.otherwise) if block]
-    _add_test(state, IfElseOp, condition, bodies)
+    # Qiskit tests the condition of OpenQASM 2 anew for each qubit of a register.
+    for part in [[[item]] for item in bodies[0]] if state.version == 2 else [bodies]:
+        _add_test(state, IfElseOp, condition, part)
 
 
 def switch(state: State, node: nodes.Switch) -> None:

@@ -51,7 +51,7 @@ def claim_name(state: State, name: str, body: nodes.Block | None) -> list[str]:
     used = [called for called in _CALLED.findall(text) if called in state.sizes]
     state.sizes[name] = text.count(";") + sum(state.sizes[called] for called in used)
     state.effects += 1
-    if name in KNOWN or name in BRAKET_ONLY:
+    if name in KNOWN or name in BRAKET_ONLY or state.feedback_bits:
         state.scope.forget()
     return used
 

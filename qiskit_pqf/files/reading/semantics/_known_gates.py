@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
-from qiskit.circuit import Delay, Gate, Operation, QuantumCircuit, library
+from qiskit.circuit import Barrier, Delay, Gate, Operation, QuantumCircuit, library
 
 from qiskit_pqf.circuits._private import standard_tag
 
@@ -111,6 +112,11 @@ KNOWN: dict[str, GateKind] = {
     # pytket's hqslib1.inc.
     **_synonyms("Rz=rz U1q=r RZZ=rzz"),
     "ZZ": GateKind(lambda: library.RZZGate(math.pi / 2), 0, 2),
+    **{
+        f"{name}{width}": GateKind(partial(Barrier, width), 0, width)
+        for name in ("order", "group")
+        for width in range(2, 21)
+    },
     "Rxxyyzz": _composite("Rxxyyzz", 3, 2, _add_xxyyzz),
 }
 

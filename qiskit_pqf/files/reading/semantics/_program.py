@@ -8,6 +8,7 @@ from qiskit.circuit import Clbit, QuantumCircuit
 from qiskit.circuit.exceptions import CircuitError
 
 from qiskit_pqf.files.reading._limits import Fault
+from qiskit_pqf.files.reading.semantics import _braket as braket
 from qiskit_pqf.files.reading.semantics import _classical as classical
 from qiskit_pqf.files.reading.semantics import _control as control
 from qiskit_pqf.files.reading.semantics import _quantum as quantum
@@ -107,6 +108,8 @@ class Program(State):
         self.scope.forget()
 
     def _call(self, node: nodes.Call) -> None:
+        if node.name in braket.FEED_FORWARD and node.name not in self.sizes:
+            return braket.feed_forward(self, node)
         if node.name not in self.subroutines:
             return quantum.apply_gate(self, node)
         if node.modifiers:
@@ -122,7 +125,7 @@ _HANDLERS: dict[type, Callable[[Program, Any], None]] = {
     nodes.Run: Program._run,
     nodes.Block: Program._block,
     nodes.Include: Program._include,
-    nodes.Pragma: quantum.apply_pragma,
+    nodes.Pragma: braket.apply_pragma,
     nodes.Declaration: classical.declare,
     nodes.Alias: classical.alias,
     nodes.Assignment: classical.assign,

@@ -1,7 +1,7 @@
-"""Statements that act on qubits: gates with their modifiers, directives and Braket's pragmas."""
+"""Statements that act on qubits: gates with their modifiers and directives."""
 
 import math
-import re
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -32,11 +32,7 @@ from qiskit_pqf.files.reading.semantics._values import (
     integer_of,
 )
 from qiskit_pqf.files.reading.syntax import _nodes as nodes
-from qiskit_pqf.files.reading.syntax._expressions import ExpressionParser
 
-_BRAKET_UNITARY = re.compile(r"braket\s+unitary\s*\(([^()]*)\)(.*)")
-_BRAKET_HARMLESS = re.compile(r"braket\s+(?:result|verbatim)\b")
-_MATRIX_ROW = re.compile(r"\[([^\[\]]*)\]")
 _MOST_REPEATS = 4
 """More repeats of a gate on one or two qubits cost more than its matrix does."""
 
@@ -56,14 +52,20 @@ def apply_gate(state: State, node: nodes.Call) -> None:
         operands = operands[:width]
     if len(operands) != width:
         raise Fault(f"'{node.name}' acts on {width} qubit(s) here, not {len(operands)}.")
-    rows = list(_broadcast(operands))
+    rows = list(broadcast(operands))
     state.spend(kind.cost * len(rows))
     gate = kind.make(*angles)
+    # Qiskit reads no standard gate without an include, and Braket writes none.
+    follows_qiskit = state.has_include
     for modifier in reversed(node.modifiers):
         if modifier.name == "inv":
             gate = gate.inverse() if _is_standard(gate) else _annotated(gate, InverseModifier())
         elif modifier.name == "pow":
-            gate = _power(gate, angle_of(state, modifier.argument), state.sizes.get(node.name, 1))
+            exponent = angle_of(state, modifier.argument)
+            scaled = _scaled(gate, exponent, follows_qiskit)
+            gate = scaled or _power(gate, exponent, state.sizes.get(node.name, 1))
+        else:
+            follows_qiskit &= node.name in ("p", "phase")
     if controls:
         gate = _controlled(gate, controls)
     state.out += (CircuitInstruction(gate, qubits) for qubits in rows)
@@ -98,29 +100,8 @@ def duration_of(state: State, node: nodes.Expression) -> nodes.Duration:
     return value
 
 
-def apply_pragma(state: State, node: nodes.Pragma) -> None:
-    """Apply Braket's matrix gate. A pragma of any other tool is a hint that we have no use for."""
-    if not node.text.startswith("braket") or _BRAKET_HARMLESS.match(node.text):
-        return
-    unitary = _BRAKET_UNITARY.match(node.text)
-    if unitary is None:
-        what = " ".join(node.text.split()[:2])
-        raise Fault(f"the pragma '{what}' is not a gate, so it cannot be compiled. Remove it.")
-    try:
-        parser = ExpressionParser(unitary[2], state.version)
-        operands = parser.listed(lambda: parser.indexed(parser.name()), "")
-        rows = _MATRIX_ROW.findall(unitary[1].replace(" ", "").replace("im", "j"))
-        gate = UnitaryGate([[complex(entry) for entry in row.split(",")] for row in rows])
-    except (Fault, ValueError):
-        raise Fault("this pragma needs a unitary matrix, and then its qubits.") from None
-    qubits = [qubit for operand in operands for qubit in bits_of(state, operand, Qubit)]
-    if len(qubits) != gate.num_qubits:
-        raise Fault(f"this matrix acts on {gate.num_qubits} qubit(s), not {len(qubits)}.")
-    # Braket's first qubit is the most significant, and Qiskit's the least.
-    state.out += (CircuitInstruction(gate, row) for row in _broadcast(qubits[::-1]))
-
-
-def _broadcast(operands: Sequence[Any]) -> Iterator[list[Qubit]]:
+def broadcast(operands: Sequence[Any]) -> Iterator[list[Qubit]]:
+    """Yield the qubits for each position in the registers among `operands`."""
     lengths = {len(operand) for operand in operands if not isinstance(operand, Qubit)}
     if len(lengths) > 1:
         raise Fault("the registers of this gate differ in size.")
@@ -162,13 +143,28 @@ def _controlled(gate: Any, values: list[bool]) -> Operation:
     return _annotated(gate, ControlModifier(len(values), wanted))
 
 
+def _scaled(gate: Any, exponent: float, follows_qiskit: bool) -> Operation | None:
+    """Return the power that Qiskit gets by scaling the angle, or None if it is not to be used."""
+    if not _is_standard(gate) or type(gate).power is Gate.power:
+        return None
+    scaled = gate.power(exponent)
+    if exponent.is_integer() or all(-math.pi < angle <= math.pi for angle in gate.params):
+        return scaled
+    if Operator(scaled) == Operator(gate).power(exponent):
+        return scaled
+    if not follows_qiskit:
+        return None
+    warnings.warn(
+        f"A fractional pow of '{gate.name}' is read as Qiskit reads it, by scaling the angle. For "
+        "an angle this large, OpenQASM 3 defines another power. Write the angle that you mean.",
+        stacklevel=1,
+    )
+    return scaled
+
+
 def _power(gate: Any, exponent: float, size: int) -> Operation:
     """Return the principal power of a gate of `size` operations."""
     is_whole = exponent.is_integer()
-    has_formula = _is_standard(gate) and type(gate).power is not Gate.power
-    # Qiskit scales the angle, which is the principal power only within a half turn.
-    if has_formula and (is_whole or all(-math.pi < angle <= math.pi for angle in gate.params)):
-        return gate.power(exponent)
     has_matrix = gate.num_qubits <= MAX_POWER_QUBITS
     if not (is_whole or has_matrix):
         raise Fault(f"a fractional pow is limited to gates on {MAX_POWER_QUBITS} qubits.")

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from qiskit.circuit import QuantumCircuit, Qubit
+from qiskit.circuit import Clbit, QuantumCircuit, Qubit
 
 from qiskit_pqf.files.reading._limits import MAX_BITS, MAX_OPERATIONS, Fault
 from qiskit_pqf.files.reading.semantics._blocks import Item
@@ -110,6 +110,7 @@ class State(ABC):
         self.exits: list[Exit] = []
         self.level = self.effects = self.operations = 0
         self.physical_qubits: list[Qubit] = []
+        self.feedback_bits: dict[int, Clbit] = {}
         self.has_include = self.redefines_pi = False
 
     @abstractmethod
