@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 from qiskit_pqf.compiler.lowering.reversible._columns import Accumulator, Row
 from qiskit_pqf.compiler.lowering.reversible._prefixes import flip_by_ladder, flip_one_by_one
@@ -33,6 +33,8 @@ class Arithmetic(ABC):
     Its qubits are the controls, the inputs and the register, each with its lowest bit first.
     """
 
+    name: ClassVar[str]
+
     inputs: int
     outputs: int
     controls: int = field(default=0, kw_only=True)
@@ -43,9 +45,14 @@ class Arithmetic(ABC):
         """The number of its qubits."""
         return self.controls + self.inputs + self.outputs
 
+    @property
+    def plain_cost(self) -> int:
+        """About how many T gates `fragment` has."""
+        return _plain(self).cost
+
     def fragment(self) -> Fragment:
         """Return the circuit that adds no qubit."""
-        return _fragment(self)
+        return _plain(self).out
 
     def inverse(self) -> Arithmetic:
         """Return the operation that undoes this one."""
@@ -77,15 +84,17 @@ class Arithmetic(ABC):
 
 
 @lru_cache(maxsize=32)
-def _fragment(arithmetic: Arithmetic) -> Fragment:
-    out = arithmetic.written().out
-    out.meaning = arithmetic
-    return out
+def _plain(arithmetic: Arithmetic) -> Writer:
+    writer = arithmetic.written()
+    writer.out.meaning = arithmetic
+    return writer
 
 
 @dataclass(frozen=True)
 class Sum(Arithmetic):
     """Adds the number in the inputs, and first among them a carry if `has_carry`."""
+
+    name = "adder"
 
     has_carry: bool = False
 
@@ -99,6 +108,8 @@ class Sum(Arithmetic):
 class Product(Arithmetic):
     """Adds the product of the two halves of the inputs."""
 
+    name = "multiplier"
+
     def _ways(self, inputs: Sequence[int], spare: int) -> Iterator[_Way]:
         size = len(inputs) // 2
         schoolbook = (multiply_by_bits, multiply_by_rows) * (size <= _WIDEST_SCHOOLBOOK)
@@ -109,6 +120,8 @@ class Product(Arithmetic):
 @dataclass(frozen=True)
 class WeightedSum(Arithmetic):
     """Adds the weight of each input that is 1."""
+
+    name = "weighted_sum"
 
     weights: tuple[int, ...]
 
@@ -123,6 +136,8 @@ class WeightedSum(Arithmetic):
 @dataclass(frozen=True)
 class Comparison(Arithmetic):
     """Flips one qubit if the inputs hold less than `value`, or if `at_least`, no less."""
+
+    name = "comparator"
 
     value: int
     at_least: bool

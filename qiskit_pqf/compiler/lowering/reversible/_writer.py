@@ -56,7 +56,13 @@ class Writer:
         self.spare = clean.qubits if clean else 0
         self.cost = 0
         self._clean = clean
+        self._own = width
         self._free: list[int] = []
+
+    @property
+    def clean_qubits(self) -> range:
+        """The clean qubits that it has used."""
+        return range(self._own, self.width)
 
     def take(self) -> int:
         """Return a clean qubit."""

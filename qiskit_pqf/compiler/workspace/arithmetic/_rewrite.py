@@ -1,11 +1,142 @@
-"""Rewrite a block for the workspace."""
+"""Replace whole arithmetic gates and tables of angles by routines that use the workspace."""
 
 from __future__ import annotations
 
-from qiskit_pqf.compiler.program._steps import Block
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from typing import cast
+
+from qiskit.circuit import Barrier, QuantumCircuit, Reset
+
+from qiskit_pqf.compiler.lowering.reversible._meanings import Arithmetic
+from qiskit_pqf.compiler.lowering.reversible._writer import Clean, Writer
+from qiskit_pqf.compiler.program._costs import rough_value
+from qiskit_pqf.compiler.program._fragment import Call, Controlled, Fragment, Node, qubits_of
+from qiskit_pqf.compiler.program._steps import Block, Flow, Gadget, Routine, Step, passes
 from qiskit_pqf.compiler.workspace._allowance import Allowance
+from qiskit_pqf.compiler.workspace._catalyst import prepare_catalyst, reset_catalyst
+from qiskit_pqf.compiler.workspace._routines import AND, UNAND
+from qiskit_pqf.compiler.workspace._scratch import Scratch
+from qiskit_pqf.compiler.workspace.lookups._choice import choose_lookups
+from qiskit_pqf.compiler.workspace.lookups._tables import CLIFFORD_BITS, gradient_angles
 
 
 def with_arithmetic(block: Block, allowance: Allowance) -> Block | None:
-    """Return a lowered block with circuits of ANDs for its calls; None if nothing gains."""
-    return None
+    """Return a lowered block with routines for its calls; None if nothing gains.
+
+    `block` is lowered, and has no workspace yet.
+    """
+    runs = _runs(block)
+    if not runs:
+        return None
+    rewriter = _Rewriter(runs, allowance)
+    out = rewriter.circuit(block)
+    return out if rewriter.has_gained else None
+
+
+def _runs(block: Block) -> Counter[Fragment]:
+    """Return how often each fragment is called, with every branch taken."""
+    nodes = cast(list[Node], block.steps)
+    runs = Counter([node.fragment for node in nodes if type(node) is Call])
+    for flow in block.flows:
+        for body in flow.bodies:
+            runs.update({f: passes(flow.operation) * times for f, times in _runs(body).items()})
+    return runs
+
+
+class _Rewriter:
+    """Rewrites one circuit. A routine is made once, however often it is used."""
+
+    def __init__(self, runs: Counter[Fragment], allowance: Allowance) -> None:
+        self._allowance = allowance
+        self._lookups = choose_lookups(runs, allowance)
+        self._adding = {f for f, (_, method) in self._lookups.chosen.items() if method.adds}
+        self._arithmetic = cache(self._new_arithmetic)
+        self._lookup = cache(self._new_lookup)
+        self.has_gained = False
+
+    def circuit(self, block: Block) -> Block:
+        """Rewrite the outermost block, which holds the gradient from its first use to its last."""
+        scratch, out = Scratch(block, self._allowance.qubits), list[Node]()
+        at_zero = self._allowance.options.qubits_initially_zero
+        zero = set(range(block.width) if at_zero else ())
+        uses = [position for position, step in enumerate(block.steps) if self._adds(step)]
+        angles = gradient_angles(self._lookups.gradient)[:-CLIFFORD_BITS]
+        catalyst: list[int] = []
+        for position, step in enumerate(block.steps):
+            if uses and position == uses[0]:
+                catalyst = [scratch.take() for _ in angles]
+                for angle, qubit in zip(angles, catalyst, strict=True):
+                    out += prepare_catalyst(angle, qubit)
+            out += self._step(step, position, scratch, catalyst, zero)
+            if uses and position == uses[-1]:
+                for angle, qubit in zip(angles, catalyst, strict=True):
+                    out += reset_catalyst(angle, qubit)
+                out += scratch.release(catalyst)
+        return scratch.block(out)
+
+    def _adds(self, step: Node) -> bool:
+        """Say whether a step needs the gradient."""
+        if isinstance(step, Flow):
+            return any(not self._adding.isdisjoint(_runs(body)) for body in step.bodies)
+        return isinstance(step, Call) and step.fragment in self._adding
+
+    def _step(
+        self, step: Node, position: int, scratch: Scratch, catalyst: Sequence[int], zero: set[int]
+    ) -> Sequence[Node]:
+        """Rewrite one step, and keep up `zero`, the qubits that are known to hold |0⟩."""
+        out: Sequence[Node] = [step]
+        if isinstance(step, Call):
+            out = [self._call(step, scratch, scratch.spare(position), catalyst, zero)]
+        elif isinstance(step, Flow) and any(map(_runs, step.bodies)):
+            held = catalyst if self._adds(step) else ()
+            bodies = [self._body(body, position, scratch, len(held)) for body in step.bodies]
+            out = scratch.flow(position, bodies, held)
+        if isinstance(step[0], Reset):
+            zero.update(qubits_of(step))
+        elif not isinstance(step[0], Barrier):
+            zero.difference_update(qubits_of(step))
+        return out
+
+    def _body(self, body: Block, position: int, outer: Scratch, held: int) -> Block:
+        scratch, catalyst = outer.inside(position, body, held), range(body.width, body.width + held)
+        out: list[Node] = []
+        zero: set[int] = set()
+        for index, step in enumerate(body.steps):
+            out += self._step(step, index, scratch, catalyst, zero)
+        return scratch.block(out)
+
+    def _call(
+        self, call: Call, scratch: Scratch, spare: int, catalyst: Sequence[int], zero: set[int]
+    ) -> Node:
+        fragment, qubits, routine = call.fragment, call.qubits, None
+        if isinstance(meaning := fragment.meaning, Arithmetic):
+            routine = self._arithmetic(meaning, spare, zero.issuperset(qubits[-meaning.outputs :]))
+        elif fragment in self._lookups.chosen:
+            routine = self._lookup(fragment)
+            if fragment in self._adding:
+                unused = self._lookups.gradient - self._lookups.chosen[fragment][0].bits
+                qubits += tuple(catalyst[unused:])
+        if routine is None:
+            return call
+        self.has_gained = True
+        clean = [scratch.take() for _ in routine.frees]
+        scratch.give_back(len(clean))
+        return Gadget(routine, (*qubits, *clean))
+
+    def _new_arithmetic(self, meaning: Arithmetic, spare: int, into_zero: bool) -> Routine | None:
+        writer = meaning.written(Clean(spare, AND, UNAND), into_zero=into_zero)
+        return self._routine(meaning.name, writer) if writer.cost < meaning.plain_cost else None
+
+    def _new_lookup(self, fragment: Fragment) -> Routine:
+        table, method = self._lookups.chosen[fragment]
+        spare = self._allowance.qubits - self._lookups.catalysts
+        return self._routine("lookup", table.written(method, Clean(spare, AND, UNAND)))
+
+    def _routine(self, name: str, writer: Writer) -> Routine:
+        shell = QuantumCircuit(writer.width, global_phase=rough_value(writer.out.phase))
+        body = Block(shell, cast(list[Step], writer.out.nodes), writer.out.error)
+        if any(type(node) is Controlled for node in writer.out.nodes):
+            body = self._allowance.reduce(body)
+        return Routine(name, body, frees=tuple(writer.clean_qubits))
