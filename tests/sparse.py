@@ -46,11 +46,16 @@ class Shot:
 
 
 class Simulator:
-    """Runs one circuit many times. Amplitudes below `cutoff` are dropped."""
+    """Runs one circuit many times. Amplitudes below `cutoff` are dropped.
 
-    def __init__(self, circuit, cutoff=1e-9):
+    A one-qubit gate waits until its qubit is needed, unless the gates are `in_order`: each H then
+    stands next to the gates that it serves, and waiting would keep its superposition open.
+    """
+
+    def __init__(self, circuit, cutoff=1e-9, *, in_order=False):
         self._cutoff = cutoff
-        self._program = _program(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
+        bits = range(circuit.num_qubits), range(circuit.num_clbits)
+        self._program = _program(circuit, *bits, in_order)
 
     def run(self, state=0, outcomes=None, seed=0):
         """Return one shot from a basis state or a dict of amplitudes.
@@ -136,7 +141,7 @@ def _measure(shot, choose, qubit, clbit):
         shot.clbits = shot.clbits & ~(1 << clbit) | outcome << clbit
 
 
-def _program(circuit, qubits, clbits):
+def _program(circuit, qubits, clbits, in_order=False):
     """Return the circuit as a list of steps, with each run of one-qubit gates multiplied out."""
     qubit_at = dict(zip(circuit.qubits, qubits, strict=True))
     clbit_at = dict(zip(circuit.clbits, clbits, strict=True))
@@ -151,7 +156,8 @@ def _program(circuit, qubits, clbits):
             runs[at[0]] = op.to_matrix() @ runs[at[0]] if at[0] in runs else op.to_matrix()
             continue
         # A jump may skip what follows, on any qubit.
-        ending = list(runs) if item.is_control_flow() or op.name.endswith("_loop") else at
+        ends_all = in_order or item.is_control_flow() or op.name.endswith("_loop")
+        ending = list(runs) if ends_all else at
         program += [_gate(runs.pop(qubit), [qubit]) for qubit in ending if qubit in runs]
         program += _steps(op, at, [clbit_at[bit] for bit in item.clbits], clbit_at)
     return program + [_gate(matrix, [qubit]) for qubit, matrix in runs.items()]

@@ -17,6 +17,7 @@ from qiskit.circuit.library import (
     WeightedSumGate,
 )
 
+from qiskit_pqf.compiler.lowering._evidence import same_circuit
 from qiskit_pqf.compiler.lowering._modifiers import invert
 from qiskit_pqf.compiler.lowering.reversible._meanings import Comparison, Product, Sum, WeightedSum
 from qiskit_pqf.compiler.program._fragment import Fragment
@@ -57,9 +58,9 @@ def copied_arithmetic(gate: Gate) -> Fragment | None:
     for original, lower in _originals(name, gate):
         if original.num_qubits != gate.num_qubits:
             continue
-        if name == gate.name and gate.definition == original.definition:
+        if name == gate.name and same_circuit(gate.definition, original.definition):
             return lower(original)
-        if name != gate.name and gate.definition == original.definition.inverse():
+        if name != gate.name and same_circuit(gate.definition, original.definition.inverse()):
             return invert(lower(original), gate.num_qubits)
     return None
 
