@@ -148,12 +148,15 @@ def _program(circuit, qubits, clbits, in_order=False):
     program, runs = [], {}
     if circuit.global_phase:
         program.append(_gate(np.array([[cmath.exp(1j * float(circuit.global_phase))]]), []))
-    for item in circuit.data:
+    last = {bit: index for index, item in enumerate(circuit.data) for bit in item.qubits}
+    for index, item in enumerate(circuit.data):
         op, at = item.operation, [qubit_at[bit] for bit in item.qubits]
         if op.name in _SILENT:
             continue
         if len(at) == 1 and _has_matrix(op):
             runs[at[0]] = op.to_matrix() @ runs[at[0]] if at[0] in runs else op.to_matrix()
+            if last[item.qubits[0]] == index:
+                program.append(_gate(runs.pop(at[0]), at))
             continue
         # A jump may skip what follows, on any qubit.
         ends_all = in_order or item.is_control_flow() or op.name.endswith("_loop")

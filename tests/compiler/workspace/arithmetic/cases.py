@@ -28,7 +28,9 @@ class Case(NamedTuple):
         return (state + added) % (1 << self.gate.num_qubits)
 
     def inverse(self, *, annotated):
-        gate = AnnotatedOperation(self.gate, InverseModifier()) if annotated else self.gate.inverse()
+        gate = (
+            AnnotatedOperation(self.gate, InverseModifier()) if annotated else self.gate.inverse()
+        )
         return Case(gate, self.inputs, lambda x: -self.addend(x))
 
     def control(self, count, state, *, annotated):

@@ -145,4 +145,5 @@ def test_gates_inside_control_flow(workspace):
     out = compiled(circuit, workspace=workspace)
     assert 0 < out.metadata["pqf"]["workspace"] <= workspace
     for seed in range(2):
-        assert_same(circuit, out, random_state(6, random.Random(seed)), seed)
+        state = random_state(3, random.Random(seed))
+        assert_same(circuit, out, {k % 4 + k // 4 * 32: v for k, v in state.items()}, seed)

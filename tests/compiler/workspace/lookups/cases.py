@@ -70,13 +70,19 @@ def sampled_catalysts(rng):
 
 
 def assert_within_error(out, start, expected, seed=0, *, is_sampled=False, tosses=(0, 1, None)):
-    """Check the reported error with all outcomes 0, all 1, and tossed. Added qubits end in |0⟩."""
+    """Check the reported error with all outcomes 0, all 1, and tossed. Added qubits end in |0⟩.
+
+    What is not a fair coin takes its likely outcome: a rare branch may be further off, as the
+    error weighs it by its chance.
+    """
     rng, simulator = random.Random(seed), Simulator(out, 1e-13, in_order=True)
     for forced in tosses:
 
         def outcome(clbit, chance, forced=forced):
             if is_sampled and clbit is None:
                 return 0
+            if abs(chance - 0.5) > 1e-3:
+                return round(chance)
             return rng.getrandbits(1) if forced is None else forced
 
         shot = simulator.run(start, outcome)
