@@ -5,7 +5,7 @@ from __future__ import annotations
 from qiskit.circuit import Reset
 
 from qiskit_pqf.algebra._angles import Angle
-from qiskit_pqf.compiler.program._fragment import SDG, H, S
+from qiskit_pqf.compiler.program._fragment import H
 from qiskit_pqf.compiler.program._steps import Fixed, Rotation, Step
 
 
@@ -14,11 +14,10 @@ def prepare_catalyst(angle: Angle, qubit: int) -> list[Step]:
     return [Fixed(H, (qubit,)), Rotation(-angle, qubit)]
 
 
-def reset_catalyst(angle: Angle, qubit: int) -> list[Step]:
-    """Return the steps back to |0⟩, for an angle between −π and π.
+def reset_catalyst(qubit: int) -> Step:
+    """Return the step back to |0⟩. Its outcome leaves a global phase.
 
-    The two gates make both amplitudes positive, so that neither outcome of the reset leaves a
-    global phase.
+    Both outcomes are equally likely. In any other basis one is rare, and that branch would magnify
+    the catalyst's error.
     """
-    gates = (H, SDG if float(angle) > 0 else S, Reset())
-    return [Fixed(gate, (qubit,)) for gate in gates]
+    return Fixed(Reset(), (qubit,))

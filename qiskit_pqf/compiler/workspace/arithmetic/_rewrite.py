@@ -71,8 +71,7 @@ class _Rewriter:
                     out += prepare_catalyst(angle, qubit)
             out += self._step(step, position, scratch, catalyst, zero)
             if uses and position == uses[-1]:
-                for angle, qubit in zip(angles, catalyst, strict=True):
-                    out += reset_catalyst(angle, qubit)
+                out += map(reset_catalyst, catalyst)
                 out += scratch.release(catalyst)
         return scratch.block(out)
 

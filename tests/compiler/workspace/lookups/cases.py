@@ -10,7 +10,8 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Reset, library
 
 from qiskit_pqf.compiler.program._fragment import H, X
-from qiskit_pqf.compiler.program._steps import Fixed, Rotation
+from qiskit_pqf.compiler.program._steps import Fixed, Gadget, Rotation
+from qiskit_pqf.compiler.workspace._routines import routine
 from qiskit_pqf.compiler.workspace.arithmetic import _rewrite
 from tests.compiler.workspace.arithmetic.cases import compiled, sampled_inputs
 from tests.sparse import Simulator, distance, tagged
@@ -58,31 +59,28 @@ def sampled_catalysts(rng):
 
     Where every reset gives 0, the data then ends as with real catalysts, in few amplitudes.
     """
+    angles = {}
 
     def prepare(angle, qubit):
+        angles[qubit] = angle
         return [Fixed(X, (qubit,))] * rng.getrandbits(1)
 
-    def project(angle, qubit):
-        return [Rotation(angle, qubit), Fixed(H, (qubit,)), Fixed(Reset(), (qubit,))]
+    def project(qubit):
+        steps = [Rotation(angles[qubit], 0), Fixed(H, (0,)), Fixed(Reset(), (0,))]
+        return Gadget(routine("project", 1, steps), (qubit,))
 
     with patch.multiple(_rewrite, prepare_catalyst=prepare, reset_catalyst=project):
         yield
 
 
 def assert_within_error(out, start, expected, seed=0, *, is_sampled=False, tosses=(0, 1, None)):
-    """Check the reported error with all outcomes 0, all 1, and tossed. Added qubits end in |0⟩.
-
-    What is not a fair coin takes its likely outcome: a rare branch may be further off, as the
-    error weighs it by its chance.
-    """
+    """Check the reported error with all outcomes 0, all 1, and tossed. Added qubits end in |0⟩."""
     rng, simulator = random.Random(seed), Simulator(out, 1e-13, in_order=True)
     for forced in tosses:
 
         def outcome(clbit, chance, forced=forced):
             if is_sampled and clbit is None:
                 return 0
-            if abs(chance - 0.5) > 1e-3:
-                return round(chance)
             return rng.getrandbits(1) if forced is None else forced
 
         shot = simulator.run(start, outcome)
