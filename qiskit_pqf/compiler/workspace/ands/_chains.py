@@ -34,12 +34,13 @@ def _order_long(products: Sequence[Product]) -> None:
     for index, product in enumerate(products):
         if len(product.factors) - product.is_sign <= 2:
             continue
-        near = (sets[index + gap] for gap in _NEIGHBOURS if 0 <= index + gap < len(sets))
-        common = sorted((sets[index] & other for other in near), key=len, reverse=True)
-        common = [part for part in common if len(part) > 1]
+        near = [sets[index + gap] for gap in _NEIGHBOURS if 0 <= index + gap < len(sets)]
+        near.sort(key=lambda other: len(sets[index] & other), reverse=True)
+        near = [other for other in near if len(sets[index] & other) > 1]
+        # An AND with a negated factor is the same but for a CNOT, so that factor comes next.
         product.factors.sort(
             key=lambda factor: (
-                [factor.value not in part for part in common],
+                [(factor.value not in other, factor.value ^ 1 not in other) for other in near],
                 switches[factor.value & -2],
             )
         )
@@ -60,15 +61,20 @@ def _switches(products: Sequence[Product]) -> Counter[int]:
 def _follow_earlier(product: Product, orders: dict[int, list[Factor]]) -> None:
     """Join the first factors in the order in which an earlier product joined the same ones."""
     factors = product.factors
-    sums = list(accumulate(hash((factor.value,)) for factor in factors))
+    sums = _prefix_keys(factors)
     for count in range(len(factors) - product.is_sign, 2, -1):
         earlier = orders.get(sums[count - 1], [])[:count]
         if earlier:
             place = {factor.value: index for index, factor in enumerate(earlier)}
             factors.sort(key=lambda factor: place.get(factor.value, count))
             break
-    for total in accumulate(hash((factor.value,)) for factor in factors):
+    for total in _prefix_keys(factors):
         orders.setdefault(total, factors)
+
+
+def _prefix_keys(factors: Sequence[Factor]) -> list[int]:
+    """Name the set of the first k factors, for each k. Squares tell which of them are negated."""
+    return list(accumulate(factor.value**2 for factor in factors))
 
 
 def _order_toffolis(products: Sequence[Product]) -> None:

@@ -15,7 +15,9 @@ from qiskit_pqf.compiler.workspace._allowance import Allowance
 from qiskit_pqf.compiler.workspace._scratch import Scratch
 from qiskit_pqf.compiler.workspace.ands._chains import link_chains
 from qiskit_pqf.compiler.workspace.ands._choice import choose_ways
+from qiskit_pqf.compiler.workspace.ands._fusing import fuse_toffolis
 from qiskit_pqf.compiler.workspace.ands._holding import lifetimes
+from qiskit_pqf.compiler.workspace.ands._lifting import lift_controls
 from qiskit_pqf.compiler.workspace.ands._products import Reading, read_products
 from qiskit_pqf.compiler.workspace.ands._values import Symbols, Wires
 from qiskit_pqf.compiler.workspace.ands._ways import Way
@@ -31,7 +33,7 @@ def with_ands(block: Block, allowance: Allowance) -> list[Block]:
     An AND hides a controlled phase from the adders, which may do it for less. So a circuit with
     many of those, and other ANDs as well, is also returned with its phases left as rotations.
     """
-    opened = _opened(block, allowance)
+    opened = _opened(block)
     if not any(type(step) is Controlled for part in opened.walk() for step in part.steps):
         return []
     zeros = block.shell.num_qubits if allowance.options.qubits_initially_zero else 0
@@ -43,14 +45,12 @@ def with_ands(block: Block, allowance: Allowance) -> list[Block]:
     return list(map(allowance.reduce, blocks))
 
 
-def _opened(block: Block, allowance: Allowance) -> Block:
-    """Return the block and its bodies with no calls."""
+def _opened(block: Block) -> Block:
+    """Return the block and its bodies with no calls, and with the fewest controlled nodes."""
     kinds = set(map(type, block.steps))
     if Flow in kinds:
         steps = [
-            step._replace(bodies=tuple(_opened(body, allowance) for body in step.bodies))
-            if type(step) is Flow
-            else step
+            step._replace(bodies=tuple(map(_opened, step.bodies))) if type(step) is Flow else step
             for step in block.steps
         ]
         block = replace(block, steps=steps)
@@ -58,6 +58,10 @@ def _opened(block: Block, allowance: Allowance) -> Block:
         whole = Fragment()
         whole.nodes = list(block.steps)
         block = _following(block, flatten(whole, block.width))
+    if (lifted := lift_controls(block.steps, block.width)) is not None:
+        block = _following(block, lifted)
+    if (fused := fuse_toffolis(block.steps, block.width)) is not None:
+        block = replace(block, steps=cast(list[Step], fused))
     return block
 
 

@@ -8,7 +8,6 @@ from qiskit.circuit import library
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf import estimate
-from tests.compiler.workspace.ands.cases import assert_same, random_state
 from tests.compiler.workspace.arithmetic.cases import (
     KINDS,
     adder,
@@ -21,6 +20,7 @@ from tests.compiler.workspace.arithmetic.cases import (
     sampled_inputs,
     weighted,
 )
+from tests.differential.and_cases import assert_same, random_state
 from tests.sparse import Simulator, distance, tagged
 
 SMALL = {

@@ -1,0 +1,26 @@
+"""Random circuits, against the same circuits uncompiled, with the added outcomes forced."""
+
+import pytest
+
+from qiskit_pqf.compiler.program._fragment import CX, H, X
+from qiskit_pqf.compiler.workspace.ands._values import Wires
+from tests.differential.and_cases import MIXES, check_case
+
+_CASES = 15
+
+
+@pytest.mark.parametrize("mix", MIXES)
+def test_a_workspace_changes_nothing_that_a_circuit_does(mix):
+    reports = [check_case(seed, mix) for seed in range(_CASES)]
+    assert sum(report["ands"] > 0 for report in reports) > _CASES // 2
+
+
+@pytest.mark.parametrize("overlooked", [X, CX, H], ids=lambda gate: gate.name)
+def test_an_and_that_outlives_its_input_is_seen(monkeypatch, overlooked):
+    apply = Wires.apply
+    monkeypatch.setattr(
+        Wires, "apply", lambda self, step: step[0] is overlooked or apply(self, step)
+    )
+    with pytest.raises(AssertionError, match="apart"):
+        for seed in range(100):
+            check_case(seed, "hadamard")
