@@ -46,16 +46,11 @@ class Shot:
 
 
 class Simulator:
-    """Runs one circuit many times. Amplitudes below `cutoff` are dropped.
+    """Runs one circuit many times. Amplitudes below `cutoff` are dropped."""
 
-    A one-qubit gate waits until its qubit is needed, unless the gates are `in_order`: each H then
-    stands next to the gates that it serves, and waiting would keep its superposition open.
-    """
-
-    def __init__(self, circuit, cutoff=1e-9, *, in_order=False):
+    def __init__(self, circuit, cutoff=1e-9):
         self._cutoff = cutoff
-        bits = range(circuit.num_qubits), range(circuit.num_clbits)
-        self._program = _program(circuit, *bits, in_order)
+        self._program = _program(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
 
     def run(self, state=0, outcomes=None, seed=0):
         """Return one shot from a basis state or a dict of amplitudes.
@@ -141,29 +136,48 @@ def _measure(shot, choose, qubit, clbit):
         shot.clbits = shot.clbits & ~(1 << clbit) | outcome << clbit
 
 
-def _program(circuit, qubits, clbits, in_order=False):
-    """Return the circuit as a list of steps, with each run of one-qubit gates multiplied out."""
+def _program(circuit, qubits, clbits):
+    """Return the circuit as a list of steps, with each run of one-qubit gates multiplied out.
+
+    A run that seems to close a superposition is applied where it starts, and any other when its
+    qubit is next needed. That keeps the state small in most orders of the same gates.
+    """
     qubit_at = dict(zip(circuit.qubits, qubits, strict=True))
     clbit_at = dict(zip(circuit.clbits, clbits, strict=True))
-    program, runs = [], {}
+    slots, runs, opened = [], {}, set()
     if circuit.global_phase:
-        program.append(_gate(np.array([[cmath.exp(1j * float(circuit.global_phase))]]), []))
-    last = {bit: index for index, item in enumerate(circuit.data) for bit in item.qubits}
-    for index, item in enumerate(circuit.data):
+        slots.append([_gate(np.array([[cmath.exp(1j * float(circuit.global_phase))]]), [])])
+
+    def end_run(qubit):
+        matrix, start = runs.pop(qubit)
+        step = _gate(matrix, [qubit])
+        (start if qubit in opened else slots[-1]).append(step)
+        if abs(matrix[0, 0] * matrix[0, 1]) > 0.1:
+            opened.symmetric_difference_update([qubit])
+
+    for item in circuit.data:
         op, at = item.operation, [qubit_at[bit] for bit in item.qubits]
         if op.name in _SILENT:
             continue
+        slots.append([])
         if len(at) == 1 and _has_matrix(op):
-            runs[at[0]] = op.to_matrix() @ runs[at[0]] if at[0] in runs else op.to_matrix()
-            if last[item.qubits[0]] == index:
-                program.append(_gate(runs.pop(at[0]), at))
+            matrix, start = runs.get(at[0], (np.eye(2), slots[-1]))
+            runs[at[0]] = (op.to_matrix() @ matrix, start)
             continue
-        # A jump may skip what follows, on any qubit.
-        ends_all = in_order or item.is_control_flow() or op.name.endswith("_loop")
-        ending = list(runs) if ends_all else at
-        program += [_gate(runs.pop(qubit), [qubit]) for qubit in ending if qubit in runs]
-        program += _steps(op, at, [clbit_at[bit] for bit in item.clbits], clbit_at)
-    return program + [_gate(matrix, [qubit]) for qubit, matrix in runs.items()]
+        for qubit in list(runs) if _may_jump(op) else runs.keys() & at:
+            end_run(qubit)
+        if op.name in ("measure", "reset"):
+            opened.discard(at[0])
+        slots[-1] += _steps(op, at, [clbit_at[bit] for bit in item.clbits], clbit_at)
+    for qubit in list(runs):
+        end_run(qubit)
+    return [step for slot in slots for step in slot]
+
+
+def _may_jump(op):
+    """Say whether this may skip what follows it, on any qubit."""
+    inner = (item.operation for body in getattr(op, "blocks", ()) for item in body.data)
+    return op.name in ("break_loop", "continue_loop") or any(map(_may_jump, inner))
 
 
 def _has_matrix(op):

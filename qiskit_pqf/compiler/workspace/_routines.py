@@ -31,16 +31,22 @@ AND = routine(
     "and",
     3,
     [
-        # The phases on t, t⊕a, t⊕a⊕b and t⊕b add up to (−1)^(a·b·t)·(−i)^(a·b).
+        # The phases on t, t⊕a, t⊕b and t⊕a⊕b add up to (−1)^(a·b·t)·(−i)^(a·b). The first needs
+        # no input, and the others are applied side by side.
         Fixed(H, (2,)),
         Rotation(_T, 2),
-        Fixed(CX, (0, 2)),
-        Rotation(_T_DAGGER, 2),
+        # One CNOT for both inputs: in no order of the gates is t left entangled with one of them
+        # while it waits for the other, which would be dear to simulate.
+        Fixed(CX, (0, 1)),
         Fixed(CX, (1, 2)),
+        Fixed(CX, (0, 1)),
+        Fixed(CX, (2, 0)),
+        Fixed(CX, (2, 1)),
+        Rotation(_T_DAGGER, 0),
+        Rotation(_T_DAGGER, 1),
         Rotation(_T, 2),
-        Fixed(CX, (0, 2)),
-        Rotation(_T_DAGGER, 2),
-        Fixed(CX, (1, 2)),
+        Fixed(CX, (2, 0)),
+        Fixed(CX, (2, 1)),
         Fixed(H, (2,)),
         Fixed(S, (2,)),
     ],

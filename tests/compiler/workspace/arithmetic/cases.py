@@ -115,7 +115,7 @@ def sampled_inputs(width, rng, count):
 
 def assert_maps(out, inputs, image, outcomes=(0, 1, "fair"), tolerance=1e-7):
     """Check a superposition of `inputs`, with its phase. Added qubits must end in |0⟩."""
-    simulator, width = Simulator(out, tolerance / 100, in_order=True), out.num_qubits
+    simulator, width = Simulator(out, tolerance / 100), out.num_qubits
     start, expected = tagged(inputs, width), tagged(map(image, inputs), width)
     for forced in outcomes:
         assert distance(simulator.run(start, forced).state, expected) < tolerance

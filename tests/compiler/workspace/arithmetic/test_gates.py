@@ -58,7 +58,7 @@ def test_every_path_of_a_small_gate_is_right(kind):
     out = compiled(alone(case.gate), workspace=8)
     inputs = range(1 << case.gate.num_qubits)
     expected = tagged(map(case.image, inputs), out.num_qubits)
-    shots = list(Simulator(out, in_order=True).branches(tagged(inputs, out.num_qubits)))
+    shots = list(Simulator(out).branches(tagged(inputs, out.num_qubits)))
     assert len(shots) == 2 ** out.metadata["pqf"]["ands"] > 1
     assert max(distance(shot.state, expected, up_to_phase=False) for shot in shots) < 1e-9
 

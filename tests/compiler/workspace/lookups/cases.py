@@ -75,7 +75,7 @@ def sampled_catalysts(rng):
 
 def assert_within_error(out, start, expected, seed=0, *, is_sampled=False, tosses=(0, 1, None)):
     """Check the reported error with all outcomes 0, all 1, and tossed. Added qubits end in |0⟩."""
-    rng, simulator = random.Random(seed), Simulator(out, 1e-13, in_order=True)
+    rng, simulator = random.Random(seed), Simulator(out, 1e-13)
     for forced in tosses:
 
         def outcome(clbit, chance, forced=forced):

@@ -45,7 +45,7 @@ def test_every_path_of_a_small_lookup_is_right():
     angles = [math.pi * sign for sign in (0, 1, 1, 0, 1, 0, 0, 0, 0, 0, 1, 1, 1, 0, 1, 0)]
     out = compiled(alone(table_gate("diagonal", angles)), workspace=4)
     start = tagged(range(16), out.num_qubits)
-    shots = list(Simulator(out, in_order=True).branches(start))
+    shots = list(Simulator(out).branches(start))
     assert len(shots) > 1
     expected = applied("diagonal", angles, start)
     assert max(distance(shot.state, expected, up_to_phase=False) for shot in shots) < 1e-9
