@@ -28,19 +28,34 @@ from qiskit_pqf.compiler.workspace.adders._strings import (
     move_to,
     on_wires,
 )
-from qiskit_pqf.compiler.workspace.adders._trees import Tree, Trees
+from qiskit_pqf.compiler.workspace.adders._trees import Request, Tree, Trees
 
 _QUARTER_TURNS = (None, S, Z, SDG)
+
+_ROW_BIAS = 1.3
+"""A batch that takes more than a row leaves gaps in later ones, so it must be this much cheaper."""
+
+_WIDE = 32
+"""Of fewer ready rotations than this, one that waits is likely to hold up the next batch."""
 
 _HEAVY = 3
 """Gates spent on moving axes, for each step held back, beyond which those steps are written."""
 
 
+class Offer(NamedTuple):
+    """The trees of a family, and its catalysts: their qubits by column, and their mask."""
+
+    family: Family
+    trees: Trees
+    catalysts: Mapping[int, int]
+    mask: int
+
+
 class Supply(Protocol):
     """The catalysts that a block can use."""
 
-    def offer(self, family: Family) -> tuple[Trees, Mapping[int, int]]:
-        """Return the trees of a family, and the qubit of each catalyst that they count on."""
+    def offer(self, family: Family) -> Offer:
+        """Return what a batch of a family can count on."""
 
     def use(self, family: Family, tree: Tree) -> None:
         """Note that a tree is about to be written."""
@@ -83,11 +98,15 @@ class Ledger:
 
 
 class _Batch(NamedTuple):
-    """A tree for the rotations that go on wires in place, and for those that need a copy."""
+    """A tree for the rotations that go on wires in place, and for those that need a copy.
+
+    With `is_all`, the room has kept none out.
+    """
 
     tree: Tree
     in_place: list[int]
     copied: list[int]
+    is_all: bool
 
 
 class Batcher:
@@ -105,22 +124,22 @@ class Batcher:
         self._frontier = Frontier(stretch)
         self._axes = Axes(stretch.steps, 0, stretch.width)
         self._moving = 0
+        self._remaining: Counter[Family] = Counter()
         self._unwritten: list[Step | None] = list(stretch.steps)
 
     def run(self) -> None:
         """Take the oldest rotation left, with as many ready ones of its family as pay and fit."""
-        frontier = self._frontier
-        remaining: Counter[Family] = Counter()
+        frontier, remaining = self._frontier, self._remaining
         for member, times in Counter(self._stretch.members).items():
             if member:
                 remaining[member.family] += times
         for oldest, member in frontier.oldest():
             family = member.family
-            trees, catalysts = self._supply.offer(family)
+            offer = self._supply.offer(family)
             room = self._scratch.spare(self._stretch.last)
-            looked_at = frontier.ready[family][: trees.reach(room)]
-            if batch := self._choose(oldest, looked_at, trees, room):
-                self._write(family, batch, catalysts)
+            looked_at = frontier.ready[family][: Trees.reach(room)]
+            if batch := self._choose(oldest, looked_at, offer, room):
+                self._write(family, batch, offer.catalysts)
                 frontier.finish(family, batch.in_place + batch.copied, len(looked_at))
                 remaining[family] -= len(batch.in_place) + len(batch.copied)
             else:
@@ -130,30 +149,46 @@ class Batcher:
                 self._supply.finish(family)
         self._write_up_to(len(self._unwritten))
 
-    def _choose(self, oldest: int, ready: list[int], trees: Trees, room: int) -> _Batch | None:
+    def _choose(self, oldest: int, ready: list[int], offer: Offer, room: int) -> _Batch | None:
         """Return the best batch that holds the oldest rotation, if there is one."""
-        column_of, own = self._columns.__getitem__, self._columns[oldest]
-        ready = sorted(ready, key=lambda index: abs(column_of(index) - own))
-        size, tree, _ = trees.choose(tuple(map(column_of, ready)), len(ready), room)
-        if all(level.column != own for level in tree.levels):
+        column_of, own, mask = self._columns.__getitem__, self._columns[oldest], offer.mask
+        columns = list(map(column_of, ready))
+        lower = [column for column in columns if column <= own]
+        if len(lower) == len(set(lower)) and not any(mask >> column & 1 for column in lower):
             return None
-        self._catch_up(oldest)
+        if len(set(columns)) == 1:
+            return self._fit(ready, offer, room)
+        near = self._fit(sorted(ready, key=lambda i: abs(column_of(i) - own)), offer, room)
+        if (near and near.is_all) or len(row := _one_row(ready, columns, mask)) < 3:
+            return near
+        other = self._fit(row, offer, room)
+        is_better = other and (not near or other.tree.each < _ROW_BIAS * near.tree.each)
+        return other if is_better else near
+
+    def _fit(self, wanted: list[int], offer: Offer, room: int) -> _Batch | None:
+        """Return the best batch from the start of `wanted`, if it holds the first."""
+        column_of, own = self._columns.__getitem__, self._columns[wanted[0]]
+        may_wait = _WIDE <= len(wanted) < self._remaining[offer.family] / 3
+        request = Request(tuple(map(column_of, wanted)), len(wanted), room, offer.mask, may_wait)
+        size, tree = offer.trees.choose(request)
+        if own not in tree.columns:
+            return None
+        self._catch_up(wanted[0])
         span, axis_at, places = Span(self._stretch.width), self._axes.at, self._stretch.places
         in_place: list[int] = []
         copied: list[int] = []
-        for index in ready:
+        for index in wanted:
             (in_place if span.add(axis_at(places[index])) else copied).append(index)
             if len(in_place) == size:
                 break
         if copied:
             columns = tuple(map(column_of, in_place + copied))
-            size, tree, _ = trees.choose(columns, len(in_place), room)
+            size, tree = offer.trees.choose(Request(columns, len(in_place), *request[2:]))
             in_place, copied = in_place[:size], copied[: max(0, size - len(in_place))]
-        added = {level.column for level in tree.levels}
-        if own not in added:
+        if own not in (added := tree.columns):
             return None
-        taking_part = ([i for i in part if column_of(i) in added] for part in (in_place, copied))
-        return _Batch(tree, *taking_part)
+        in_place, copied = ([i for i in p if column_of(i) in added] for p in (in_place, copied))
+        return _Batch(tree, in_place, copied, size == len(wanted))
 
     def _catch_up(self, oldest: int) -> None:
         """Write the steps before a rotation, if they hold others or have made the axes long.
@@ -232,3 +267,10 @@ class Batcher:
             self._unwritten[self._stretch.places[index]] = None
         self._ledger.added.update(added)
         return bits, flips
+
+
+def _one_row(ready: list[int], columns: tuple[int, ...], mask: int) -> list[int]:
+    """Leave only the oldest rotation in each column that has a catalyst."""
+    oldest = dict(zip(columns[::-1], ready[::-1], strict=True))
+    pairs = sorted(zip(columns[1:], ready[1:], strict=True), reverse=True)
+    return [ready[0], *(i for column, i in pairs if oldest[column] == i or not mask >> column & 1)]

@@ -1,4 +1,4 @@
-"""The steps of a tree of adders, and of a catalyst."""
+"""The steps of a tree of adders."""
 
 from __future__ import annotations
 
@@ -6,11 +6,8 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from qiskit.circuit import Reset
-
-from qiskit_pqf.algebra._angles import Angle
-from qiskit_pqf.compiler.program._fragment import CX, SDG, H, S
-from qiskit_pqf.compiler.program._steps import Fixed, Gadget, Rotation, Routine, Step
+from qiskit_pqf.compiler.program._fragment import CX
+from qiskit_pqf.compiler.program._steps import Fixed, Gadget, Routine, Step
 from qiskit_pqf.compiler.workspace._routines import AND, UNAND, routine
 from qiskit_pqf.compiler.workspace.adders._trees import Tree
 
@@ -99,18 +96,3 @@ def tree_steps(
     out.left.extend((column, qubit) for column, rest in carries.items() for qubit in rest)
     out.uncompute.reverse()
     return out
-
-
-def prepare_catalyst(angle: Angle, qubit: int) -> list[Step]:
-    """Return the steps from |0⟩ to Rz(−angle)|+⟩, the catalyst for rotations by `angle`."""
-    return [Fixed(H, (qubit,)), Rotation(-angle, qubit)]
-
-
-def reset_catalyst(angle: Angle, qubit: int) -> list[Step]:
-    """Return the steps back to |0⟩, for an angle between −π and π.
-
-    The two gates make both amplitudes positive, so that neither outcome of the reset leaves a
-    global phase.
-    """
-    gates = (H, SDG if float(angle) > 0 else S, Reset())
-    return [Fixed(gate, (qubit,)) for gate in gates]

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from gmpy2 import mpq
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, ZERO, Angle
-from qiskit_pqf.algebra._precision import precision
-from qiskit_pqf.compiler.program._costs import Costs, distance_above
+from qiskit_pqf.compiler.program._costs import distance_above
+from qiskit_pqf.compiler.workspace.adders._prices import Prices
 
-_EQUAL_WITHIN = 1 / 32
-"""The share of a rotation's error within which two angles count as equal."""
+_WIDEST_MATCH = 1e-4
+"""Doubling magnifies rounding. Allowing for more than this would only find matches by chance."""
 
 _LONGEST_GAP = 6
 """Doublings between two neighbours in a family. The carries of 64 bits reach that far."""
@@ -30,14 +31,16 @@ class Family:
 
     Attributes:
         height: The number of columns up to the last that holds a rotation, or to a Clifford angle.
-        ends: Whether the doubling ends at a Clifford angle, as in a Fourier transform.
     """
 
-    def __init__(self, base: Angle, costs: Costs, height: int, *, ends: bool) -> None:
+    def __init__(
+        self, base: Angle, height: int, given: Mapping[int, Angle], prices: Prices
+    ) -> None:
+        """`given` has one of the circuit's angles for each column that holds any."""
         self.height = height
-        self.ends = ends
-        self._costs = costs
         self._angles = [base]
+        self._given = given
+        self._source = prices
         self._prices: dict[int, float] = {}
 
     def angle(self, column: int) -> Angle:
@@ -49,9 +52,11 @@ class Family:
 
     def price(self, column: int) -> float:
         """Return the cost of one rotation by the angle of a column."""
-        if column not in self._prices:
-            self._prices[column] = self._costs.of(self.angle(column))
-        return self._prices[column]
+        if (price := self._prices.get(column)) is None:
+            price = self._prices[column] = self._source.of(
+                self.angle(column), self._given.get(column)
+            )
+        return price
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,73 +86,86 @@ class _Class:
 
 
 class _Circle:
-    """Angles modulo π/2 as fixed-point numbers, with a table of the classes among them."""
+    """Angles modulo π/2 as fixed-point numbers, and the classes among them."""
 
-    def __init__(self, tolerance: float) -> None:
+    def __init__(self, angles: Iterable[Angle], tolerance: float) -> None:
+        """An earlier angle stands for its class."""
         self._bits = _GUARD_BITS + max(0, math.ceil(-math.log2(tolerance)))
-        self._whole = 1 << self._bits
-        self._quarter_turn = QUARTER_TURN.value(self._bits + 8)
-        self._near = int(math.ldexp(tolerance / (math.pi / 2), self._bits))
-        self.classes: dict[int, _Class] = {}
+        self._whole = QUARTER_TURN.scaled(self._bits)
+        self._near = int(math.ldexp(tolerance, self._bits))
+        self._widest = max(self._near, int(math.ldexp(_WIDEST_MATCH, self._bits)))
+        cells: dict[int, _Class] = {}
+        for angle in angles:
+            place = abs((angle - QUARTER_TURN * angle.quarter_turns()).scaled(self._bits))
+            cell = place // self._near
+            for kind in map(cells.get, (cell, cell - 1, cell + 1)):
+                if kind is not None and abs(kind.place - place) <= self._near:
+                    break
+            else:
+                kind = cells[cell] = _Class(place)
+            kind.angles.append(angle)
+        self.classes = list(cells.values())
+        self._sorted = sorted(self.classes, key=lambda kind: kind.place)
+        self._places = [kind.place for kind in self._sorted]
 
-    def place(self, angle: Angle) -> int:
-        """Return the distance from the nearest Clifford angle."""
-        value = angle.value(self._bits + 8)
-        with precision(value.precision + 8):
-            return self.doubled(int(value / self._quarter_turn * self._whole), 0)
+    def above(self, lower: _Class, gap: int) -> _Class | None:
+        """Return the class that `gap` doublings lead to, if there is one."""
+        place = self._doubled(lower.place, gap)
+        if place <= self._slack(gap):
+            return None
+        index = bisect_left(self._places, place)
+        for upper in self._sorted[max(0, index - 1) : index + 1]:
+            if abs(upper.place - place) <= self._slack(gap):
+                return upper
+        return None
 
-    def doubled(self, place: int, times: int) -> int:
+    def gap_to_clifford(self, kind: _Class) -> int:
+        """Return the doublings that make a class Clifford, or 0 if a few do not."""
+        gaps = range(1, _LONGEST_GAP_TO_CLIFFORD + 1)
+        return next((gap for gap in gaps if self._doubled(kind.place, gap) <= self._slack(gap)), 0)
+
+    def _doubled(self, place: int, times: int) -> int:
         rest = (place << times) % self._whole
         return min(rest, self._whole - rest)
 
-    def is_clifford(self, place: int) -> bool:
-        return place <= self._near
-
-    def find(self, place: int) -> _Class | None:
-        cell = place // self._near
-        for other in (cell, cell - 1, cell + 1):
-            found = self.classes.get(other)
-            if found is not None and abs(found.place - place) <= self._near:
-                return found
-        return None
-
-    def add(self, angle: Angle) -> None:
-        place = self.place(angle)
-        found = self.find(place) or self.classes.setdefault(place // self._near, _Class(place))
-        found.angles.append(angle)
+    def _slack(self, gap: int) -> int:
+        """Each of two angles may be rounded by half the tolerance, and the lower is doubled."""
+        return min((self._near << gap) + self._near >> 1, self._widest)
 
 
-def find_members(written: Mapping[Angle, int], costs: Costs, least: float) -> dict[Angle, Member]:
+def find_members(
+    written: Mapping[Angle, int], prices: Prices, least: float, tolerance: float
+) -> dict[Angle, Member]:
     """Return the place in its family of each angle that may share an adder.
 
     Args:
         written: How many rotations have each angle.
-        costs: Their prices.
+        prices: What they cost.
         least: An angle that costs no more than this is left out.
+        tolerance: The most error that a member may have.
     """
-    circle = _Circle(costs.epsilon * _EQUAL_WITHIN)
     # The most frequent angles come first, and so stand for their classes and choose their chains.
-    for angle in sorted(written, key=written.__getitem__, reverse=True):
-        if costs.of(angle) > least:
-            circle.add(angle)
-    for lower in circle.classes.values():
+    frequent = sorted(written, key=written.__getitem__, reverse=True)
+    circle = _Circle((angle for angle in frequent if prices.costs.of(angle) > least), tolerance)
+    prices.calibrate(kind.angles[0] for kind in circle.classes)
+    for lower in circle.classes:
         _link(lower, circle)
     members: dict[Angle, Member] = {}
     for chain in _chains(circle):
-        top = chain[max(chain)]
-        gaps = range(1, _LONGEST_GAP_TO_CLIFFORD + 1)
-        end = next((gap for gap in gaps if circle.is_clifford(circle.doubled(top.place, gap))), 0)
+        end = circle.gap_to_clifford(chain[max(chain)])
         angles = [(column, angle) for column, kind in chain.items() for angle in kind.angles]
         if end or sum(written[angle] for _, angle in angles) > 1:
-            family = _family(chain, end, costs)
+            family = _family(
+                {column: kind.angles[0] for column, kind in chain.items()}, end, prices
+            )
             members |= {angle: _member(angle, family, column) for column, angle in angles}
-    return members
+    return {angle: member for angle, member in members.items() if member.error <= tolerance}
 
 
 def _link(lower: _Class, circle: _Circle) -> None:
     """Join a class to the nearest of its doubles. A column takes the carries of only one other."""
     for gap in range(1, _LONGEST_GAP + 1):
-        upper = circle.find(circle.doubled(lower.place, gap))
+        upper = circle.above(lower, gap)
         if upper is None or upper.has_below:
             continue
         # Doubling can go round in a circle, as it does from π/5.
@@ -161,7 +179,7 @@ def _link(lower: _Class, circle: _Circle) -> None:
 
 def _chains(circle: _Circle) -> Iterator[dict[int, _Class]]:
     """Yield each chain of doubles, by column."""
-    for lowest in circle.classes.values():
+    for lowest in circle.classes:
         kind = None if lowest.has_below else lowest
         while kind is not None:
             chain, column = {}, 0
@@ -171,19 +189,18 @@ def _chains(circle: _Circle) -> Iterator[dict[int, _Class]]:
             yield chain
 
 
-def _family(chain: dict[int, _Class], end: int, costs: Costs) -> Family:
+def _family(given: dict[int, Angle], end: int, prices: Prices) -> Family:
     """Find φ by halving from the top, which shrinks the rounding that doubling would magnify."""
-    columns = sorted(chain, reverse=True)
+    columns = sorted(given, reverse=True)
     above = columns[0] + end
-    base = ZERO if end else chain[above].angles[0]
+    base = ZERO if end else given[above]
     for column in columns:
         scale = 1 << (above - column)
         if scale > 1:
-            given = chain[column].angles[0]
-            base = given - _nearest(given * scale, base)[2] * mpq(1, scale)
+            base = given[column] - _nearest(given[column] * scale, base)[2] * mpq(1, scale)
         above = column
     base -= QUARTER_TURN * base.quarter_turns()
-    return Family(base, costs, columns[0] + max(end, 1), ends=bool(end))
+    return Family(base, columns[0] + max(end, 1), given, prices)
 
 
 def _member(angle: Angle, family: Family, column: int) -> Member:

@@ -10,39 +10,46 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
 from qiskit_pqf.algebra._angles import Angle
-from qiskit_pqf.compiler.program._costs import Costs, costs_at, rough_value
+from qiskit_pqf.compiler.program._costs import Costs, rough_value
+from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block, Step, passes, repeats
 from qiskit_pqf.compiler.reduction._snapping import Snapper
 from qiskit_pqf.compiler.workspace._allowance import Allowance
+from qiskit_pqf.compiler.workspace._catalyst import prepare_catalyst, reset_catalyst
 from qiskit_pqf.compiler.workspace._routines import AND
 from qiskit_pqf.compiler.workspace._scratch import Scratch
-from qiskit_pqf.compiler.workspace.adders._batches import Batcher, Ledger
+from qiskit_pqf.compiler.workspace.adders._batches import Batcher, Ledger, Offer
 from qiskit_pqf.compiler.workspace.adders._catalysts import TreesFor, choose_catalysts
-from qiskit_pqf.compiler.workspace.adders._circuits import prepare_catalyst, reset_catalyst
 from qiskit_pqf.compiler.workspace.adders._families import Family, find_members
+from qiskit_pqf.compiler.workspace.adders._prices import Prices
 from qiskit_pqf.compiler.workspace.adders._stretches import Nested, Outline, Stretch, outline
+from qiskit_pqf.compiler.workspace.adders._survey import rotations_saved, survey
 from qiskit_pqf.compiler.workspace.adders._trees import Tree, Trees
 
 
 def with_adders(block: Block, allowance: Allowance) -> Block | None:
     """Return a reduced block with adders in place of rotations; None if nothing gains."""
-    costs = _costs(block, allowance)
+    prices = Prices(allowance, mixing=_mostly_mixes(block, allowance.options))
+    costs = prices.costs
     and_price = costs.of_steps(AND.body.steps)
     if and_price >= costs.rotation:
         return None
-    members = find_members(_written(block), costs, and_price / 2)
+    # A rotation that becomes a bit has no other error. Under one budget, others want some of it.
+    tolerance = costs.epsilon / (1 if allowance.options.total_epsilon is None else 4)
+    members = find_members(_written(block), prices, and_price / 2, tolerance)
     if not members:
         return None
     whole = outline(block, members)
     scratch = Scratch(whole.block, allowance.qubits)
-    trees = cache(lambda family, catalysts: Trees(family, catalysts, and_price))
+    trees = cache(lambda family: Trees(family, and_price))
     shared = _Shared(trees, Snapper(Costs(costs.basis, costs.rotation, 0.0), 0.0, unifies=False))
-    wanted = choose_catalysts(whole, scratch.spare, shared.trees)
+    demands = survey(whole, scratch.spare)
+    prices.expect_fewer(rotations_saved(demands))
+    wanted = choose_catalysts(demands, shared.trees)
     rewritten = _Circuit(whole, scratch, shared, wanted).rewrite()
     return rewritten if shared.has_trees else None
 
@@ -56,16 +63,13 @@ def _written(block: Block) -> Counter[Angle]:
     return found
 
 
-def _costs(block: Block, allowance: Allowance) -> Costs:
-    """Return the prices of most of the rotations. With a seed, those in loops do not mix."""
-    options, costs = allowance.options, allowance.costs
+def _mostly_mixes(block: Block, options: Options) -> bool:
+    """With a seed, the rotations in loops do not mix."""
     if not options.mixing or options.seed is None:
-        return costs
+        return options.mixing
     loops = (flow for flow in block.flows if repeats(flow.operation))
     looped = sum(passes(f.operation) * _written(body).total() for f in loops for body in f.bodies)
-    if looped <= block.angles.total():
-        return costs
-    return costs_at(replace(options, mixing=False), costs.epsilon, costs.noise)
+    return looped <= block.angles.total()
 
 
 @dataclass
@@ -111,10 +115,11 @@ class _Body:
         # The factor covers the rounding of the sums of errors.
         return replace(new, shell=shell, error=(old.error + ledger.error()) * (1 + 1e-8))
 
-    def offer(self, family: Family) -> tuple[Trees, Mapping[int, int]]:
-        """Return the trees of a family, and the qubit of each catalyst that they count on."""
+    def offer(self, family: Family) -> Offer:
+        """Return what a batch of a family can count on."""
         catalysts = self._catalysts(family)
-        return self._shared.trees(family, sum(1 << column for column in catalysts)), catalysts
+        mask = sum([1 << column for column in catalysts])
+        return Offer(family, self._shared.trees(family), catalysts, mask)
 
     def use(self, family: Family, tree: Tree) -> None:
         """Note that a tree is about to be written."""
@@ -163,7 +168,7 @@ class _Circuit(_Body):
         if self._part is self._last_part[family]:
             catalysts = self._held.pop(family)
             for column in sorted(self._prepared.get(family, ())):
-                self._out += reset_catalyst(family.angle(column), catalysts[column])
+                self._out.append(reset_catalyst(catalysts[column]))
             self._out += self._scratch.release(catalysts.values())
 
     def _catalysts(self, family: Family) -> dict[int, int]:

@@ -7,18 +7,17 @@ arXiv:1812.01238). Each carry is one AND on one qubit, and each bit that is left
 
 from __future__ import annotations
 
-from bisect import bisect_left
+import math
 from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from qiskit_pqf.compiler.workspace.adders._families import Family
 
 _SIZES_TRIED = 8
 """Batches just below the largest that fits. One is a multiple of 8, whose carries pair up well."""
 
-_Counts = tuple[tuple[int, int], ...]
-"""Each column that holds bits, from the lowest, with their number."""
+_TIE = 1e-9
 
 
 class Level(NamedTuple):
@@ -34,99 +33,142 @@ class Tree(NamedTuple):
 
     Attributes:
         cost: That of the ANDs and of every rotation that is left.
+        each: The cost for each rotation that takes part, or infinity if none does.
         ands: The number of adders.
         levels: The columns that have any, from the lowest. Rotations in others take no part.
     """
 
     cost: float
+    each: float
     ands: int
     levels: tuple[Level, ...]
 
+    @property
+    def columns(self) -> set[int]:
+        """The columns that have adders."""
+        return {level[0] for level in self.levels}
+
+
+class Request(NamedTuple):
+    """Rotations that commute, from the start of which a batch is to be cut.
+
+    Attributes:
+        columns: The column of each.
+        independent: How many of the first need no copy. Each later one takes a qubit.
+        room: The qubits for ANDs and copies.
+        mask: The columns that have a catalyst.
+        may_wait: Whether those left out are likely to find a place in a later batch.
+    """
+
+    columns: tuple[int, ...]
+    independent: int
+    room: int
+    mask: int
+    may_wait: bool
+
 
 class Choice(NamedTuple):
-    """A tree for the first `size` rotations of a list, and what it saves."""
+    """A tree for the first `size` rotations of a list."""
 
     size: int
     tree: Tree
-    saving: float
-
-
-_NO_TREE = Tree(0.0, 0, ())
 
 
 class Trees:
-    """The trees of one family with one set of catalysts, which is a mask of columns."""
+    """The trees of one family."""
 
-    def __init__(self, family: Family, catalysts: int, and_price: float) -> None:
+    def __init__(self, family: Family, and_price: float) -> None:
         self._family = family
-        self._catalysts = catalysts
         self._and_price = and_price
-        self._trees: dict[tuple[int, int, _Counts], Tree] = {}
-        self._choices: dict[tuple[tuple[int, ...], int, int], Choice] = {}
+        self._trees: dict[tuple[tuple[int, ...], int, float], Tree] = {}
+        self._choices: dict[Request, Choice] = {}
 
     @staticmethod
     def reach(room: int) -> int:
         """Return how many rotations are worth a look for a batch. An adder takes up to three."""
         return 2 * room + 8
 
-    def choose(self, columns: tuple[int, ...], independent: int, room: int) -> Choice:
-        """Return the best batch from the start of a list of commuting rotations.
+    def choose(self, request: Request) -> Choice:
+        """Return the best batch, of one rotation at least."""
+        if (choice := self._choices.get(request)) is None:
+            choice = self._choices[request] = self._new_choice(request)
+        return choice
 
-        Args:
-            columns: The column of each.
-            independent: How many of the first need no copy. Each later one takes a qubit.
-            room: The qubits for ANDs and copies.
-        """
-        key = (columns, independent, room)
-        if key not in self._choices:
-            self._choices[key] = self._new_choice(columns, independent, room)
-        return self._choices[key]
+    def _new_choice(self, request: Request) -> Choice:
+        columns, independent, room, mask, may_wait = request
 
-    def _new_choice(self, columns: tuple[int, ...], independent: int, room: int) -> Choice:
-        def is_too_large(size: int) -> bool:
-            return self._whole(columns[:size]).tree.ands + max(0, size - independent) > room
+        def excess(size: int) -> int:
+            return self._tree(columns[:size], mask).ands + max(0, size - independent) - room
 
-        if not is_too_large(len(columns)):
-            return self._whole(columns)
-        largest = bisect_left(range(1, len(columns)), True, key=is_too_large)
-        sizes = range(largest, max(0, largest - _SIZES_TRIED), -1)
-        choices = (self._whole(columns[:size]) for size in sizes if not is_too_large(size))
-        alone = Choice(1, Tree(self._family.price(columns[0]), 0, ()), 0)
-        return max(choices, key=lambda way: way.saving / way.size, default=alone)
+        # A bit takes about one AND, and perhaps a copy, so a few guesses find a size that fits.
+        largest = len(columns)
+        while largest and (over := excess(largest)) > 0:
+            added = self._tree(columns[:largest], mask).columns
+            while largest and over > 0:
+                largest -= 1
+                over -= (columns[largest] in added) + (largest >= independent)
+        if largest == len(columns) and not may_wait:
+            return Choice(largest, self._tree(columns, mask))
+        while largest + 1 < len(columns) and excess(largest + 1) <= 0:
+            largest += 1
+        # Bits in many columns pair up as well at any size.
+        tried = _SIZES_TRIED // (1 + len(set(columns[:largest])) // 3) or 1
+        sizes = [*range(largest, 0, -1)[:tried], *_round_sizes(largest) * (may_wait and tried > 1)]
+        sizes = [size for size in sizes if excess(size) <= 0]
+        choices = [Choice(size, self._tree(columns[:size], mask)) for size in sizes]
+        if 2 * largest <= room + 2 and largest < len(columns):
+            # The way up through the catalysts takes most of the room, so try to stop short.
+            size = max(1, min(room + 1, independent, len(columns)))
+            choices.append(Choice(size, self._tree(columns[:size], mask, room)))
+        return min(choices, key=lambda choice: choice.tree.each)
 
-    def _whole(self, columns: Sequence[int]) -> Choice:
-        counts = tuple(sorted(Counter(columns).items()))
-        tree = self._above(-1, 0, counts)
-        plain = sum(count * self._family.price(column) for column, count in counts)
-        return Choice(len(columns), tree, plain - tree.cost)
+    def _tree(self, columns: tuple[int, ...], mask: int, most: float = math.inf) -> Tree:
+        columns = tuple(sorted(columns))
+        key = (columns, mask >> columns[0], most)
+        if (tree := self._trees.get(key)) is None:
+            tree = self._trees[key] = self._cheapest(Counter(columns), mask, most)
+        return tree
 
-    def _above(self, column: int, carries: int, counts: _Counts) -> Tree:
-        """Return the best tree for the carries out of `column` and the bits above it."""
-        if not counts and not carries:
-            return _NO_TREE
-        column = column + 1 if carries else counts[0][0]
-        if counts and counts[0][0] == column:
-            carries, counts = carries + counts[0][1], counts[1:]
-        key = (column, carries, counts)
-        if key not in self._trees:
-            self._trees[key] = self._best(*key)
-        return self._trees[key]
+    def _cheapest(self, counts: Mapping[int, int], mask: int, most: float) -> Tree:
+        """Go up the columns with the cheapest way to each number of carries, in `most` ANDs."""
+        and_price, price_of = self._and_price, self._family.price
+        column, top = min(counts), max(counts)
+        # A way is its cost, its ANDs, its last level, and the way before that.
+        ways: dict[int, Any] = {0: (0.0, 0, None, None)}
+        while column <= top or len(ways) > 1 or 0 not in ways:
+            own, price, has_catalyst = counts.get(column, 0), price_of(column), mask >> column & 1
+            # No adder takes more than two bits away.
+            may_gain, gains = 2 * price > and_price, 2 * price > and_price + price_of(column + 1)
+            reached: dict[int, Any] = {}
+            for carries, way in ways.items():
+                bits, spent, ands = own + carries, way[0], way[1]
+                fewer, more = (bits - 1) // 2, (bits + has_catalyst) // 2
+                if bits < 3 or not gains or ands + fewer > most:
+                    cost = spent + bits * price
+                    if 0 not in reached or (cost, ands) < reached[0][:2]:
+                        reached[0] = (cost, ands, None, way)
+                for adders in range(fewer if fewer > 0 else 1, more + 1) if may_gain else ():
+                    left = bits - 2 * adders if adders == fewer else 1 - has_catalyst
+                    cost = spent + adders * and_price + left * price
+                    is_best = adders not in reached or cost < reached[adders][0] - _TIE
+                    if is_best and ands + adders <= most:
+                        reached[adders] = (cost, ands + adders, (column, adders, not left), way)
+            if 0 in reached:
+                least = reached[0][0] - _TIE
+                reached = {n: way for n, way in reached.items() if way[0] < least or not n}
+            ways, column = reached, column + 1
+        cost, ands, _, _ = way = ways[0]
+        levels = []
+        while way:
+            if way[2]:
+                levels.append(Level(*way[2]))
+            way = way[3]
+        added = {level[0] for level in levels}
+        bits = sum([counts.get(column, 0) for column in added])
+        aside = sum([n * price_of(column) for column, n in counts.items() if column not in added])
+        return Tree(cost, (cost - aside) / bits if bits else math.inf, ands, tuple(levels[::-1]))
 
-    def _best(self, column: int, bits: int, counts: _Counts) -> Tree:
-        price, rest = self._family.price(column), self._above(column, 0, counts)
-        best = Tree(rest.cost + bits * price, rest.ands, rest.levels)
-        # No adder takes more than two bits away.
-        if 2 * price <= self._and_price:
-            return best
-        if self._catalysts >> column & 1:
-            ways = [((bits - 1) // 2, 2 - bits % 2), ((bits + 1) // 2, 0)]
-        else:
-            ways = [((bits - 1) // 2, 2 - bits % 2), (bits // 2, 1)]
-        for adders, left in ways:
-            if adders:
-                rest = self._above(column, adders, counts)
-                cost = rest.cost + adders * self._and_price + left * price
-                if cost < best.cost - 1e-9:
-                    level = Level(column, adders, not left)
-                    best = Tree(cost, rest.ands + adders, (level, *rest.levels))
-        return best
+
+def _round_sizes(size: int) -> list[int]:
+    """Return a size with all but its first one or two binary digits cleared."""
+    return [size >> low << low for low in (size.bit_length() - 2, size.bit_length() - 1) if low > 0]
