@@ -1,7 +1,7 @@
 """Time and memory on large workloads, each measured in a fresh process.
 
 python benchmarks/scale.py                 # everything, in a few minutes
-python benchmarks/scale.py growth refusal  # or some of: growth, trotter, refusal, processes
+python benchmarks/scale.py growth refusal  # or only some parts, which --help lists
 """
 
 import argparse
@@ -9,10 +9,13 @@ import multiprocessing
 import random
 import resource
 import sys
+import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
-from qiskit import QuantumCircuit, transpile
+from commands import run_command
+from qiskit import QuantumCircuit, qasm2, transpile
 
 from qiskit_pqf import PQFError, estimate
 
@@ -32,14 +35,14 @@ def distinct_rotations(number, seed=0):
     return circuit
 
 
-def trotter(rotations):
-    """Return steps of an Ising ring with 100 distinct angles, written out in full."""
+def trotter(rotations, spread=0.65):
+    """Return steps of an Ising ring, written out in full. Any `spread` gives it 100 angles."""
     rng = random.Random(0)
     step = QuantumCircuit(QUBITS)
     for qubit in range(QUBITS):
-        step.rzz(rng.uniform(0.05, 0.7), qubit, (qubit + 1) % QUBITS)
+        step.rzz(rng.uniform(0.05, 0.05 + spread), qubit, (qubit + 1) % QUBITS)
     for qubit in range(QUBITS):
-        step.rx(rng.uniform(0.05, 0.7), qubit)
+        step.rx(rng.uniform(0.05, 0.05 + spread), qubit)
     circuit = QuantumCircuit(QUBITS)
     for _ in range(rotations // len(step.data)):
         circuit.compose(step, inplace=True)
@@ -97,6 +100,25 @@ def trotter_estimate():
     run("estimate, 1,000,000 Trotter rotations", estimate_only, trotter, 1_000_000)
 
 
+def trotter_compile():
+    # Only where angles are equal does a workspace have much to do.
+    for flags, spread in (("--compact", 0.65), ("--compact --workspace 64", 0)):
+        lines = qasm2.dumps(trotter(2 * QUBITS, spread)).splitlines()
+        head, step, times = lines[: -2 * QUBITS], lines[-2 * QUBITS :], []
+        for size in (100_000, 1_000_000):
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "trotter.qasm")
+                path.write_text("\n".join(head + step * (size // len(step))))
+                seconds, memory, output = run_command(f"compile {flags}", path)
+            times.append(seconds)
+            print(
+                f"compile {flags}, {size:,} Trotter rotations: {seconds:.1f} s CPU, "
+                f"{memory:.0f} MB, and {output:.0f} MB of text",
+                flush=True,
+            )
+        print(f"  time grows {times[1] / times[0]:.1f}-fold", flush=True)
+
+
 def refusal():
     run("transpile, 100,000 distinct rotations", refused, distinct_rotations, 100_000)
     run("transpile, 1,000,000 Trotter rotations", refused, trotter, 1_000_000)
@@ -113,7 +135,13 @@ def processes():
         print(f"  two processes give {median:.2f} times the speed ({least:.2f} to {most:.2f})")
 
 
-PARTS = {"growth": growth, "trotter": trotter_estimate, "refusal": refusal, "processes": processes}
+PARTS = {
+    "growth": growth,
+    "trotter": trotter_estimate,
+    "compact": trotter_compile,
+    "refusal": refusal,
+    "processes": processes,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

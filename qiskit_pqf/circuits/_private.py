@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from qiskit.circuit import Bit, CircuitInstruction, Operation, QuantumCircuit, Qubit, Register
 from qiskit.circuit.library import StatePreparation
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.utils import parallel
 
 
@@ -68,3 +69,9 @@ def prepares_inverse(gate: StatePreparation) -> bool:
 def parallel_override() -> bool | None:
     """Return the value of an enclosing ``should_run_in_parallel.override``, if there is one."""
     return getattr(parallel, "_PARALLEL_OVERRIDE", None)
+
+
+def repeater(dag: DAGCircuit) -> Callable[[DAGOpNode], object]:
+    """Return what appends a copy of one of the DAG's nodes, in a quarter of the usual time."""
+    repeat: Callable[[DAGOpNode], object] = dag._apply_op_node_back
+    return repeat

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from qiskit import QuantumCircuit, qpy, transpile
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 
+from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._job import Job, open_job
 from qiskit_pqf.cli._output import check_output, write_output
@@ -24,6 +25,7 @@ _MAX_COMPACT_GATES = 100_000_000
 """The default limit on compact text, which takes no memory, and about 3 GB of disk."""
 
 
+@collector_paused()
 def run(arguments: Namespace) -> None:
     """Write the compiled circuit, and print its report to standard error."""
     form = arguments.format or ("qpy" if arguments.output.lower().endswith(".qpy") else "qasm3")

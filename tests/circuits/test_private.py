@@ -8,6 +8,7 @@ from pathlib import Path
 from qiskit import QuantumCircuit, QuantumRegister, qasm2
 from qiskit.circuit import Barrier, CircuitInstruction, Clbit, Gate, Qubit
 from qiskit.circuit import library as lib
+from qiskit.converters import circuit_to_dag
 from qiskit.utils import should_run_in_parallel
 
 from qiskit_pqf.circuits import _private
@@ -112,3 +113,11 @@ def test_parallel_override():
     assert _private.parallel_override() is None
     with should_run_in_parallel.override(False):
         assert _private.parallel_override() is False
+
+
+def test_repeater():
+    circuit = QuantumCircuit(2)
+    circuit.cx(1, 0)
+    dag = circuit_to_dag(circuit)
+    _private.repeater(dag)(dag.op_nodes()[0])
+    assert dag == circuit_to_dag(circuit.compose(circuit))

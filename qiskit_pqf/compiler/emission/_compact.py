@@ -35,7 +35,7 @@ class Compact:
             PQFError: If the instructions, with each definition once, are more than `max_gates`.
         """
         self.definitions: dict[str, Run] = {}
-        self._names: dict[tuple[Stroke, ...], str] = {}
+        self._names: dict[str, str] = {}
         self._schedules: dict[Schedule, Schedule] = {}
         self.listing = self._listing(listing)
         size = size_of(self.listing) + sum(run.size for run in self.definitions.values())
@@ -72,18 +72,20 @@ class Compact:
     def _line(self, line: Run | Read) -> Run | Read:
         if isinstance(line, Read) or line.size < _MIN_GATES:
             return line
-        place = {qubit: index for index, qubit in enumerate(line.qubits)}
-        strokes = tuple(
-            Stroke(word, tuple(place[qubit] for qubit in qubits)) for word, qubits in line.strokes
-        )
-        if strokes not in self._names:
-            name = self._names[strokes] = self._new_name(line.role, strokes)
-            self.definitions[name] = line._replace(flag=None, strokes=strokes)
-        return line._replace(strokes=(Stroke((self._names[strokes],), tuple(place)),))
+        flag, strokes, chance, role = line
+        span = line.qubits
+        if span[-1] >= len(span):
+            place = {qubit: index for index, qubit in enumerate(span)}
+            strokes = tuple(Stroke(w, tuple(map(place.__getitem__, on))) for w, on in strokes)
+        text = "".join([f"{' '.join(word)}{qubits}" for word, qubits in strokes])
+        digest = hashlib.sha256(text.encode()).hexdigest()
+        if (name := self._names.get(digest)) is None:
+            name = self._names[digest] = self._new_name(role, digest)
+            self.definitions[name] = Run(None, strokes, chance, role)
+        return Run(flag, (Stroke((name,), tuple(span)),), chance, role)
 
-    def _new_name(self, role: str, strokes: tuple[Stroke, ...]) -> str:
+    def _new_name(self, role: str, digest: str) -> str:
         """Return a name from the gates themselves, so that circuits agree when they are joined."""
-        digest = hashlib.sha256(repr([tuple(stroke) for stroke in strokes]).encode()).hexdigest()
         stem = re.sub("[^a-z0-9]", "_", role.lower())
         names = (f"{stem}_{digest[:length]}" for length in range(6, len(digest)))
         return next(name for name in names if name not in self.definitions)

@@ -11,10 +11,11 @@ from functools import lru_cache
 
 from qiskit.circuit import Clbit, Gate, QuantumCircuit, Qubit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.dagcircuit import DAGCircuit
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from qiskit_pqf.circuits._emit import fill
 from qiskit_pqf.circuits._gates import GATES
+from qiskit_pqf.circuits._private import repeater
 from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Placed
 from qiskit_pqf.compiler.emission._pool import Pool
 from qiskit_pqf.protocols._schedule import Run, Schedule, Stroke
@@ -61,7 +62,13 @@ class _Builder:
     def dag(self, listing: Listing, empty: QuantumCircuit, wires: Sequence[Qubit]) -> DAGCircuit:
         """Return `empty` with the pieces, whose qubit k is ``wires[k]``."""
         dag, flags = circuit_to_dag(empty), list(empty.clbits)
+        # Most pieces are one of a few gates on a few pairs of qubits.
+        nodes: dict[tuple[int, tuple[int, ...]], DAGOpNode] = {}
+        repeat = repeater(dag)
         for piece in listing.pieces():
+            if node := nodes.get(key := (id(piece[0]), piece.qubits)):
+                repeat(node)
+                continue
             qubits = [wires[index] for index in piece.qubits]
             clbits = [flags[index] for index in piece.clbits]
             if isinstance(piece, Placed):
@@ -69,10 +76,12 @@ class _Builder:
             elif isinstance(piece, Nested):
                 blocks = [self._block(body, qubits, clbits) for body in piece.bodies]
                 dag.apply_operation_back(piece.operation.replace_blocks(blocks), qubits, clbits)
-            elif self._rewrite and piece.operation is GATES.get(piece.operation.name, False):
+            elif piece.operation is not GATES.get(piece.operation.name):
+                dag.apply_operation_back(piece.operation, qubits, clbits, check=False)
+            elif self._rewrite:
                 dag.compose(self._stencil(_alone(piece.operation.name)), qubits, clbits)
             else:
-                dag.apply_operation_back(piece.operation, qubits, clbits, check=False)
+                nodes[key] = dag.apply_operation_back(piece.operation, qubits, check=False)
         return dag
 
     def _block(self, body: Listing, qubits: list[Qubit], clbits: list[Clbit]) -> QuantumCircuit:

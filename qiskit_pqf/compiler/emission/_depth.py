@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from qiskit_pqf.compiler.costing._planning import Planned
 from qiskit_pqf.compiler.emission._emission import emit
 from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Placed
 from qiskit_pqf.compiler.emission._pool import Pool
-from qiskit_pqf.compiler.program._steps import passes
+from qiskit_pqf.compiler.program._steps import Fixed, passes
 from qiskit_pqf.protocols._nodes import gate_count
 from qiskit_pqf.protocols._schedule import Read, Schedule
 
-_Links = list[tuple[tuple[int, ...], int]]
-"""Qubits that wait for each other, and the gates that all of them then wait for."""
+_Links = list[tuple[int, int, int]]
+"""Two qubits, or one twice, that wait for each other, and the gates that both then wait for."""
 
 
 def depth(planned: Planned, pool: Pool) -> int:
     """Return the depth. The user's own control flow is one step, as deep as its deepest body."""
     plans = (plan for uses in planned.uses.values() for plan, _ in uses)
     known: dict[Schedule, _Links] = {
-        plan.schedule: [((0, 1) if plan.needs_ancilla else (0,), plan.figures.depth)]
-        for plan in plans
+        plan.schedule: [(0, int(plan.needs_ancilla), plan.figures.depth)] for plan in plans
     }
     return _of_listing(emit(planned, pool, reset=False), known)
 
@@ -31,15 +31,17 @@ def _of_listing(listing: Listing, known: dict[Schedule, _Links]) -> int:
     level: dict[int, int] = defaultdict(int)
     for piece in listing.pieces():
         qubits = piece.qubits
-        if isinstance(piece, Placed):
+        if type(piece) is Placed:
             if (links := known.get(piece.schedule)) is None:
                 links = known[piece.schedule] = _links(piece.schedule)
-            for indices, gates in links:
-                wires = [qubits[index] for index in indices]
-                end = gates + max(map(level.__getitem__, wires))
-                for wire in wires:
-                    level[wire] = end
-        elif len(qubits) > 1 or piece.clbits or isinstance(piece, Nested):
+            for first, second, gates in links:
+                a, b = qubits[first], qubits[second]
+                level[a] = level[b] = gates + (level[a] if level[a] > level[b] else level[b])
+        elif type(piece) is Fixed and len(qubits) <= 2 and not piece.clbits:
+            if len(qubits) == 2:
+                a, b = qubits
+                level[a] = level[b] = level[a] if level[a] > level[b] else level[b]
+        else:
             wires = [*qubits, *[-1 - clbit for clbit in piece.clbits]]
             end = max(map(level.__getitem__, wires), default=0)
             if isinstance(piece, Nested):
@@ -60,11 +62,16 @@ def _links(schedule: Schedule) -> _Links:
     links: _Links = []
     source: dict[int, int] = {}
 
-    def add(qubits: tuple[int, ...], gates: int) -> None:
-        if links and links[-1][0] == qubits:
-            gates += links.pop()[1]
-        if gates or len(qubits) > 1:
-            links.append((qubits, gates))
+    def add(qubits: Sequence[int], gates: int) -> None:
+        first, last = min(qubits), max(qubits)
+        if links and links[-1][:2] == (first, last) and len(qubits) <= 2:
+            gates += links.pop()[2]
+        # The first qubit waits for each of the others, and then each of those for it.
+        others = [qubit for qubit in qubits if first < qubit < last]
+        links.extend((first, other, 0) for other in others)
+        if gates or first < last:
+            links.append((first, last, gates))
+        links.extend((first, other, 0) for other in others)
 
     for line in schedule.lines:
         if isinstance(line, Read):
@@ -73,8 +80,5 @@ def _links(schedule: Schedule) -> _Links:
             for word, qubits in line.strokes:
                 add(qubits, gate_count(word))
         else:
-            add(tuple(sorted({*line.qubits, source.get(line.flag, line.qubits[0])})), 0)
-    if len(links) == 3 and links[0][0] == links[2][0] == (0, 1) and schedule.num_qubits == 2:
-        # A round, which is by far the most frequent: one link says the same.
-        return [((0, 1), sum(gates for _, gates in links))]
+            add(sorted({*line.qubits, source.get(line.flag, line.qubits[0])}), 0)
     return links

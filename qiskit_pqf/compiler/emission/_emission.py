@@ -8,6 +8,7 @@ from functools import cache, partial
 
 from qiskit.circuit import Reset
 
+from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.compiler.costing._planning import Planned
 from qiskit_pqf.compiler.costing._spread import is_spread
 from qiskit_pqf.compiler.emission._gadgets import flatten, flatten_measured
@@ -20,6 +21,7 @@ from qiskit_pqf.compiler.program._jumps import JUMPS, jumps_out
 from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Gadget, Rotation
 
 _WIDENED = JUMPS | WHOLE_STATE
+_GATE_IDS = frozenset(map(id, GATES.values()))
 
 
 def emit(planned: Planned, pool: Pool, reset: bool) -> Listing:
@@ -79,6 +81,13 @@ class _Scope:
         """Yield the pieces of the block itself, or of a routine's body that lies on `wires`."""
         plans, has_choice = iter(self._shared.planned.plans[block]), len(lender.slots) > 1
         for step in block.steps:
+            if id(step[0]) in _GATE_IDS and type(step) is Fixed:
+                if wires is not None:
+                    step = Fixed(step.operation, tuple([wires[index] for index in step.qubits]))
+                if has_choice:
+                    lender.join(step.qubits)
+                yield step
+                continue
             if isinstance(step, Rotation):
                 qubit = step.qubit if wires is None else wires[step.qubit]
                 schedule = next(plans).schedule
@@ -123,7 +132,7 @@ class _Scope:
         elif flat.schedule.lines:
             if len(lender.slots) > 1:
                 lender.join(qubits)
-            flags = tuple([self._flags[qubits[index]] for index in flat.measured])
+            flags = flat.measured and tuple([self._flags[qubits[i]] for i in flat.measured])
             yield Placed(flat.schedule, qubits, flags)
 
     def _flow(self, step: Flow, lender: Lender) -> Iterator[Piece]:

@@ -69,7 +69,10 @@ class Statements(ABC):
     def definition(self, name: str, run: Run) -> str:
         """Return the ``gate`` statement for a run."""
         qubits = [f"q{index}" for index in run.qubits]
-        body = " ".join(self._gates(run.strokes, qubits))
+        body = " ".join(
+            f" {operands}; ".join(names) + f" {operands};"
+            for names, operands in self._calls(run.strokes, qubits)
+        )
         return f"gate {name} {', '.join(qubits)} {{ {body} }}\n"
 
     def _new_template(self, schedule: Schedule, prefix: str) -> str:
@@ -85,8 +88,15 @@ class Statements(ABC):
                 lines += self.if_flag(flags[line.flag], self._gates(line.strokes, gaps))
         return "".join([f"{prefix}{line}\n" for line in lines])
 
-    def _gates(self, strokes: Iterable[Stroke], qubits: Sequence[str]) -> Iterator[str]:
+    def _gates(self, strokes: Iterable[Stroke], qubits: Sequence[str]) -> list[str]:
+        calls = self._calls(strokes, qubits)
+        return [f"{name} {operands};" for names, operands in calls for name in names]
+
+    def _calls(
+        self, strokes: Iterable[Stroke], qubits: Sequence[str]
+    ) -> Iterator[tuple[Iterable[str], str]]:
+        """Yield the names of the gates in each stroke that has any, and their operands."""
         for word, indices in strokes:
-            operands = ", ".join([qubits[index] for index in indices])
-            calls = {name: f"{self._renamed.get(name, name)} {operands};" for name in set(word)}
-            yield from map(calls.__getitem__, word)
+            if word:
+                names = map(self._renamed.get, word, word) if self._renamed else word
+                yield names, ", ".join([qubits[index] for index in indices])
