@@ -79,8 +79,8 @@ class Accumulator:
     def ands(self, rows: Sequence[Row]) -> int:
         """Return the most clean qubits that it takes to add the rows at once."""
         total = carries = 0
-        for column in self._columns(rows)[:-1]:
-            carries = (len(column) + carries + 1) // 2
+        for place, column in enumerate(self._columns(rows)[:-1]):
+            carries = (len(column) + carries + (place < self.most.bit_length())) // 2
             total += carries
         return total
 
@@ -95,7 +95,7 @@ class Accumulator:
         return columns
 
     def _add_together(self, rows: Sequence[Row], controls: Sequence[int]) -> None:
-        _add_columns(self.writer, self._columns(rows), self.qubits, controls)
+        _add_columns(self.writer, self._columns(rows), self.qubits, self.most.bit_length(), controls)
         self.most += sum(row.most for row in rows)
 
     def _add_in_place(self, row: Row, controls: Sequence[int]) -> None:
@@ -121,9 +121,13 @@ def _add_columns(
     writer: Writer,
     columns: Sequence[Sequence[Parity]],
     target: Sequence[int],
+    filled: int,
     controls: Sequence[int],
 ) -> None:
-    """Find every carry from the lowest place up, then write the sums and undo from the top down."""
+    """Find every carry from the lowest place up, then write the sums and undo from the top down.
+
+    The target holds 0 from the place `filled` up.
+    """
     done: list[tuple[int, Parity, list[_Stage]]] = []
     carries: list[Parity] = []
     for place, column in enumerate(columns):
@@ -131,8 +135,8 @@ def _add_columns(
         total = 0
         for bit in bits:
             total ^= bit
-        carrying = [0] * (len(bits) % 2) + bits if place < len(columns) - 1 else []
-        stages, carries = _compress(writer, carrying, qubit)
+        carrying = bits if place < len(columns) - 1 else []
+        stages, carries = _compress(writer, carrying, qubit, place >= filled)
         done.append((qubit, total, stages))
     for qubit, total, stages in reversed(done):
         for stage in reversed(stages):
@@ -141,10 +145,15 @@ def _add_columns(
         writer.toggle(controls, qubit, total)
 
 
-def _compress(writer: Writer, bits: list[Parity], qubit: int) -> tuple[list[_Stage], list[Parity]]:
-    """Add an even number of bits to `qubit` in pairs: x + y + t carries x ⊕ (x ⊕ t)(x ⊕ y)."""
+def _compress(
+    writer: Writer, bits: list[Parity], qubit: int, is_zero: bool
+) -> tuple[list[_Stage], list[Parity]]:
+    """Add bits to `qubit` in pairs: x + y + t carries x ⊕ (x ⊕ t)(x ⊕ y)."""
     stages, carries = [], []
     waiting, is_read = 0, False
+    if len(bits) % 2:
+        # Added to 0, the odd one carries nothing.
+        waiting, bits = (bits[0], bits[1:]) if is_zero else (0, [0, *bits])
     for x, y in zip(bits[: len(bits) // 2], reversed(bits), strict=False):
         # The sum so far goes on the qubit to keep the parities short, unless a carry reads that.
         moved = 0 if is_read else waiting

@@ -25,6 +25,8 @@ _Way: TypeAlias = Callable[[Accumulator], None]
 _WIDEST_SCHOOLBOOK = 8
 """Above this many bits, a product by signs costs least."""
 
+_PATIENCE = 2
+
 
 @dataclass(frozen=True)
 class Arithmetic(ABC):
@@ -64,6 +66,14 @@ class Arithmetic(ABC):
 
     def written(self, clean: Clean | None = None, *, into_zero: bool = False) -> Writer:
         """Return the cheapest circuit with these clean qubits; `into_zero` if the register is 0."""
+        best = trial = self._cheapest(clean, into_zero)
+        # Rows are batched greedily, so a few qubits fewer may do as well.
+        while clean and trial.clean_qubits and best.width - trial.width < _PATIENCE:
+            trial = self._cheapest(clean._replace(qubits=len(trial.clean_qubits) - 1), into_zero)
+            best = trial if trial.cost <= best.cost else best
+        return best
+
+    def _cheapest(self, clean: Clean | None, into_zero: bool) -> Writer:
         controls, inputs = range(self.controls), range(self.controls, self.width - self.outputs)
         register = range(inputs.stop, self.width)
         spare = clean.qubits if clean else 0

@@ -126,16 +126,20 @@ class _Rewriter:
 
     def _new_arithmetic(self, meaning: Arithmetic, spare: int, into_zero: bool) -> Routine | None:
         writer = meaning.written(Clean(spare, AND, UNAND), into_zero=into_zero)
-        return self._routine(meaning.name, writer) if writer.cost < meaning.plain_cost else None
+        if writer.cost >= meaning.plain_cost:
+            return None
+        return self._routine(meaning.name, writer, meaning.width - meaning.outputs)
 
     def _new_lookup(self, fragment: Fragment) -> Routine:
         table, method = self._lookups.chosen[fragment]
         spare = self._allowance.qubits - self._lookups.catalysts
-        return self._routine("lookup", table.written(method, Clean(spare, AND, UNAND)))
+        writer = table.written(method, Clean(spare, AND, UNAND))
+        return self._routine("lookup", writer, table.is_signed + table.address_bits)
 
-    def _routine(self, name: str, writer: Writer) -> Routine:
+    def _routine(self, name: str, writer: Writer, inputs: int) -> Routine:
+        """Return the routine, which leaves the values of its first `inputs` qubits as they were."""
         shell = QuantumCircuit(writer.width, global_phase=rough_value(writer.out.phase))
         body = Block(shell, cast(list[Step], writer.out.nodes), writer.out.error)
         if any(type(node) is Controlled for node in writer.out.nodes):
             body = self._allowance.reduce(body)
-        return Routine(name, body, frees=tuple(writer.clean_qubits))
+        return Routine(name, body, frees=tuple(writer.clean_qubits), reads=tuple(range(inputs)))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from operator import xor
 from typing import TypeAlias
 
 from qiskit_pqf.compiler.lowering.reversible._writer import ONE, Parity, Writer, wire, wires_of
@@ -35,6 +36,13 @@ def load(writer: Writer, table: Table, address: Sequence[int], width: int, swaps
         writer.toggle((top, other), kept)
     unload(writer, change, rest, register[width:])
     return register[:width]
+
+
+def reload(
+    writer: Writer, old: Table, new: Table, address: Sequence[int], register: Sequence[int]
+) -> None:
+    """Turn the entry of one table into that of another, in one walk."""
+    _walk(writer, list(map(xor, old, new)), address, register, ONE)
 
 
 def unload(writer: Writer, table: Table, address: Sequence[int], register: Sequence[int]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from operator import or_
 from typing import Any, NamedTuple
 
@@ -18,17 +18,22 @@ from qiskit_pqf.compiler.lowering.reversible._columns import Accumulator, Row
 from qiskit_pqf.compiler.lowering.reversible._writer import AND_COST, Clean, Writer, wire
 from qiskit_pqf.compiler.program._costs import Costs
 from qiskit_pqf.compiler.program._fragment import H
+from qiskit_pqf.compiler.workspace._routines import AND, UNAND
 from qiskit_pqf.compiler.workspace.lookups._loading import (
     load,
     measured_bits,
     monomial_ands,
     negate_where,
+    reload,
     unload,
     walk_ands,
 )
 
 CLIFFORD_BITS = 2
 """The highest qubits of a phase gradient are Clifford states, made anew for each use."""
+
+_MOST_ADDITIONS = 4
+"""An entry is added in at most this many parts: the carry of each runs to the top."""
 
 _TWO_PI_ABOVE = mpq(6283185308, 10**9)
 
@@ -80,22 +85,21 @@ class Rounded:
     def methods(self, spare: int, gradient: int, costs: Costs) -> Iterator[Method]:
         """Yield the ways that fit `spare` clean qubits, beside a gradient of `gradient` bits."""
         bits, address = self.bits, self.address_bits
-        price = AND_COST * costs.of(Angle.of_pi(1, 4))
+        t_gate = costs.of(Angle.of_pi(1, 4))
         if bits == 1 and monomial_ands(address) <= spare:
-            yield Method(price * monomial_ands(address), 0)
+            yield Method(t_gate * AND_COST * monomial_ands(address), 0)
         angles = gradient_angles(bits)
         rotations = sum(map(costs.of, angles + angles[: self.is_signed]))
-        for width in {-(-bits // passes) for passes in range(1, bits + 1)}:
+        for width in {-(-bits // parts) for parts in range(1, bits + 1)}:
+            can_add = CLIFFORD_BITS < bits <= min(gradient, width * _MOST_ADDITIONS)
             for swaps in range(address):
                 if (width << swaps) + max(1, address - swaps - 1) > spare:
                     break
-                ands = self._load_ands(width, swaps, spare)
-                yield Method(price * ands * -(-bits // width) + rotations, width, swaps)
-                free = spare - bits - CLIFFORD_BITS
-                if CLIFFORD_BITS < width == bits <= gradient and free >= 0:
-                    # A carry with no clean qubit costs twice as much.
-                    carries = bits - 1 + max(0, bits - 1 - free)
-                    yield Method(price * (ands + carries), width, swaps, adds=True)
+                loading = t_gate * AND_COST * self._load_ands(width, swaps, spare)
+                yield Method(loading + rotations, width, swaps)
+                if can_add and spare >= width + CLIFFORD_BITS:
+                    adding = t_gate * _adding_cost(bits, width, address, spare - width)
+                    yield Method(loading + adding, width, swaps, adds=True)
 
     def written(self, method: Method, clean: Clean) -> Writer:
         """Return the circuit. If it adds, the qubits of the gradient follow those of the table."""
@@ -110,17 +114,25 @@ class Rounded:
         sign = wire(0) if self.is_signed else 0
         if sign and not method.adds:
             writer.out.p(angles[0], 0)
+        register: list[int] = []
+        table: list[int] = []
         for low in range(0, self.bits, method.width):
             width = min(method.width, self.bits - low)
-            table = [entry >> low & (1 << width) - 1 for entry in self.entries]
-            register = load(writer, table, address, width, method.swaps)
+            old, table = table, [entry >> low & (1 << width) - 1 for entry in self.entries]
+            if register and not method.swaps:
+                reload(writer, old, table, address, register)
+            else:
+                if register:
+                    unload(writer, old, address, register)
+                register = load(writer, table, address, width, method.swaps)
             if method.adds:
-                _add_to_gradient(writer, Row(0, [wire(q) ^ sign for q in register], sign), catalyst)
+                row = Row(low, [wire(qubit) ^ sign for qubit in register], 0 if low else sign)
+                _add_to_gradient(writer, row, catalyst, address)
             else:
                 with writer.negated(register, sign):
                     for qubit, angle in zip(register, angles[low:], strict=False):
                         writer.out.p(angle, qubit)
-            unload(writer, table, address, register)
+        unload(writer, table, address, register)
         return writer
 
     @cached_property
@@ -128,28 +140,42 @@ class Rounded:
         return walk_ands(self.entries)
 
     def _load_ands(self, width: int, swaps: int, spare: int) -> int:
-        """Return about how many ANDs load `width` bits of an entry, and unload them."""
+        """Return about how many ANDs load an entry, `width` bits at a time, and unload it."""
 
         def dense(address: int) -> int:
             return (1 << address) - address - 1
 
-        total = min(self._walk_ands, dense(self.address_bits - swaps)) + (width << swaps) - width
+        walk = min(self._walk_ands, dense(self.address_bits - swaps))
+        total = walk + (width << swaps) - width
         for level in range(swaps + 1):
             address = self.address_bits - level
             measured = measured_bits(address, spare - (width << level))
             total += min(
                 self._walk_ands, dense(address) - dense(measured) + monomial_ands(measured)
             )
-        return total
+        more = -(-self.bits // width) - 1
+        return total + more * (total if swaps else walk)
 
 
-def _add_to_gradient(writer: Writer, row: Row, catalyst: Sequence[int]) -> None:
+@lru_cache(maxsize=1024)
+def _adding_cost(bits: int, width: int, address: int, spare: int) -> int:
+    """Return the T gates that add `bits` bits to the gradient, `width` of them at a time."""
+    writer = Writer(address + width + bits - CLIFFORD_BITS, Clean(spare, AND, UNAND))
+    part, catalyst = range(address, address + width), range(address + width, writer.width)
+    for low in range(0, bits, width):
+        _add_to_gradient(writer, Row(low, list(map(wire, part))), catalyst, range(address))
+    return writer.cost
+
+
+def _add_to_gradient(
+    writer: Writer, row: Row, catalyst: Sequence[int], address: Sequence[int]
+) -> None:
     """Adding a number to Σ e^(−2πi·y/2ᵇ)|y⟩ multiplies it by that many 2ᵇ-ths of a turn."""
     highest = {writer.take(): angle for angle in gradient_angles(CLIFFORD_BITS)}
     for qubit, angle in highest.items():
         writer.out.gate(H, qubit)
         writer.out.p(-angle, qubit)
-    Accumulator(writer, [*catalyst, *highest]).add([row])
+    Accumulator(writer, [*catalyst, *highest], inputs=address).add([row])
     for qubit, angle in highest.items():
         writer.out.p(angle, qubit)
         writer.out.gate(H, qubit)
