@@ -28,6 +28,7 @@ from qiskit_pqf.compiler.lowering._multiplexers import (
     add_diagonal,
     add_multiplexed_rotation,
     diagonal,
+    multiplexed_rotation,
 )
 from qiskit_pqf.compiler.lowering._two_qubit import checked_circuit, weyl_forms
 from qiskit_pqf.compiler.program._costs import Costs
@@ -81,7 +82,7 @@ def multiplexer(blocks: Sequence[Matrix], controls: Sequence[int], costs: Costs)
         # With equal outer axes, the angles keep the sign of the quaternion.
         rows = [euler_angles(quaternion, axes, 0, gmpy2) for quaternion in quaternions]
     for axis, column in zip(axes, zip(*rows, strict=True), strict=True):
-        add_multiplexed_rotation(out, axis, _angles(column), controls, 0)
+        out.call(multiplexed_rotation(axis, _angles(column)), (0, *controls))
     add_diagonal(out, phases, controls)
     return out
 

@@ -95,7 +95,9 @@ class Accumulator:
         return columns
 
     def _add_together(self, rows: Sequence[Row], controls: Sequence[int]) -> None:
-        _add_columns(self.writer, self._columns(rows), self.qubits, self.most.bit_length(), controls)
+        _add_columns(
+            self.writer, self._columns(rows), self.qubits, self.most.bit_length(), controls
+        )
         self.most += sum(row.most for row in rows)
 
     def _add_in_place(self, row: Row, controls: Sequence[int]) -> None:

@@ -22,7 +22,7 @@ from qiskit_pqf.compiler.lowering._arithmetic import (
     weighted_sum,
 )
 from qiskit_pqf.compiler.lowering._euler import rotation_by_vector
-from qiskit_pqf.compiler.lowering._evidence import is_unaltered
+from qiskit_pqf.compiler.lowering._evidence import is_unaltered, same_circuit
 from qiskit_pqf.compiler.lowering._identity import class_of
 from qiskit_pqf.compiler.lowering._multiplexers import diagonal, multiplexed_rotation
 from qiskit_pqf.compiler.lowering._plugins import Plugins
@@ -116,7 +116,7 @@ class Rules:
     def lower(self, operation: Operation, zeros: Zeros) -> Fragment | None:
         """Lower an operation by the rule of its class, or return None if there is none for it."""
         if type(operation) is Gate:
-            return copied_arithmetic(operation)
+            return copied_arithmetic(operation) or self._inverse_multiplexed_rotation(operation)
         kind = self._class_with_rule(class_of(operation))
         if kind is None or not self._applies(kind, operation):
             return None
@@ -230,3 +230,15 @@ class Rules:
 
     def _multiplexed_rotation(self, gate: library.UCPauliRotGate) -> Fragment:
         return multiplexed_rotation("XYZ".index(gate.rot_axes), self._angles(gate.params))
+
+    def _inverse_multiplexed_rotation(self, gate: Gate) -> Fragment | None:
+        """``inverse()`` leaves a plain gate with the same angles, and the definition inverted."""
+        axis = {"ucrx_dg": "X", "ucry_dg": "Y", "ucrz_dg": "Z"}.get(gate.name)
+        if axis is None or 2 * len(gate.params) != 1 << gate.num_qubits:
+            return None
+        if not all(isinstance(value, int | float) for value in gate.params):
+            return None
+        original = library.UCPauliRotGate(list(gate.params), axis)
+        if not same_circuit(gate.definition, original.definition.inverse()):
+            return None
+        return multiplexed_rotation("XYZ".index(axis), [-a for a in self._angles(gate.params)])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import cast
 
@@ -20,6 +21,9 @@ from qiskit_pqf.compiler.workspace._routines import AND, UNAND
 from qiskit_pqf.compiler.workspace._scratch import Scratch
 from qiskit_pqf.compiler.workspace.lookups._choice import choose_lookups
 from qiskit_pqf.compiler.workspace.lookups._tables import CLIFFORD_BITS, gradient_angles
+
+_NEAR = 8
+"""How many steps to look, each way, for another gate under the same controls."""
 
 
 def with_arithmetic(block: Block, allowance: Allowance) -> Block | None:
@@ -64,12 +68,12 @@ class _Rewriter:
         uses = [position for position, step in enumerate(block.steps) if self._adds(step)]
         angles = gradient_angles(self._lookups.gradient)[:-CLIFFORD_BITS]
         catalyst: list[int] = []
-        for position, step in enumerate(block.steps):
+        for position in range(len(block.steps)):
             if uses and position == uses[0]:
                 catalyst = [scratch.take() for _ in angles]
                 for angle, qubit in zip(angles, catalyst, strict=True):
                     out += prepare_catalyst(angle, qubit)
-            out += self._step(step, position, scratch, catalyst, zero)
+            out += self._step(block, position, scratch, catalyst, zero)
             if uses and position == uses[-1]:
                 out += map(reset_catalyst, catalyst)
                 out += scratch.release(catalyst)
@@ -82,12 +86,17 @@ class _Rewriter:
         return isinstance(step, Call) and step.fragment in self._adding
 
     def _step(
-        self, step: Node, position: int, scratch: Scratch, catalyst: Sequence[int], zero: set[int]
+        self, block: Block, position: int, scratch: Scratch, catalyst: Sequence[int], zero: set[int]
     ) -> Sequence[Node]:
         """Rewrite one step, and keep up `zero`, the qubits that are known to hold |0⟩."""
+        nodes = cast(list[Node], block.steps)
+        step = nodes[position]
         out: Sequence[Node] = [step]
         if isinstance(step, Call):
-            out = [self._call(step, scratch, scratch.spare(position), catalyst, zero)]
+            near = nodes[max(0, position - _NEAR) : position + _NEAR + 1]
+            spare = scratch.spare(position)
+            shared = self._under_shared_controls(step, near, scratch, spare, zero)
+            out = shared or [self._call(step, scratch, spare, catalyst, zero)]
         elif isinstance(step, Flow) and any(map(_runs, step.bodies)):
             held = catalyst if self._adds(step) else ()
             bodies = [self._body(body, position, scratch, len(held)) for body in step.bodies]
@@ -102,9 +111,30 @@ class _Rewriter:
         scratch, catalyst = outer.inside(position, body, held), range(body.width, body.width + held)
         out: list[Node] = []
         zero: set[int] = set()
-        for index, step in enumerate(body.steps):
-            out += self._step(step, index, scratch, catalyst, zero)
+        for index in range(len(body.steps)):
+            out += self._step(body, index, scratch, catalyst, zero)
         return scratch.block(out)
+
+    def _under_shared_controls(
+        self, call: Call, near: Sequence[Node], scratch: Scratch, spare: int, zero: set[int]
+    ) -> list[Node]:
+        """Put the AND of a sum's controls outside it, where the gates `near` it can share that.
+
+        Return nothing if no other has these controls, or if the sum needs the qubit that it takes.
+        """
+        meaning = call.fragment.meaning
+        if not isinstance(meaning, Arithmetic) or not 1 < meaning.controls < spare:
+            return []
+        controls, rest = call.qubits[: meaning.controls], call.qubits[meaning.controls :]
+        if sum(isinstance(n, Call | Controlled) and {*controls} < {*n.qubits} for n in near) < 2:
+            return []
+        left, into_zero = spare - len(controls), zero.issuperset(rest[-meaning.outputs :])
+        routine = self._arithmetic(replace(meaning, controls=1), left + 1, into_zero)
+        if routine is None or len(routine.frees) > left:
+            return []
+        flag = scratch.take()
+        flip = Controlled(None, (*controls, flag))
+        return [flip, self._gadget(routine, (flag, *rest), scratch), flip, *scratch.release([flag])]
 
     def _call(
         self, call: Call, scratch: Scratch, spare: int, catalyst: Sequence[int], zero: set[int]
@@ -117,8 +147,9 @@ class _Rewriter:
             if fragment in self._adding:
                 unused = self._lookups.gradient - self._lookups.chosen[fragment][0].bits
                 qubits += tuple(catalyst[unused:])
-        if routine is None:
-            return call
+        return call if routine is None else self._gadget(routine, qubits, scratch)
+
+    def _gadget(self, routine: Routine, qubits: Sequence[int], scratch: Scratch) -> Gadget:
         self.has_gained = True
         clean = [scratch.take() for _ in routine.frees]
         scratch.give_back(len(clean))

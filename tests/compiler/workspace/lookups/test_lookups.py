@@ -2,17 +2,19 @@
 
 import math
 import random
+from itertools import product
 
 import mpmath
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import library
+from qiskit.quantum_info import Operator
 
 from qiskit_pqf import estimate
 from qiskit_pqf.algebra._angles import exact_angle
 from qiskit_pqf.compiler.lowering._multiplexers import PhaseTable, RotationTable
-from qiskit_pqf.compiler.workspace.lookups._tables import rounded
+from qiskit_pqf.compiler.workspace.lookups._tables import Rounded, rounded
 from tests.compiler.workspace.arithmetic.cases import alone, compiled, sampled_inputs
 from tests.compiler.workspace.lookups.cases import (
     KINDS,
@@ -39,6 +41,53 @@ def random_vector(width, *, is_real=True):
 @pytest.mark.parametrize("seed", [0, 3, 7])
 def test_random_tables_are_within_the_error(kind, seed):
     check_case(seed, kind)
+
+
+@pytest.mark.parametrize("kind", ["diagonal", "Z"])
+@pytest.mark.parametrize(("width", "swaps", "adds"), [*product([3, 7], [0, 1], [False, True])])
+def test_each_method_applies_the_table(kind, width, swaps, adds, monkeypatch):
+    rng = random.Random(0)
+    angles = [
+        math.tau * rng.getrandbits(7) / (128 if kind == "diagonal" else 64) for _ in range(32)
+    ]
+    methods = Rounded.methods
+
+    def only_one(*arguments):
+        return [method for method in methods(*arguments) if method[1:] == (width, swaps, adds)]
+
+    monkeypatch.setattr(Rounded, "methods", only_one)
+    circuit = alone(table_gate(kind, angles))
+    with sampled_catalysts(rng):
+        out = compiled(circuit, workspace=9 + (width << swaps), epsilon=1e-9)
+    assert out.metadata["pqf"]["rotations_after"] <= 5
+    start = tagged(sampled_inputs(circuit.num_qubits, rng, 12), out.num_qubits)
+    assert_within_error(out, start, applied(kind, angles, start), is_sampled=True, tosses=[1, None])
+
+
+@pytest.mark.parametrize("kind", ["diagonal", "X"])
+@pytest.mark.parametrize("controls", [0, 1, 2])
+def test_an_inverted_table_under_controls_is_looked_up(kind, controls):
+    rng = random.Random(0)
+    angles = [math.tau * rng.getrandbits(4) / 16 for _ in range(32)]
+    gate = table_gate(kind, angles).inverse()
+    own = gate.num_qubits
+    circuit = QuantumCircuit(own + controls)
+    gate = gate.control(controls, annotated=True) if controls else gate
+    circuit.append(gate, [*range(own, own + controls), *range(own)])
+    with sampled_catalysts(rng):
+        out = compiled(circuit, workspace=30, epsilon=1e-6)
+    assert out.metadata["pqf"]["rotations_after"] < 16
+    start = tagged(sampled_inputs(own + controls, rng, 12), out.num_qubits)
+    on = {key: value for key, value in start.items() if ~key >> own & (1 << controls) - 1 == 0}
+    expected = {key: value for key, value in start.items() if key not in on}
+    expected |= applied(kind, [-angle for angle in angles], on)
+    assert_within_error(out, start, expected, is_sampled=True, tosses=[None])
+
+
+def test_an_edited_inverse_is_taken_as_it_is_written():
+    gate = library.UCRYGate([0.0, math.pi, math.pi, 0.0]).inverse()
+    gate.definition.x(1)
+    assert Operator(compiled(alone(gate))).equiv(Operator(gate))
 
 
 def test_every_path_of_a_small_lookup_is_right():
