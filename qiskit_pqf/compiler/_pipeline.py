@@ -20,7 +20,8 @@ from qiskit_pqf.compiler.costing._summary import write_report
 from qiskit_pqf.compiler.costing._totals import Totals, add_up
 from qiskit_pqf.compiler.costing.reuse._recognition import recognise
 from qiskit_pqf.compiler.emission._depth import depth
-from qiskit_pqf.compiler.emission._pool import Pool, make_pool
+from qiskit_pqf.compiler.emission._fitting import fitted_pool
+from qiskit_pqf.compiler.emission._pool import Pool
 from qiskit_pqf.compiler.emission._simulator import overwrites_workspace
 from qiskit_pqf.compiler.lowering._lowering import Lowering
 from qiskit_pqf.compiler.program._costs import FLOAT_NOISE, costs_at
@@ -68,7 +69,7 @@ def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compi
     planned, room, totals = way
     check_planned(planned, options, room)
     wanted = max(0, options.ancillas - len(room.idle))
-    pool = make_pool(circuit, planned, room.spare(planned.block, wanted), room.idle)
+    pool = fitted_pool(circuit, planned, room.spare(planned.block, wanted), room.idle)
     report = write_report(
         planned,
         totals,

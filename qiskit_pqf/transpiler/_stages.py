@@ -10,7 +10,6 @@ from qiskit.circuit.controlflow import get_control_flow_name_mapping
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import ConditionalController, PropertySet
 from qiskit.transpiler import Layout, PassManager, PassManagerConfig, Target, TransformationPass
-from qiskit.transpiler.passes import GateDirection
 from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
 
 from qiskit_pqf.compiler.costing._limits import Room
@@ -18,7 +17,7 @@ from qiskit_pqf.compiler.program._options import Options, parse_options
 from qiskit_pqf.transpiler._jumps import UndoSwapsBeforeJumps
 from qiskit_pqf.transpiler._layout import HOME, SetLayoutWithAncillas, connected_room
 from qiskit_pqf.transpiler._pass import compile_dag
-from qiskit_pqf.transpiler._translation import TranslateExactly
+from qiskit_pqf.transpiler._translation import TranslateExactly, TurnCnots
 
 _DONE = "pqf_synthesised"
 
@@ -96,7 +95,7 @@ def translation_stage(config: PassManagerConfig) -> PassManager:
     mend = ConditionalController(UndoSwapsBeforeJumps(), condition=_has_synthesised)
     target, coupling_map = _target(config), config.coupling_map
     if target is None and coupling_map is not None and not coupling_map.is_symmetric:
-        return PassManager([mend, GateDirection(coupling_map)])
+        return PassManager([mend, TurnCnots(coupling_map)])
     return PassManager([mend, TranslateExactly(target)])
 
 

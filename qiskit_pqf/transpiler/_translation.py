@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit, Qubit
 from qiskit.circuit.controlflow import CONTROL_FLOW_OP_NAMES
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import Target, TransformationPass
+from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._basis import Basis
@@ -44,6 +44,23 @@ class TranslateExactly(TransformationPass):
         return circuit_to_dag(Translator(target)(circuit), copy_operations=False)
 
 
+class TurnCnots(TransformationPass):
+    """Turn each CNOT along its edge of a coupling map, where the target allows every gate.
+
+    Given a coupling map, Qiskit's ``GateDirection`` misplaces the qubits in the body of an ``if``.
+    """
+
+    def __init__(self, coupling_map: CouplingMap) -> None:
+        super().__init__()
+        self._target = Target.from_configuration(["cx", "swap", "h"], coupling_map=coupling_map)
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """Return the circuit with no CNOT against an edge."""
+        circuit = dag_to_circuit(dag, copy_operations=False)
+        translator = Translator(self._target, only=("cx", "swap"))
+        return circuit_to_dag(translator(circuit), copy_operations=False)
+
+
 def translates_piecewise(target: Target, basis: Basis) -> bool:
     """Say whether the target lacks a gate that `basis` emits, and treats all its qubits alike."""
     emitted = (name for name in GATES if name in basis.gates or name not in NON_CLIFFORD_GATES)
@@ -58,9 +75,13 @@ def _allowed_anywhere(name: str, target: Target) -> bool:
 
 
 class Translator:
-    """Translates circuits for one target, finding each recipe once."""
+    """Translates circuits for one target, finding each recipe once.
 
-    def __init__(self, target: Target) -> None:
+    With `only`, every operation of another name is taken to be in the target.
+    """
+
+    def __init__(self, target: Target, only: Collection[str] | None = None) -> None:
+        self._only = only
         self._target = target
         self._recipes: dict[tuple, Recipe] = {}
         self._native = NativeGates(target)
@@ -100,11 +121,12 @@ class Translator:
         """Return the instructions to put in place of one, and the global phase to add."""
         name, operation = instruction.name, instruction.operation
         qubits = tuple(place[qubit] for qubit in instruction.qubits)
-        if name in _ALWAYS_ALLOWED:
-            return [instruction], 0.0
-        if name in CONTROL_FLOW_OP_NAMES and name in self._target.operation_names:
+        is_exempt = name in _ALWAYS_ALLOWED or (self._only is not None and name not in self._only)
+        if name in CONTROL_FLOW_OP_NAMES and (is_exempt or name in self._target.operation_names):
             blocks = [self._translate(block, qubits) for block in operation.blocks]
             return [instruction.replace(operation=operation.replace_blocks(blocks))], 0.0
+        if is_exempt:
+            return [instruction], 0.0
         is_plain = _is_plain(instruction)
         recipe = self._recipes.get((name, qubits)) if is_plain else None
         recipe = recipe or self._native.recipe(operation, qubits)

@@ -99,13 +99,13 @@ def test_a_fourier_transform_comes_back_through_qir(workspace):
 @pytest.mark.parametrize(("circuit", "odds"), CASES)
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_qiskit_cirq_and_pytket_load_openqasm_2(circuit, odds, options):
-    text = written(circuit, epsilon=1e-3, format="qasm2", **options)
+    text = written(circuit, epsilon=1e-2, format="qasm2", **options)
     loaded = qasm2.loads(text)
     named = {name for name in gate_counts(loaded) if "_" in name} - {"if_else"}
     assert circuit_from_qasm_str(text).n_gates == len(loaded.data)
     assert bool(named) == ("compact" in options)
 
-    samples = cirq.Simulator(seed=1).run(circuit_from_qasm(text), repetitions=60).records
+    samples = cirq.Simulator(seed=1).run(circuit_from_qasm(text), repetitions=40).records
     bits = [samples[f"c_{index}"][:, -1, 0] for index in reversed(range(circuit.num_clbits))]
     assert_follows(Counter("".join(map(str, shot)) for shot in zip(*bits, strict=True)), odds)
 

@@ -10,7 +10,6 @@ from qiskit.circuit import Parameter, library
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import DensityMatrix, Operator, SparsePauliOp, random_statevector
 from qiskit.transpiler import CouplingMap
-from qiskit.transpiler.passes import CheckGateDirection
 from qiskit_aer import AerSimulator
 from qiskit_aer.library import SetStatevector
 from qiskit_aer.primitives import EstimatorV2
@@ -33,12 +32,30 @@ A, B, C, D = map(Parameter, "abcd")
 LOCAL = (library.HGate(), library.SGate(), library.TGate())
 
 
+def pairs(circuit, physical):
+    place = dict(zip(circuit.qubits, physical, strict=True))
+    for item in circuit.data:
+        qubits = tuple(place[qubit] for qubit in item.qubits)
+        if item.name in ("cx", "swap"):
+            yield qubits
+        for body in getattr(item.operation, "blocks", ()):
+            yield from pairs(body, qubits)
+
+
+@pytest.mark.parametrize("layout", [[0], [1]])
+def test_a_cnot_in_a_body_is_turned_along_its_edge(layout):
+    circuit = QuantumCircuit(1)
+    with circuit.for_loop(range(2)):
+        circuit.rx(0.3, 0)
+    out = pqf(circuit, CONFIG, coupling_map=[[0, 1]], initial_layout=layout)
+    assert set(pairs(out, range(2))) == {(0, 1)}
+    assert distance(Replay(out, 1, repeat(1)).operator, library.RXGate(0.6).to_matrix()) <= 2e-4
+
+
 @pytest.mark.parametrize("level", [0, 2])
 def test_a_directed_map_is_kept_with_no_basis_gates(level):
     out = pqf(triangle(), CONFIG, coupling_map=ONE_WAY, optimization_level=level)
-    check = CheckGateDirection(ONE_WAY)
-    check(out)
-    assert check.property_set["is_direction_mapped"]
+    assert set(pairs(out, range(5))) <= set(ONE_WAY.get_edges())
     assert set(gate_counts(out)) <= {*CLIFFORD_T, "swap", "if_else", "measure"}
     assert t_count(out) == t_count(pqf(triangle(), CONFIG, optimization_level=level))
     assert_does_triangle(out)

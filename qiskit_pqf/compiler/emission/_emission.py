@@ -69,7 +69,7 @@ class _Scope:
         self._shared = shared
         self._block = block
         self._slots = slots
-        self._flags = {**flags, **{slot.ancilla: slot.flags[0] for slot in slots}}
+        self._flags = {**flags, **{slot.ancilla: slot.flags[0] for slot in slots if slot.flags}}
         self._qubits = tuple(qubits)
         self._clbits = tuple(range(num_clbits))
 

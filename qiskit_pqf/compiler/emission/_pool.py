@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import count, islice, repeat
 
 from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister, Qubit
 
@@ -53,21 +53,26 @@ class Pool:
 
 
 def make_pool(
-    circuit: QuantumCircuit, planned: Planned, limit: int, reused: Sequence[tuple[int, int]] = ()
+    circuit: QuantumCircuit,
+    planned: Planned,
+    limit: int,
+    reused: Sequence[tuple[int, int]],
+    sizes: Sequence[int] | None = None,
 ) -> Pool:
     """Return a pool of at most `limit` new ancillas, and no more than could be busy at once.
 
     Each of `reused` is an idle ancilla that the circuit has already, with its flag. Those go first.
+    `sizes` gives the number of flags of each ancilla, by default the most that any rotation needs.
     """
     block, own = planned.block, planned.block.shell.num_qubits
     wanted = min(planned.borrowers(block), block.width)
     reused = reused[:wanted]
     ancillas = range(block.width, block.width + min(limit, wanted - len(reused)))
-    plans = {id(plan): plan for plans in planned.plans.values() for plan in plans}
-    each = max([1, *(plan.schedule.num_flags for plan in plans.values())])
+    plans = (plan for uses in planned.uses.values() for plan, _ in uses)
+    each = iter(sizes or repeat(max([1, *(plan.schedule.num_flags for plan in plans)])))
     fresh = count(circuit.num_clbits)
-    slots = [Slot(ancilla, (flag, *islice(fresh, each - 1))) for ancilla, flag in reused]
-    slots += [Slot(ancilla, tuple(islice(fresh, each))) for ancilla in ancillas]
+    slots = [Slot(qubit, (flag, *islice(fresh, max(0, next(each) - 1)))) for qubit, flag in reused]
+    slots += [Slot(qubit, tuple(islice(fresh, next(each)))) for qubit in ancillas]
     flags = {qubit: next(fresh) for qubit in sorted(measured_qubits(block))}
     num_clbits = next(fresh)
 

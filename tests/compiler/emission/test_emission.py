@@ -136,3 +136,18 @@ def test_conditional_rotations_measure_outside_the_users_if(bits, config):
     assert gate_counts(out)["measure"] == out.count_ops()["measure"] == 2 + 3 * 2
     for outcomes in ((), repeat(1), (1, 0, 1)):
         assert distance(Replay(out, 2, outcomes).operator, Replay(circuit, 2).operator) <= 2e-5
+
+
+@pytest.mark.parametrize("config", [{}, {"ancillas": 3}, {"ancillas": 3, "mixing": True}], ids=str)
+@pytest.mark.parametrize("angles", [(), (0.3, 1e-4, 0.9)])
+def test_every_flag_is_measured_into(angles, config):
+    circuit = QuantumCircuit(4)
+    circuit.mcx([0, 1, 2], 3)
+    for qubit, angle in enumerate(angles):
+        with circuit.for_loop(range(2)):
+            circuit.ry(angle, qubit // 2)
+    out = pqf(circuit, config | {"epsilon": 1e-4})
+    bodies = [out, *(item.operation.blocks[0] for item in out.get_instructions("for_loop"))]
+    written = {item.clbits[0] for body in bodies for item in body.get_instructions("measure")}
+    assert written == set(out.clbits)
+    assert out.num_qubits > 4

@@ -93,7 +93,7 @@ def test_a_gadget_holds_inexact_rotations(rewrite, ancillas):
     circuit = QuantumCircuit(3)
     circuit.cp(np.pi / 7, [0, 1], [1, 2])
     out = pqf(circuit, CONFIG | {"ancillas": ancillas})
-    assert out.num_clbits == 2 + ancillas
+    assert out.num_clbits == 3
     for outcomes in ((), (1,) * 9, (0, 1, 1, 0, 1)):
         assert distance(Replay(out, 3, outcomes).operator, Operator(circuit).data) < 2e-5
 
