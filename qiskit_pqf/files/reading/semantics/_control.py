@@ -65,7 +65,7 @@ def switch(state: State, node: nodes.Switch) -> None:
     target = evaluate(state, node.target)
     cases = [([integer_of(state, x) for x in values], block) for values, block in node.cases]
     cases.sort(key=lambda case: not case[0])
-    listed = [value for values, _ in cases for value in values or [None]]
+    listed = [value for values, _ in cases for value in values or [CASE_DEFAULT]]
     if len(set(listed)) < len(listed):
         raise Fault("this switch has the same case twice.")
     if not is_run_time(target):

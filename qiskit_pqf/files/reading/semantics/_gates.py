@@ -4,11 +4,11 @@ import re
 from functools import lru_cache
 from typing import NoReturn
 
-from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit, Qubit
+from qiskit.circuit import Gate, QuantumCircuit, Qubit
 from qiskit.circuit.library import GlobalPhaseGate
 
 from qiskit_pqf.files.reading._limits import MAX_GATE_DEPTH, MAX_GATE_OPERATIONS, Fault
-from qiskit_pqf.files.reading.semantics._blocks import add_items
+from qiskit_pqf.files.reading.semantics._blocks import Flow, add_items
 from qiskit_pqf.files.reading.semantics._known_gates import (
     BRAKET_ONLY,
     CLASHES,
@@ -96,7 +96,6 @@ def _instance(state: State, node: nodes.GateDefinition, angles: tuple[float, ...
         state.exits = exits
     items = state.taken(start)
     for item in items:
-        is_plain = isinstance(item, CircuitInstruction) and not item.clbits
-        if not is_plain or item.name == "reset":
+        if isinstance(item, Flow | str) or item.clbits or item.name == "reset":
             raise Fault(f"gate '{node.name}' may hold only gates. Make it a 'def'.", node.at)
     return defined_gate(node.name, angles, add_items(definition, items))
