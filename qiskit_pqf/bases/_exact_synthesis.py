@@ -27,7 +27,9 @@ from qiskit_pqf.bases._unitary import BlochColumn, Unitary
 _REVERSED = {"t": ("tdg", "s"), "tdg": ("t", "sdg")}
 
 
-class _Generator(NamedTuple):
+class Generator(NamedTuple):
+    """The rotation by sign·step about an axis."""
+
     axis: int
     sign: int
 
@@ -35,7 +37,7 @@ class _Generator(NamedTuple):
 def exact_synthesis(unitary: Unitary) -> Word:
     """Return gates that make `unitary` up to phase, `unitary.count` of them not Clifford."""
     basis = unitary.basis
-    generators = _descend(basis, unitary.deepest_column)
+    generators = descend(basis, unitary.deepest_column)
     pending = _remaining_clifford(unitary, generators)
     word: list[str] = []
     for generator in reversed(generators):
@@ -49,7 +51,7 @@ def exact_synthesis(unitary: Unitary) -> Word:
     return (*word, *SPELLINGS[pending])
 
 
-def _descend(basis: Basis, column: BlochColumn) -> list[_Generator]:
+def descend(basis: Basis, column: BlochColumn) -> list[Generator]:
     """Return G₁, G₂, … with W = G₁·G₂⋯(a Clifford).
 
     The deepest column stays the deepest all the way down, so it alone is followed. With c/p and
@@ -83,8 +85,8 @@ def _descend(basis: Basis, column: BlochColumn) -> list[_Generator]:
 
 
 @cache
-def _lowering_generator(basis: Basis, *residues: int) -> _Generator:
-    """Return the generator whose step in `_descend` divides exactly, given the column mod p²."""
+def _lowering_generator(basis: Basis, *residues: int) -> Generator:
+    """Return the generator whose step in `descend` divides exactly, given the column mod p²."""
     ring = basis.ring
     square = ring.real_product(basis.denominator, basis.denominator)[0]
     entries = list(zip(residues[::2], residues[1::2], strict=True))
@@ -96,11 +98,11 @@ def _lowering_generator(basis: Basis, *residues: int) -> _Generator:
                 basis.cosine, (*u, *v), (s * v[0], s * v[1], -s * u[0], -s * u[1])
             )
             if not any(x % square for x in (*turned, *ring.real_product(w, basis.denominator))):
-                return _Generator(axis, sign)
+                return Generator(axis, sign)
     raise PQFError(f"The unitary is not a {basis.name} circuit.")
 
 
-def _remaining_clifford(unitary: Unitary, generators: list[_Generator]) -> Clifford:
+def _remaining_clifford(unitary: Unitary, generators: list[Generator]) -> Clifford:
     """Undo the generators in doubles, which easily tell the 24 Cliffords apart."""
     basis = unitary.basis
     bits = 64 * (2 + max(map(abs, unitary.z + unitary.y)).bit_length() // 32)
@@ -128,11 +130,11 @@ def _remaining_clifford(unitary: Unitary, generators: list[_Generator]) -> Cliff
 
 
 @cache
-def _inverse_matrices(basis: Basis) -> dict[_Generator, tuple[complex, ...]]:
+def _inverse_matrices(basis: Basis) -> dict[Generator, tuple[complex, ...]]:
     half = float(basis.step) / 2
     paulis = (0, 1, 1, 0), (0, -1j, 1j, 0), (1, 0, 0, -1)
     return {
-        _Generator(axis, sign): tuple(
+        Generator(axis, sign): tuple(
             math.cos(half) * one + 1j * sign * math.sin(half) * entry
             for one, entry in zip((1, 0, 0, 1), pauli, strict=True)
         )
@@ -142,7 +144,7 @@ def _inverse_matrices(basis: Basis) -> dict[_Generator, tuple[complex, ...]]:
 
 
 @cache
-def _syllable(basis: Basis, pending: Clifford, generator: _Generator) -> tuple[Word, Clifford]:
+def _syllable(basis: Basis, pending: Clifford, generator: Generator) -> tuple[Word, Clifford]:
     """Return the shortest gates that do `generator`, and the Clifford that is then owed.
 
     `pending` is a Clifford that is owed before it. Moving it past the generator turns the axis.

@@ -51,7 +51,7 @@ class Unitary:
         columns = (x_real, x_imaginary, x_height), (*z_plane, (2 * (a - c), 2 * (b - d)))
         scale = (2 * (a + c), 2 * (b + d))
         return max(
-            (_lowest_terms(self.basis, column, scale) for column in columns),
+            (lowest_terms(self.basis, column, scale) for column in columns),
             key=lambda column: column.exponent,
         )
 
@@ -64,7 +64,8 @@ def cheapest_twist(basis: Basis, z: Element, y: Element, aim: int = 0, least: in
     return min(twists, key=lambda unitary: unitary.count)
 
 
-def _lowest_terms(basis: Basis, column: tuple[RealInt, ...], scale: RealInt) -> BlochColumn:
+def lowest_terms(basis: Basis, column: tuple[RealInt, ...], scale: RealInt) -> BlochColumn:
+    """Return the unit vector column/scale in lowest terms."""
     ring = basis.ring
     exponent, multiplier, divisor = _as_power(basis, scale)
     entries = [

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
 from gmpy2 import sin_cos
 
-from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.algebra._angles import Angle, exact_angle
 from qiskit_pqf.algebra._precision import precision
 from qiskit_pqf.compiler.program._fragment import CX, SDG, Fragment, H, Refusal, S, X, Y, Z
 from qiskit_pqf.compiler.program._steps import Fixed, Rotation
@@ -25,6 +26,7 @@ _PHASES = {id(S): 1j, id(SDG): -1j, id(Z): -1}
 _ROOT_HALF = np.sqrt(np.longdouble(0.5))
 
 
+@lru_cache(maxsize=1 << 8)
 def unit_complex(angle: Angle) -> Any:
     """Return e^(i·angle) to within 2·UNIT."""
     value = angle.value(96)
@@ -69,6 +71,13 @@ def apply_steps(steps: Sequence[Any], columns: Matrix) -> Matrix:
 def apply_fragment(flat: Fragment, columns: Matrix) -> Matrix:
     """Return a flat fragment, phase included, times `columns`."""
     return apply_steps(flat.nodes, columns) * unit_complex(flat.phase)
+
+
+def phase_between(found: Matrix, wanted: Matrix) -> Angle:
+    """Return the phase that takes one matrix nearest to another, as a multiple of π/8 if it is."""
+    turn = float(np.angle(np.sum(found.conj() * wanted)))
+    eighths = round(turn * 8 / np.pi)
+    return Angle.of_pi(eighths, 8) if abs(eighths * np.pi / 8 - turn) < 1e-15 else exact_angle(turn)
 
 
 def gap(first: Matrix, second: Matrix, roundings: int) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -11,10 +12,15 @@ from qiskit.exceptions import QiskitError
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
 from qiskit_pqf.algebra._angles import Angle, exact_angle
-from qiskit_pqf.compiler.lowering._euler import one_qubit_unitary
-from qiskit_pqf.compiler.lowering._matrices import Matrix, apply_fragment, gap
+from qiskit_pqf.compiler.lowering._euler import cheapest_axes, euler_angles
+from qiskit_pqf.compiler.lowering._matrices import (
+    Matrix,
+    apply_steps,
+    gap,
+    phase_between,
+    unit_complex,
+)
 from qiskit_pqf.compiler.program._costs import Costs
-from qiskit_pqf.compiler.program._flatten import flatten
 from qiskit_pqf.compiler.program._fragment import AXIS_X, AXIS_Y, CX, Fragment
 
 
@@ -35,9 +41,8 @@ def checked_circuit(form: Any, matrix: Matrix, costs: Costs) -> Fragment:
     """Return the flat circuit of a Weyl form, with its measured distance from `matrix` as error."""
     xx, yy, zz = (_coordinate(value, costs) for value in (form.a, form.b, form.c))
     out = Fragment()
-    out.phase = exact_angle(float(form.global_phase))
     for qubit, local in enumerate((form.K2r, form.K2l)):
-        out.call(one_qubit_unitary(local, costs), [qubit])
+        _add_local(out, local, qubit, costs)
     if xx or zz:
         out.gate(CX, 0, 1)
         out.rotate(AXIS_X, xx, 0)
@@ -45,10 +50,22 @@ def checked_circuit(form: Any, matrix: Matrix, costs: Costs) -> Fragment:
         out.gate(CX, 0, 1)
     out.rotate_string(yy, [(AXIS_Y, 0), (AXIS_Y, 1)])
     for qubit, local in enumerate((form.K1r, form.K1l)):
-        out.call(one_qubit_unitary(local, costs), [qubit])
-    flat = flatten(out, 2)
-    flat.error = gap(apply_fragment(flat, np.eye(4)), matrix, flat.size)
-    return flat
+        _add_local(out, local, qubit, costs)
+    found = apply_steps(out.nodes, np.eye(4))
+    out.phase = phase_between(found, matrix)
+    out.error = gap(found * unit_complex(out.phase), matrix, out.size)
+    return out
+
+
+def _add_local(out: Fragment, matrix: Matrix, qubit: int, costs: Costs) -> None:
+    """Append a one-qubit gate up to its phase. Doubles do, as the whole is checked afterwards."""
+    (a, b), (c, d) = matrix.tolist()
+    root = cmath.sqrt(a * d - b * c)
+    top, bottom = a / root, c / root
+    quaternion = (top.real, -bottom.imag, bottom.real, -top.imag)
+    axes = cheapest_axes(quaternion, costs)[1]
+    for axis, value in zip(axes, euler_angles(quaternion, axes, costs.noise), strict=True):
+        out.rotate(axis, costs.from_float(value), qubit)
 
 
 def _coordinate(value: float, costs: Costs) -> Angle:

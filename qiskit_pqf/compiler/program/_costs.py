@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 
-from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
+from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle, exact_angle
 from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler.program._options import Options
@@ -20,6 +21,9 @@ _NOISE_SHARE = 1 / 256
 """The share of a rotation's error that one snap may take."""
 
 _QUARTER = math.pi / 2
+_CLEARLY_NEAREST = 0.01
+"""Angles of at most one gate are much further apart than this in every basis."""
+
 _LARGEST_IN_FLOATS = 1000
 _FLOAT_MARGIN = 1e-11
 """Above the rounding of a float sum of three terms of at most `_LARGEST_IN_FLOATS` turns."""
@@ -27,10 +31,19 @@ _FLOAT_MARGIN = 1e-11
 
 def rough_value(angle: Angle) -> float:
     """Return the angle, perhaps less whole turns, to within 1e-11."""
-    radians, pis, atans = angle.radians, angle.pis, angle.atans
-    if not atans and abs(radians) < _LARGEST_IN_FLOATS and abs(pis) < _LARGEST_IN_FLOATS:
-        return float(radians) + float(pis) * math.pi
+    if _is_small(angle):
+        return float(angle.radians) + float(angle.pis) * math.pi
     return float(angle - QUARTER_TURN * (angle.quarter_turns() // 4 * 4))
+
+
+def _is_small(angle: Angle) -> bool:
+    limit = _LARGEST_IN_FLOATS
+    return not angle.atans and abs(angle.radians) < limit and abs(angle.pis) < limit
+
+
+@lru_cache(maxsize=1 << 10)
+def _exact(basis: Basis, steps: int, quarters: int) -> Angle:
+    return basis.step * steps + QUARTER_TURN * quarters
 
 
 def distance_above(first: Angle, second: Angle) -> float:
@@ -74,7 +87,8 @@ class Costs:
         self.noise = noise
         self.epsilon = epsilon
         self.mixing = mixing
-        self._step = abs(math.remainder(float(basis.step), _QUARTER))
+        self._signed_step = float(basis.step)
+        self._step = abs(math.remainder(self._signed_step, _QUARTER))
 
     def of(self, angle: Angle) -> float:
         """Return the cost of Rz(angle)."""
@@ -102,10 +116,24 @@ class Costs:
 
     def exact_within(self, angle: Angle, tolerance: float) -> Angle | None:
         """Return the nearest angle of at most one gate, if it is within `tolerance`."""
-        if self._gap(rough_value(angle)) > tolerance + _FLOAT_MARGIN:
+        value = rough_value(angle)
+        if self._gap(value) > tolerance + _FLOAT_MARGIN:
             return None
-        exact = self.basis.nearest_exact(angle)
+        is_plain = tolerance < _CLEARLY_NEAREST and _is_small(angle)
+        exact = self.nearest_to_float(value) if is_plain else self.basis.nearest_exact(angle)
         return exact if distance_above(angle, exact) <= tolerance else None
+
+    def nearest_to_float(self, value: float) -> Angle:
+        """Return the angle of at most one gate that a float is close to."""
+        rests = [value - self._signed_step * steps for steps in (0, 1, -1)]
+        misses = [abs(math.remainder(rest, _QUARTER)) for rest in rests]
+        # A step of π/4 is as near from either side, and rounding must not choose.
+        best = next(k for k in range(3) if misses[k] <= min(misses) + _FLOAT_MARGIN)
+        return _exact(self.basis, (0, 1, -1)[best], round(rests[best] / _QUARTER))
+
+    def from_float(self, value: float) -> Angle:
+        """Return a computed angle, as an exact one if it is within the noise of that."""
+        return exact_angle(value) if self._gap(value) > self.noise else self.nearest_to_float(value)
 
     def _gap(self, value: float) -> float:
         rest = abs(math.remainder(value, _QUARTER))

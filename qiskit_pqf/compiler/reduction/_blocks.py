@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import cast
 
@@ -13,10 +13,11 @@ from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.program._costs import FLOAT_NOISE, Costs, costs_at, rough_value
 from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block, Flow, Step, passes
-from qiskit_pqf.compiler.reduction._draft import Draft, spelled
+from qiskit_pqf.compiler.reduction._draft import Draft, gathered, spelled
 from qiskit_pqf.compiler.reduction._merge import merged
-from qiskit_pqf.compiler.reduction._reduce import cheapest
+from qiskit_pqf.compiler.reduction._reduce import Reducer
 from qiskit_pqf.compiler.reduction._snapping import Snapper, typed_distance
+from qiskit_pqf.compiler.reduction._unseen import measures, seen
 
 _OPTIONAL_SHARE = 1 / 16
 """The share of the whole error that resynthesis may take."""
@@ -58,44 +59,51 @@ class _Reduction:
         # Under one budget, no error is small enough for a loop that has no bound.
         is_shared = options.total_epsilon is not None
         self._in_while = Costs(costs.basis, costs.rotation, 0.0) if is_shared else costs
-        self._snappers: dict[Costs, Snapper] = {}
+        self._reducers: dict[Costs, Reducer] = {}
         self.rotations_before = 0
         self.typed_distances: list[float] = []
 
-    def reduce(self, block: Block, costs: Costs) -> Block:
-        snapper, steps = self._snapper(costs), block.steps
-        if block.flows:
-            steps = [self._flow(step, costs) if type(step) is Flow else step for step in steps]
-        rotations = block.angles.total()
+    def reduce(self, block: Block, costs: Costs, measured_after: Collection[int] = ()) -> Block:
+        reducer, rotations = self._reducer(costs), block.angles.total()
         self.rotations_before += sum(n for a, n in block.angles.items() if not costs.is_exact(a))
+        start, written, out = Draft(block.width, block.steps), None, None
         if self._level > 0 and rotations > 1:
-            written = merged(Draft(block.width, steps), snapper)
-            out = cheapest(written, snapper)
-            if out.error - written.error > _OPTIONAL_SHARE * self._each * rotations:
-                out = written
+            written, out = reducer.reduce(start, _OPTIONAL_SHARE * self._each * rotations)
+        ends: Mapping[int, Collection[int]] = {}
+        # Qiskit too keeps a rotation before a measurement up to level 1.
+        if self._level > 1 and (rotations or block.flows) and _measures(block, measured_after):
+            left, ends = seen(out or gathered(start, reducer.snapper), reducer.runs, measured_after)
+            out = out if left is None else merged(left, reducer.snapper)
+        if out is None:
+            flat = reducer.snapper.snap_steps(block.steps)
+            steps, phase, error = cast(list[Step], flat.nodes), rough_value(flat.phase), flat.error
+            angles: Mapping[Angle, int] = Block(block.shell, steps).angles
+        else:
             steps, eighths = spelled(out.items)
             phase, error = (out.phase + eighths) % 8 * math.pi / 4, out.error
-            angles = {amount.angle: times for amount, times in written.amounts.items()}
+            angles = {amount.angle: times for amount, times in (written or out).amounts.items()}
             rotations = out.amounts.total()
-        else:
-            flat = snapper.snap_steps(steps)
-            steps, phase, error = cast(list[Step], flat.nodes), rough_value(flat.phase), flat.error
-            angles = Block(block.shell, steps).angles
         # Resynthesis hides the digits that were typed, and may leave fewer rotations to snap.
         self.typed_distances += self._typed(angles, costs)[:rotations]
+        if block.flows:
+            places = [place for place, step in enumerate(steps) if type(step) is Flow]
+            for number, place in enumerate(places):
+                steps[place] = self._flow(block.flows[number], costs, ends.get(number, ()))
         shell = block.shell.copy_empty_like()
         shell.global_phase += phase
         # The factor covers the rounding of the sums of errors.
         return Block(shell, steps, (block.error + error) * (1 + 1e-8), block.workspace)
 
-    def _flow(self, flow: Flow, costs: Costs) -> Flow:
+    def _flow(self, flow: Flow, costs: Costs, measured_after: Collection[int]) -> Flow:
         inner = self._in_while if isinstance(flow.operation, WhileLoopOp) else costs
-        return flow._replace(bodies=tuple(self.reduce(body, inner) for body in flow.bodies))
+        bodies = tuple(self.reduce(body, inner, measured_after) for body in flow.bodies)
+        return flow._replace(bodies=bodies)
 
-    def _snapper(self, costs: Costs) -> Snapper:
-        if costs not in self._snappers:
-            self._snappers[costs] = Snapper(costs, self._tolerance, unifies=self._level > 0)
-        return self._snappers[costs]
+    def _reducer(self, costs: Costs) -> Reducer:
+        if costs not in self._reducers:
+            snapper = Snapper(costs, self._tolerance, unifies=self._level > 0)
+            self._reducers[costs] = Reducer(snapper)
+        return self._reducers[costs]
 
     def _typed(self, angles: Mapping[Angle, int], costs: Costs) -> list[float]:
         distances = []
@@ -105,6 +113,14 @@ class _Reduction:
             if distance is not None and distance > self._each:
                 distances += [distance] * count
         return sorted(distances, reverse=True)
+
+
+def _measures(block: Block, measured_after: Collection[int]) -> bool:
+    if measured_after:
+        return True
+    # Gates are shared objects, so few are left to look at.
+    distinct = {id(step[0]): step for step in block.steps}
+    return any(map(measures, distinct.values()))
 
 
 def _rotations_run(block: Block) -> int:

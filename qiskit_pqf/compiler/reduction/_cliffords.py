@@ -29,20 +29,28 @@ NUMBERS = {id(word[0]): number for number, word in enumerate(WORDS) if len(word)
 _Matrix = Sequence[complex]
 
 
-def _product(earlier: _Matrix, later: _Matrix) -> _Matrix:
+def product(earlier: _Matrix, later: _Matrix) -> _Matrix:
+    """Multiply two 2×2 matrices, each given row by row."""
     (a, b, c, d), (e, f, g, h) = later, earlier
     return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
 
 
-_MATRICES = [
-    reduce(_product, (gate.to_matrix().ravel().tolist() for gate in word), (1, 0, 0, 1))
+def turn_matrix(direction: int, angle: float) -> _Matrix:
+    """Return the matrix of a rotation."""
+    cos, sin = math.cos(angle / 2), math.sin(-angle / 2 if direction & 1 else angle / 2)
+    about_x, about_y = (cos, -1j * sin, -1j * sin, cos), (cos, -sin, sin, cos)
+    return (about_x, about_y, (cos - 1j * sin, 0, 0, cos + 1j * sin))[direction >> 1]
+
+
+MATRICES = [
+    reduce(product, (gate.to_matrix().ravel().tolist() for gate in word), (1, 0, 0, 1))
     for word in WORDS
 ]
 
 
 def _then(earlier: int, later: int) -> tuple[int, int]:
     number = _NUMBERS[compose(_ROTATIONS[later], _ROTATIONS[earlier])]
-    found, spelled = _product(_MATRICES[earlier], _MATRICES[later]), _MATRICES[number]
+    found, spelled = product(MATRICES[earlier], MATRICES[later]), MATRICES[number]
     overlap = found[0] * spelled[0].conjugate() + found[1] * spelled[1].conjugate()
     return number, round(cmath.phase(overlap) * 4 / math.pi)
 

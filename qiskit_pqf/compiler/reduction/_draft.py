@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -57,6 +57,11 @@ class Draft:
     def with_items(self, items: list[Any], phase: float, error: float) -> Draft:
         """Return a draft of other items, which have cost this much more phase and error."""
         return Draft(self.width, items, self.phase + phase, self.error + error)
+
+    def with_runs(self, new: Mapping[Run, Run], phase: float, error: float) -> Draft:
+        """Return the draft with new runs in place of old ones."""
+        items = [new.get(item, item) if type(item) is Run else item for item in self.items]
+        return self.with_items(items, phase, error)
 
     @cached_property
     def runs(self) -> list[Run]:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
 from typing import Any
 
-from gmpy2 import mpz
+from gmpy2 import mpz, xmpz
 
 from qiskit_pqf.compiler.program._fragment import AXIS_X, AXIS_Y, AXIS_Z, CX
 from qiskit_pqf.compiler.program._frame import acts_locally
+from qiskit_pqf.compiler.program._steps import Gadget
 from qiskit_pqf.compiler.reduction._cliffords import INVERSE, PULLED
 from qiskit_pqf.compiler.reduction._draft import Run
 
@@ -74,11 +76,39 @@ class Frame:
                 control, target = item[1]
                 has_x[target] ^= has_x[control]
                 has_z[control] ^= has_z[target]
-            elif acts_locally(item):
-                for qubit in item.qubits:
-                    self._closed |= has_x[qubit] | has_z[qubit]
             else:
-                self.oldest = self._next
+                self.pass_over(item)
+
+    def pass_over(self, step: Any, reads: Collection[int] = ()) -> None:
+        """Move past a step that is no gate. It commutes with Z on its qubits number `reads`."""
+        if not acts_locally(step):
+            self.oldest = self._next
+            return
+        reads = step.routine.reads if type(step) is Gadget else reads
+        for index, qubit in enumerate(step.qubits):
+            self._closed |= self._has_x[qubit]
+            if index not in reads:
+                self._closed |= self._has_z[qubit]
+
+    def close(self, axis: int, qubit: int) -> None:
+        """Stop every rotation that does not commute with this axis."""
+        self._closed |= self._against(axis, qubit)
+
+    def measure(self, qubit: int) -> list[int]:
+        """Take Z on `qubit` as a known sign, and return the tickets of which no more is left.
+
+        Names and signs mean nothing afterwards.
+        """
+        self.close(AXIS_Z, qubit)
+        first = max(self._first, self.oldest - self._base)
+        spent = (self._has_z[qubit] & ~self._closed) >> first << first
+        self._has_z[qubit] = _NONE
+        for mask in chain(self._has_x, self._has_z):
+            if not spent:
+                break
+            if mask:
+                spent &= ~mask
+        return [self._base + place for place in xmpz(spent).iter_set()]
 
     def apply(self, clifford: int, qubit: int) -> None:
         """Move past a one-qubit Clifford."""
@@ -143,14 +173,18 @@ class Frame:
         if ticket < self.oldest:
             return None
         place = ticket - self._base
-        against = (self._has_x if axis == AXIS_Z else self._has_z)[qubit]
-        if axis == AXIS_Y:
-            against ^= self._has_x[qubit]
+        against = self._against(axis, qubit)
         if against.bit_length() > place and (
             not self._markers or against >> place & ~(self._markers >> place)
         ):
             return None
         return None if self._closed.bit_test(place) else int(self._negative.bit_test(place))
+
+    def _against(self, axis: int, qubit: int) -> Any:
+        """Return the mask of the strings that do not commute with an axis."""
+        if axis == AXIS_Y:
+            return self._has_x[qubit] ^ self._has_z[qubit]
+        return (self._has_x if axis == AXIS_Z else self._has_z)[qubit]
 
     def _slide(self) -> None:
         def slid(mask: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
 
@@ -10,15 +11,15 @@ _Form = TypeVar("_Form")
 
 
 class Memo(dict[_Key, _Form | None], Generic[_Key, _Form]):
-    """The result of `find` for each key. Once `limit` forms have been found, new keys get None."""
+    """The result of `find` for each key. After `left` more forms, new keys get None."""
 
-    def __init__(self, find: Callable[[_Key], _Form | None], limit: float) -> None:
+    def __init__(self, find: Callable[[_Key], _Form | None]) -> None:
         self._find = find
-        self._left = limit
+        self.left = math.inf
 
     def __missing__(self, key: _Key) -> _Form | None:
-        if self._left <= 0:
+        if self.left <= 0:
             return None
         form = self[key] = self._find(key)
-        self._left -= form is not None
+        self.left -= form is not None
         return form

@@ -11,13 +11,18 @@ from qiskit_pqf.compiler.reduction._snapping import Amount, Snapper
 
 
 def merged(start: Draft, snapper: Snapper) -> Draft:
-    """Return the draft gathered, with each rotation added to the next about the same string.
+    """Return any draft gathered and merged."""
+    return merge(gathered(start, snapper), snapper)
+
+
+def merge(draft: Draft, snapper: Snapper) -> Draft:
+    """Add each rotation of a gathered draft, which is used up, to the next about the same string.
 
     Everything between the two must commute with that string. The sum stands where the later one
     stood, so a sum that is a Clifford gate joins the frame like any other. No two-qubit gate is
     added, and exact rotations never become dearer.
     """
-    draft, frame = gathered(start, snapper), Frame(start.width)
+    frame = Frame(draft.width)
     error, is_changed = 0.0, False
     # The last rotation about each string: its ticket, whether it turns against the ticket's axis,
     # where it stands, and the entry for the one before it.

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from qiskit_pqf.compiler.lowering._matrices import apply_steps, gap
+from qiskit_pqf.compiler.lowering._matrices import Matrix, apply_steps, gap
 from qiskit_pqf.compiler.lowering._two_qubit import checked_circuit, weyl_forms
 from qiskit_pqf.compiler.program._costs import rough_value
 from qiskit_pqf.compiler.program._fragment import CX
 from qiskit_pqf.compiler.program._frame import acts_locally
 from qiskit_pqf.compiler.program._steps import Fixed
+from qiskit_pqf.compiler.reduction._cliffords import IDENTITY, MATRICES, product, turn_matrix
 from qiskit_pqf.compiler.reduction._draft import Draft, Item, Run, gathered, spelled
 from qiskit_pqf.compiler.reduction._memo import Memo
 from qiskit_pqf.compiler.reduction._snapping import Snapper
@@ -21,79 +22,81 @@ from qiskit_pqf.compiler.reduction._snapping import Snapper
 _Pattern = tuple[tuple[Any, ...], ...]
 """Gates on qubits 0 and 1: a CNOT is (control,), and a run is (qubit, clifford, *spins)."""
 
+_CNOT_ROWS = np.array([[0, 3, 2, 1], [0, 1, 3, 2]])
 
-class _Stretch:
+
+class Stretch:
     """Gates on two qubits, from a CNOT to a CNOT, that no other gate interrupts."""
 
-    __slots__ = ("positions", "qubits", "rotations")
+    __slots__ = ("pattern", "positions", "qubits", "rotations")
 
     def __init__(self, qubits: tuple[int, ...], positions: list[int]) -> None:
         self.qubits = qubits
         self.positions = positions
         self.rotations = 0
+        self.pattern: _Pattern = ()
 
 
-class _Form(NamedTuple):
-    """A stretch in Cartan form.
+class _Prospect(NamedTuple):
+    """What the Cartan form of a stretch has to offer.
 
     Attributes:
-        circuit: The new circuit, on qubits 0 and 1.
         saving: The cost of the old rotations, less that of the three coordinates.
         is_symmetric: The coordinates are equal in size, as in XX + YY + ZZ. Any rotation of both
             qubits then passes through, which no one-qubit run can find by itself.
     """
 
-    circuit: Draft
     saving: float
     is_symmetric: bool
 
 
-class Rewrite(NamedTuple):
-    """The Cartan form of a stretch."""
+class _Form(NamedTuple):
+    """A stretch in Cartan form, on qubits 0 and 1."""
 
-    stretch: _Stretch
-    pattern: _Pattern
-    form: _Form
+    circuit: Draft
+    prospect: _Prospect
 
 
 class PairRewriter:
-    """Rewrites the stretches of the drafts of one block."""
+    """Rewrites the stretches of drafts."""
 
-    def __init__(self, snapper: Snapper, limit: float) -> None:
-        """`limit` bounds the new forms."""
+    def __init__(self, snapper: Snapper) -> None:
         self._snapper = snapper
-        self._alone: Memo[_Pattern, _Form] = Memo(self._cartan_form, limit)
-        self._widened: Memo[_Pattern, _Form] = Memo(self._cartan_form, limit)
+        self._prospects: Memo[_Pattern, _Prospect] = Memo(self._rough_prospect)
+        self._alone: Memo[_Pattern, _Form] = Memo(self._cartan_form)
+        self._widened: Memo[_Pattern, _Form] = Memo(self._cartan_form)
+        self.memos = (self._alone, self._widened)
 
-    def find(self, draft: Draft) -> list[Rewrite]:
-        """Return each stretch that costs more than its Cartan coordinates, or has a symmetry."""
-        rewrites = []
-        for stretch in _stretches(draft):
-            pattern = _pattern(map(draft.items.__getitem__, stretch.positions), stretch.qubits)
-            if (form := self._alone[pattern]) is not None:
-                rewrites.append(Rewrite(stretch, pattern, form))
-        return rewrites
+    def saves(self, stretch: Stretch, least: float) -> bool:
+        """Say whether a stretch saves more than `least`. One that saves 0 must be symmetric."""
+        rough = self._prospects[stretch.pattern]
+        if rough is None or rough.saving <= least:
+            return False
+        form = self._alone[stretch.pattern]
+        return form is not None and form.prospect.saving > least
 
-    def apply(self, draft: Draft, rewrites: Sequence[Rewrite]) -> Draft:
-        """Return the draft with each of `rewrites` in place of its stretch.
+    def apply(self, draft: Draft, chosen: Sequence[Stretch]) -> Draft:
+        """Return the draft with stretches, each of which `saves`, in Cartan form.
 
-        A symmetric stretch takes in the one-qubit gates before it, and passes on all that it can.
+        A symmetric stretch takes in the rotations before it, and passes on all that it can.
         """
         items = list(draft.items)
-        for rewrite in rewrites:
-            for position in rewrite.stretch.positions:
+        for stretch in chosen:
+            for position in stretch.positions:
                 items[position] = None
-            items[rewrite.stretch.positions[-1]] = rewrite
+            items[stretch.positions[-1]] = stretch
         out, phase, error = _Wires(draft.width), 0.0, 0.0
         for item in filter(None, items):
-            if type(item) is not Rewrite:
+            if type(item) is not Stretch:
                 out.add(item)
                 continue
-            qubits, form = item.stretch.qubits, item.form
-            leading = _pattern(out.last_runs(qubits), qubits) if form.is_symmetric else ()
-            if leading and (wider := self._widened[leading + item.pattern]) is not None:
-                form = wider
-                out.drop_last_runs(qubits)
+            qubits, form = item.qubits, cast(_Form, self._alone[item.pattern])
+            leading = out.last_runs(qubits) if form.prospect.is_symmetric else []
+            if any(run.spins for run in leading):
+                wider = self._widened[_pattern(leading, qubits) + item.pattern]
+                if wider is not None:
+                    form = wider
+                    out.drop_last_runs(qubits)
             for new in form.circuit.items:
                 if type(new) is Run:
                     out.add(Run(qubits[new.qubit], new.spins, new.clifford))
@@ -102,28 +105,53 @@ class PairRewriter:
             phase, error = (phase + form.circuit.phase) % 8, error + form.circuit.error
         return draft.with_items(list(filter(None, out.items)), phase, error)
 
+    def _rough_prospect(self, pattern: _Pattern) -> _Prospect | None:
+        """Judge a stretch in doubles, which is far quicker than finding its form."""
+        amounts = [amount for gate in pattern for _, amount in gate[2:]]
+        if all(amount.gates is not None for amount in amounts):
+            return None
+        form = next(weyl_forms(_rough_matrix(pattern)), None)
+        return None if form is None else self._prospect(form, sum(each.cost for each in amounts))
+
+    def _prospect(self, form: Any, cost: float) -> _Prospect | None:
+        costs, a, b, c = self._snapper.costs, form.a, form.b, abs(form.c)
+        saving = round(cost - sum(costs.of_float(2 * value) for value in (a, b, c)), 6)
+        is_symmetric = b > costs.noise and a - c <= costs.noise
+        is_of_use = saving > 0 or (saving == 0 and is_symmetric)
+        return _Prospect(saving, is_symmetric) if is_of_use else None
+
     def _cartan_form(self, pattern: _Pattern) -> _Form | None:
         items = [
             Run(qubit, rest[1:], rest[0]) if rest else Fixed(CX, (qubit, 1 - qubit))
             for qubit, *rest in pattern
         ]
         old, costs = Draft(2, items), self._snapper.costs
-        if not old.inexact:
-            return None
         steps, phase = spelled(items)
         matrix = apply_steps(steps, np.eye(4))
         for form in weyl_forms(matrix):
-            a, b, c = form.a, form.b, abs(form.c)
-            saving = round(old.cost - sum(costs.of_float(2 * value) for value in (a, b, c)), 6)
-            is_symmetric = b > costs.noise and a - c <= costs.noise
-            if saving < 0 or not (saving or is_symmetric):
+            if (prospect := self._prospect(form, old.cost)) is None:
                 return None
             flat = checked_circuit(form, matrix, costs)
             error = flat.error + gap(matrix, matrix, len(steps))
             if error <= 4 * costs.noise * old.amounts.total():
                 new = Draft(2, flat.nodes, phase + rough_value(flat.phase) * 4 / math.pi, error)
-                return _Form(gathered(new, self._snapper), saving, is_symmetric)
+                return _Form(gathered(new, self._snapper), prospect)
         return None
+
+
+def _rough_matrix(pattern: _Pattern) -> Matrix:
+    """Return the matrix of a pattern in doubles, up to a phase."""
+    matrix = np.eye(4, dtype=complex)
+    for qubit, *rest in pattern:
+        if not rest:
+            matrix = matrix.take(_CNOT_ROWS[qubit], axis=0)
+            continue
+        run: Sequence[complex] = MATRICES[IDENTITY]
+        for direction, amount in rest[1:]:
+            run = product(run, turn_matrix(direction, amount.value))
+        gate = np.array(product(run, MATRICES[rest[0]]), dtype=complex).reshape(2, 2)
+        matrix = (gate @ matrix.reshape(-1, 2, 4 << qubit)).reshape(4, 4)
+    return matrix
 
 
 class _Wires:
@@ -152,9 +180,9 @@ class _Wires:
             self._last[qubit] = ()
 
 
-def _stretches(draft: Draft) -> list[_Stretch]:
+def stretches(draft: Draft) -> list[Stretch]:
     """Return the stretches of a gathered draft that hold two rotations or more."""
-    found: list[_Stretch] = []
+    found: list[Stretch] = []
     items = draft.items
     # Most CNOTs start no stretch, so a wire holds just the position of one until another follows.
     current: list[Any] = [None] * draft.width
@@ -169,7 +197,7 @@ def _stretches(draft: Draft) -> list[_Stretch]:
                 stretch = position
             else:
                 if type(stretch) is int:
-                    stretch = _Stretch(items[stretch][1], [stretch])
+                    stretch = Stretch(items[stretch][1], [stretch])
                     found.append(stretch)
                 for qubit in stretch.qubits:
                     if waiting[qubit] > stretch.positions[0]:
@@ -181,7 +209,10 @@ def _stretches(draft: Draft) -> list[_Stretch]:
         else:
             for qubit in item[1] if acts_locally(item) else range(draft.width):
                 current[qubit] = None
-    return [stretch for stretch in found if stretch.rotations > 1]
+    found = [stretch for stretch in found if stretch.rotations > 1]
+    for stretch in found:
+        stretch.pattern = _pattern(map(items.__getitem__, stretch.positions), stretch.qubits)
+    return found
 
 
 def _pattern(items: Iterable[Item], qubits: tuple[int, ...]) -> _Pattern:

@@ -41,13 +41,13 @@ class Form(NamedTuple):
 
 
 class RunRewriter:
-    """Rewrites the runs of the drafts of one block."""
+    """Rewrites the runs of drafts."""
 
-    def __init__(self, snapper: Snapper, limit: float) -> None:
-        """`limit` bounds the new forms."""
+    def __init__(self, snapper: Snapper) -> None:
         self._snapper = snapper
-        self._alone: Memo[_Problem, Form] = Memo(self._better_form, limit)
-        self._absorbing: Memo[_Problem, Form] = Memo(self._better_form, limit)
+        self._alone: Memo[_Problem, Form] = Memo(self._better_form)
+        self._absorbing: Memo[_Problem, Form] = Memo(self._better_form)
+        self.memos = (self._alone, self._absorbing)
 
     def rewritten(self, draft: Draft) -> Draft | None:
         """Return an equal draft that should merge to fewer rotations, or None if no run gains.
@@ -55,7 +55,7 @@ class RunRewriter:
         A rotation that travels is written twice, once undone where it arrives. The drafts are thus
         equal whatever lies between, and it is left to the merge to cancel the pair.
         """
-        if not any(len(run.spins) > 1 and _is_inexact(run.spins) for run in draft.runs):
+        if not any(len(run.spins) > 1 and is_inexact(run.spins) for run in draft.runs):
             return None
         links = _links(draft)
         arrivals: dict[Run, Spin] = {}
@@ -78,10 +78,11 @@ class RunRewriter:
                 direction, amount = spins[-1]
                 target, arriving = exits[direction >> 1]
                 arrivals[target] = (arriving ^ direction & 1, amount)
-        if not new:
-            return None
-        items = [new.get(item, item) if type(item) is Run else item for item in draft.items]
-        return draft.with_items(items, phase, error)
+        return draft.with_runs(new, phase, error) if new else None
+
+    def ending_about(self, run: Run, axis: int) -> Form | None:
+        """Return a form of a run that is cheaper, given that a last turn about `axis` is free."""
+        return self._alone[(axis,), tuple(run.spins)] if self._snapper.costs.noise else None
 
     def _best(self, run: Run, arrival: Spin | None, exits: tuple[int, ...]) -> Form | None:
         if arrival is not None:
@@ -109,7 +110,7 @@ class RunRewriter:
             return sum(parts[:-1]) + parts[-1] * weights[word[-1][0] >> 1] if word else 0
 
         joined, costs = self._joined(spins), self._snapper.costs
-        if len(joined) < 3 or not _is_inexact(joined):
+        if len(joined) < 3 or not is_inexact(joined):
             return None
         bits, written = bits_for(costs), cost(joined)
         with precision(bits):
@@ -133,7 +134,8 @@ def as_turns(spins: Sequence[Spin]) -> list[Turn]:
     return [Turn(way >> 1, -amount.angle if way & 1 else amount.angle) for way, amount in spins]
 
 
-def _is_inexact(spins: Sequence[Spin]) -> bool:
+def is_inexact(spins: Sequence[Spin]) -> bool:
+    """Say whether one of the spins must be approximated."""
     return any(amount.gates is None for _, amount in spins)
 
 

@@ -35,6 +35,11 @@ class Amount:
         self.quarters = angle.quarter_turns() % 8 if self.gates == 0 else 0
 
     @cached_property
+    def value(self) -> float:
+        """The angle as a float, perhaps less whole turns."""
+        return rough_value(self.angle)
+
+    @cached_property
     def cost(self) -> float:
         """Its likely count."""
         return self._costs.of(self.angle)

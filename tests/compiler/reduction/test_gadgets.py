@@ -43,3 +43,12 @@ def test_only_gates_on_other_qubits_pass(opaque, qubit, left):
     after = [Fixed(H, (qubit,)), Rotation(-turn, qubit), Fixed(X, (qubit,))]
     block = Block(QuantumCircuit(2), [*before, opaque, *after], workspace=1)
     assert len(reduce_block(block, Options()).block.steps) == left
+
+
+@pytest.mark.parametrize(
+    ("turn", "qubit", "left"), [([], 0, 1), ([], 2, 2), ([Fixed(H, (0,))], 0, 2)]
+)
+def test_z_passes_a_qubit_that_is_only_read(turn, qubit, left):
+    gates = [*turn, Rotation(exact_angle(0.3), qubit), *turn]
+    block = Block(QuantumCircuit(3), [*gates, Gadget(AND, (0, 1, 2)), *gates])
+    assert reduce_block(block, Options()).block.angles.total() == left

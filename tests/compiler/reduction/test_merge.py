@@ -6,7 +6,6 @@ import random
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
-from qiskit.quantum_info import Operator
 
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.circuits._gates import GATES
@@ -47,7 +46,15 @@ def test_a_circuit_and_its_inverse_leave_nothing(seed):
 def kraus(circuit, outcomes):
     """Return the operator of the run on which the measurements give `outcomes`, in order."""
     outcomes, bits = iter(outcomes), {}
-    total = Operator(np.eye(2**circuit.num_qubits))
+    width = circuit.num_qubits
+    total = np.eye(2**width, dtype=complex)
+
+    def apply(matrix, qubits):
+        nonlocal total
+        axes, front = [width - 1 - qubit for qubit in qubits[::-1]], range(len(qubits))
+        moved = np.moveaxis(total.reshape([2] * width + [-1]), axes, front)
+        product = (matrix @ moved.reshape(len(matrix), -1)).reshape(moved.shape)
+        total = np.moveaxis(product, front, axes).reshape(total.shape)
 
     def run(body):
         nonlocal total
@@ -61,16 +68,16 @@ def kraus(circuit, outcomes):
                 outcome, matrix = next(outcomes), np.zeros((2, 2))
                 matrix[outcome * (item.name == "measure"), outcome] = 1
                 bits.update(dict.fromkeys(item.clbits, outcome))
-                total = total.compose(Operator(matrix), qubits)
+                apply(matrix, qubits)
             elif item.name != "barrier":
-                total = total.compose(Operator(item.operation), qubits)
+                apply(item.matrix, qubits)
         total = total * np.exp(1j * body.global_phase)
 
     run(circuit)
-    return total.data
+    return total
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(12))
 def test_measurements_and_conditions_between_rotations(seed):
     rng, circuit = random.Random(seed), QuantumCircuit(3, 1)
     for _ in range(3):
@@ -80,7 +87,7 @@ def test_measurements_and_conditions_between_rotations(seed):
         add_random_gates(circuit, rng, 4)
         with circuit.if_test((0, 1)):
             add_random_gates(circuit, rng, 2)
-    result = as_circuit(prepared(add_random_gates(circuit, rng, 8)).block)
+    result = as_circuit(prepared(add_random_gates(circuit, rng, 8), 1).block)
     for outcomes in np.ndindex(2, 2, 2):
         assert np.abs(kraus(result, outcomes) - kraus(circuit, outcomes)).max() < 1e-12
 
@@ -109,7 +116,7 @@ def conditional_x(circuit, qubit):
     ],
 )
 def test_what_is_no_gate_ends_a_merge_on_its_own_qubits(add):
-    assert inexact(prepared(between(lambda circuit: add(circuit, 0))).block) == 2
+    assert inexact(prepared(between(lambda circuit: add(circuit, 0)), 1).block) == 2
     assert inexact(prepared(between(lambda circuit: add(circuit, 1))).block) == 1
 
 

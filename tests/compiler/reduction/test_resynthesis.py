@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 
+from qiskit_pqf.compiler.reduction import _reduce
 from tests.compiler.blocks import angles, diamond, inexact, miss, precise, prepared
 from tests.compiler.reduction.test_merge import add_random_gates
 
@@ -51,6 +52,19 @@ def test_a_rotation_of_every_qubit_passes_through_exchange_gates():
                 gate(0.4, low, low + 1)
     block = prepared(circuit).block
     assert inexact(block) <= 3 * 12 + 3 * 4 + 6
+    assert miss(block, circuit) < 1e-13 + block.error < 1e-10
+
+
+@pytest.mark.parametrize("many", [0, _reduce._MANY_STRETCHES])
+def test_a_long_block_is_resynthesised_and_repeats_its_angles(many, monkeypatch):
+    for name, value in (("_SHORT", 0), ("_MANY_STRETCHES", many), ("_TRIAL_STRETCHES", 4)):
+        monkeypatch.setattr(_reduce, name, value)
+    circuit, step = QuantumCircuit(3), layered(2, 8)
+    for pair in [(0, 1), (1, 2)] * 15:
+        circuit.compose(step, pair, inplace=True)
+    block = prepared(circuit).block
+    assert inexact(block) <= 9 * 30 + 9
+    assert len(block.angles) < 40
     assert miss(block, circuit) < 1e-13 + block.error < 1e-10
 
 
