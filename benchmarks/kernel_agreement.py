@@ -1,6 +1,6 @@
 """Compare the kernel with the Python path, gate for gate, on many seeded cases.
 
-python -m benchmarks.kernel_agreement [--cases 100000]
+python -m benchmarks.kernel_agreement [--cases 100000] [--first-seed 0]
 """
 
 import argparse
@@ -19,11 +19,12 @@ def group(case):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--cases", type=int, default=100_000)
+    parser.add_argument("--first-seed", type=int, default=0)
     arguments = parser.parse_args()
     if kernel() is None:
         sys.exit(describe_path())
     cases, declined, mismatches = Counter(), Counter(), Counter()
-    for seed in range(arguments.cases):
+    for seed in range(arguments.first_seed, arguments.first_seed + arguments.cases):
         case = random_case(seed)
         cases[group(case)] += 1
         if (plan := kernel_plan(case)) is None:
@@ -33,7 +34,7 @@ def main():
             print("Mismatch:", seed, case, flush=True)
     print("| Cases | Number | Declined | Mismatches |\n| --- | --- | --- | --- |")
     for name, count in sorted(cases.items()):
-        print(f"| {name} | {count:,} | {declined[name] / count:.2%} | {mismatches[name]} |")
+        print(f"| {name} | {count:,} | {declined[name]:,} | {mismatches[name]} |")
     sys.exit(bool(mismatches))
 
 

@@ -10,7 +10,7 @@ its two attempts leave of it goes to their failures, which are rare and can be m
 
 from dataclasses import replace
 
-from gmpy2 import mpq
+from gmpy2 import floor, mpq
 
 from qiskit_pqf.protocols._attempts import Attempt, Pair, candidate_pairs
 from qiskit_pqf.protocols._cost import expected_count
@@ -23,6 +23,9 @@ _FAILURE_SHARE = 0.04
 
 _ROUNDING_SHARE = 0.1
 """The share of the spare budget that shortening the coin's bias may take."""
+
+_BIAS_TOLERANCE = 0.015625001
+"""How far rounding may move either side's odds, relatively. With 1/64 itself, 2/3 would tie."""
 
 _LEAST_SAVING = 0.03
 """A branch is mixed only if that lowers the mean by this many gates. This bounds the tree."""
@@ -78,9 +81,10 @@ def _shortest_bias(pair: Pair, budget: float) -> tuple[int, int]:
     allowed = least + (budget - least) * _ROUNDING_SHARE
     digits = 1
     while True:
-        bias = int(balance * (1 << digits)) | 1
+        # The nearest odd number. By itself, int() of a gmpy2 float may round up.
+        bias = int(floor(balance * (1 << digits))) | 1
         heads = mpq(bias, 1 << digits)
-        is_close = abs(heads - balance) <= min(balance, 1 - balance) / 64
+        is_close = abs(heads - balance) <= min(balance, 1 - balance) * _BIAS_TOLERANCE
         if is_close and pair.error(heads) <= allowed:
             return bias, digits
         digits += 1

@@ -7,9 +7,10 @@ import sys
 import time
 
 import pytest
+from gmpy2 import mpq
 
 from qiskit_pqf._kernel import kernel
-from qiskit_pqf.algebra._angles import QUARTER_TURN, exact_angle
+from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle, exact_angle
 from qiskit_pqf.algebra._precision import working_bits
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.protocols import _seam
@@ -37,6 +38,17 @@ def taken(cases):
 
 def test_both_paths_give_the_same_plans():
     assert taken(map(random_case, range(200))) >= 185
+
+
+@pytest.mark.parametrize(
+    ("theta", "epsilon", "bias"),
+    # The first balance is 45.67/256. The second is 2/3, which 43/64 misses by 1/64 of 1/3.
+    [(1.7518384381788188, 0.004453507115073408, 45), (Angle(atans=mpq(-1)), 0.3008, 43)],
+)
+def test_both_paths_round_the_bias_of_a_coin_alike(theta, epsilon, bias):
+    case = Case(theta, RotationOptions(epsilon, rounds=0, mixing=True), True)
+    assert taken([case]) == 1
+    assert python_plan(case).root.bias == bias
 
 
 @pytest.mark.parametrize("basis", BASES)

@@ -10,6 +10,7 @@ use crate::{Decline, Result};
 
 const FAILURE_SHARE: f64 = 0.04;
 const ROUNDING_SHARE: f64 = 0.1;
+const BIAS_TOLERANCE: f64 = 0.015625001;
 const LEAST_SAVING: f64 = 0.03;
 
 /// A tree whose average channel is within the task's epsilon of the target.
@@ -84,10 +85,8 @@ impl Pair<'_> {
         let least = self.error(balance);
         let allowed = least + (budget - least) * Wide::from_f64(ROUNDING_SHARE);
         // The error is at least the drift's imaginary part, which rules out most biases cheaply.
-        let near = balance
-            .min(Wide::ONE - balance)
-            .shifted(-6)
-            .min(allowed.shifted(1) * gap.abs().recip());
+        let near = balance.min(Wide::ONE - balance) * Wide::from_f64(BIAS_TOLERANCE);
+        let near = near.min(allowed.shifted(1) * gap.abs().recip());
         for digits in 1..=Bias::MOST_DIGITS {
             let numerator = balance.shifted(digits as i32).truncated().1 | 1;
             let heads = Wide::from_i128(numerator).shifted(-(digits as i32));
