@@ -153,15 +153,17 @@ class Batcher:
         """Return the best batch that holds the oldest rotation, if there is one."""
         column_of, own, mask = self._columns.__getitem__, self._columns[oldest], offer.mask
         columns = list(map(column_of, ready))
-        lower = [column for column in columns if column <= own]
-        if len(lower) == len(set(lower)) and not any(mask >> column & 1 for column in lower):
-            return None
-        if len(set(columns)) == 1:
+        distinct = set(columns)
+        if not mask >> own & 1:
+            lower = [column for column in columns if column <= own]
+            if len(lower) == len(set(lower)) and not any(mask >> column & 1 for column in lower):
+                return None
+        if len(distinct) == 1:
             return self._fit(ready, offer, room)
         near = self._fit(sorted(ready, key=lambda i: abs(column_of(i) - own)), offer, room)
-        if (near and near.is_all) or len(row := _one_row(ready, columns, mask)) < 3:
+        if len(distinct) < 3 or (near and near.is_all):
             return near
-        other = self._fit(row, offer, room)
+        other = self._fit(_one_row(ready, columns, mask), offer, room)
         is_better = other and (not near or other.tree.each < _ROW_BIAS * near.tree.each)
         return other if is_better else near
 
@@ -171,7 +173,7 @@ class Batcher:
         may_wait = _WIDE <= len(wanted) < self._remaining[offer.family] / 3
         request = Request(tuple(map(column_of, wanted)), len(wanted), room, offer.mask, may_wait)
         size, tree = offer.trees.choose(request)
-        if own not in tree.columns:
+        if not tree.columns >> own & 1:
             return None
         self._catch_up(wanted[0])
         span, axis_at, places = Span(self._stretch.width), self._axes.at, self._stretch.places
@@ -185,9 +187,11 @@ class Batcher:
             columns = tuple(map(column_of, in_place + copied))
             size, tree = offer.trees.choose(Request(columns, len(in_place), *request[2:]))
             in_place, copied = in_place[:size], copied[: max(0, size - len(in_place))]
-        if own not in (added := tree.columns):
+        if not (added := tree.columns) >> own & 1:
             return None
-        in_place, copied = ([i for i in p if column_of(i) in added] for p in (in_place, copied))
+        if tree.bits < size:
+            in_place = [index for index in in_place if added >> column_of(index) & 1]
+            copied = [index for index in copied if added >> column_of(index) & 1]
         return _Batch(tree, in_place, copied, size == len(wanted))
 
     def _catch_up(self, oldest: int) -> None:
@@ -269,7 +273,7 @@ class Batcher:
         return bits, flips
 
 
-def _one_row(ready: list[int], columns: tuple[int, ...], mask: int) -> list[int]:
+def _one_row(ready: list[int], columns: list[int], mask: int) -> list[int]:
     """Leave only the oldest rotation in each column that has a catalyst."""
     oldest = dict(zip(columns[::-1], ready[::-1], strict=True))
     pairs = sorted(zip(columns[1:], ready[1:], strict=True), reverse=True)

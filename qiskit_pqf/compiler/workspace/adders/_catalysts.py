@@ -19,6 +19,7 @@ _CARRY_COLUMNS = 12
 """Columns above a family's own, which only carries reach."""
 
 _PATIENCE = 2
+_CLEARLY_WORSE = 1.05
 
 
 @dataclass
@@ -55,6 +56,7 @@ def choose_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> dict[Fam
     while trial.is_cramped and (most := trial.peak or most) and misses < _PATIENCE:
         trial = _Trial(demands, ranked, most := most - 1 - most // 12, trees)
         best, misses = (trial, 0) if trial.cost < best.cost else (best, misses + 1)
+        misses += trial.cost > best.cost * _CLEARLY_WORSE
     return best.chosen
 
 
@@ -105,6 +107,8 @@ class _Trial:
         for fewer in _shorter(kept, best.uses):
             if (other := forecast(fewer)).cost <= best.cost:
                 kept, best = fewer, other
+            elif other.cost > best.cost * _CLEARLY_WORSE:
+                break
         self.chosen[family] = kept
         return best
 

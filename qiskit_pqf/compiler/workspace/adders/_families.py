@@ -39,6 +39,7 @@ class Family:
         """`given` has one of the circuit's angles for each column that holds any."""
         self.height = height
         self._angles = [base]
+        self._value = float(base)
         self._given = given
         self._source = prices
         self._prices: dict[int, float] = {}
@@ -52,11 +53,11 @@ class Family:
 
     def price(self, column: int) -> float:
         """Return the cost of one rotation by the angle of a column."""
-        if (price := self._prices.get(column)) is None:
-            price = self._prices[column] = self._source.of(
-                self.angle(column), self._given.get(column)
-            )
-        return price
+        if column not in self._prices:
+            # Doubling a float is exact but for the first rounding, and a price needs no more.
+            value = math.ldexp(self._value, column)
+            self._prices[column] = self._source.of(value, self._given.get(column))
+        return self._prices[column]
 
 
 @dataclass(frozen=True, eq=False)

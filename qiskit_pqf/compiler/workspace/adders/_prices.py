@@ -11,6 +11,7 @@ from statistics import fmean
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.program._costs import costs_at
 from qiskit_pqf.compiler.workspace._allowance import Allowance
+from qiskit_pqf.protocols._cost import expected_count
 from qiskit_pqf.protocols._synthesis import fold, plan_rotation
 
 _SAMPLE = 8
@@ -27,6 +28,7 @@ class Prices:
         self._options = replace(allowance.options, mixing=mixing)
         self.costs = costs_at(self._options, allowance.costs.epsilon, allowance.costs.noise)
         self._final = self.costs
+        self._setting = self._options.for_rotation(self.costs.epsilon, mixing)
         self._scale = self._crowding = 1.0
 
     def calibrate(self, angles: Iterable[Angle]) -> None:
@@ -45,14 +47,13 @@ class Prices:
         tighter = costs_at(self._options, total / remaining / math.e, self.costs.noise)
         self._crowding = tighter.rotation / self._final.rotation
 
-    def of(self, angle: Angle, given: Angle | None) -> float:
+    def of(self, value: float, given: Angle | None) -> float:
         """Return the price of an angle. `given` is one of the circuit's that is taken as it."""
-        modelled = self._final.of(angle)
-        if self.costs.is_exact(angle) or not modelled:
+        modelled = self._final.of_float(value)
+        before = self.costs.of_float(value)
+        if modelled in (0, 1) or not before:
             return modelled
-        scale = self._scale if given is None else self._real(given) / self.costs.of(given)
-        return modelled * scale * self._crowding
+        return modelled * self._crowding * (self._real(given) / before if given else self._scale)
 
     def _real(self, angle: Angle) -> float:
-        setting = self._options.for_rotation(self.costs.epsilon, self.costs.mixing)
-        return plan_rotation(fold(angle).angle, setting).expected_count
+        return expected_count(plan_rotation(fold(angle).angle, self._setting).root)

@@ -8,15 +8,13 @@ arXiv:1812.01238). Each carry is one AND on one qubit, and each bit that is left
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from bisect import bisect_left
+from functools import cache
+from typing import NamedTuple
 
 from qiskit_pqf.compiler.workspace.adders._families import Family
 
-_SIZES_TRIED = 8
-"""Batches just below the largest that fits. One is a multiple of 8, whose carries pair up well."""
-
+_FEW_COLUMNS = 6
 _TIE = 1e-9
 
 
@@ -33,20 +31,24 @@ class Tree(NamedTuple):
 
     Attributes:
         cost: That of the ANDs and of every rotation that is left.
-        each: The cost for each rotation that takes part, or infinity if none does.
         ands: The number of adders.
         levels: The columns that have any, from the lowest. Rotations in others take no part.
+        columns: The same columns, as a mask.
+        bits: The number of rotations that take part.
+        aside: The cost of the others.
     """
 
-    cost: float
-    each: float
-    ands: int
-    levels: tuple[Level, ...]
+    cost: float = 0.0
+    ands: int = 0
+    levels: tuple[Level, ...] = ()
+    columns: int = 0
+    bits: int = 0
+    aside: float = 0.0
 
     @property
-    def columns(self) -> set[int]:
-        """The columns that have adders."""
-        return {level[0] for level in self.levels}
+    def each(self) -> float:
+        """The cost for each rotation that takes part, or infinity if none does."""
+        return (self.cost - self.aside) / self.bits if self.bits else math.inf
 
 
 class Request(NamedTuple):
@@ -74,13 +76,33 @@ class Choice(NamedTuple):
     tree: Tree
 
 
+class _Column:
+    """A column of a batch, and through `above` the higher ones. Batches share these.
+
+    Attributes:
+        own: The number of rotations in it.
+        mask: The catalysts, from this column up.
+        above: The next column; None if no higher one holds a rotation.
+        trees: The best tree from here up, for each number of carries that come in.
+    """
+
+    __slots__ = ("above", "index", "mask", "own", "trees")
+
+    def __init__(self, index: int, own: int, mask: int, above: _Column | None) -> None:
+        self.index = index
+        self.own = own
+        self.mask = mask
+        self.above = above
+        self.trees: dict[int, Tree] = {} if own or above else {0: Tree()}
+
+
 class Trees:
     """The trees of one family."""
 
     def __init__(self, family: Family, and_price: float) -> None:
-        self._family = family
+        self._price = cache(family.price)
         self._and_price = and_price
-        self._trees: dict[tuple[tuple[int, ...], int, float], Tree] = {}
+        self._column = cache(_Column)
         self._choices: dict[Request, Choice] = {}
 
     @staticmethod
@@ -96,79 +118,78 @@ class Trees:
 
     def _new_choice(self, request: Request) -> Choice:
         columns, independent, room, mask, may_wait = request
+        trees: dict[int, Tree] = {}
 
         def excess(size: int) -> int:
-            return self._tree(columns[:size], mask).ands + max(0, size - independent) - room
+            if size not in trees:
+                trees[size] = self._tree(columns[:size], mask)
+            return trees[size].ands + max(0, size - independent) - room
 
         # A bit takes about one AND, and perhaps a copy, so a few guesses find a size that fits.
         largest = len(columns)
         while largest and (over := excess(largest)) > 0:
-            added = self._tree(columns[:largest], mask).columns
+            added = trees[largest].columns
             while largest and over > 0:
                 largest -= 1
-                over -= (columns[largest] in added) + (largest >= independent)
+                over -= (added >> columns[largest] & 1) + (largest >= independent)
         if largest == len(columns) and not may_wait:
-            return Choice(largest, self._tree(columns, mask))
-        while largest + 1 < len(columns) and excess(largest + 1) <= 0:
+            return Choice(largest, trees[largest])
+        while largest < len(columns) and excess(largest + 1) <= 0:
             largest += 1
-        # Bits in many columns pair up as well at any size.
-        tried = _SIZES_TRIED // (1 + len(set(columns[:largest])) // 3) or 1
-        sizes = [*range(largest, 0, -1)[:tried], *_round_sizes(largest) * (may_wait and tried > 1)]
-        sizes = [size for size in sizes if excess(size) <= 0]
-        choices = [Choice(size, self._tree(columns[:size], mask)) for size in sizes]
+        sizes = _sizes(largest, len(set(columns[:largest])), may_wait)
+        choices = [Choice(size, trees[size]) for size in sizes if size > 0 and excess(size) <= 0]
         if 2 * largest <= room + 2 and largest < len(columns):
-            # The way up through the catalysts takes most of the room, so try to stop short.
-            size = max(1, min(room + 1, independent, len(columns)))
-            choices.append(Choice(size, self._tree(columns[:size], mask, room)))
+            choices.append(self._stopped_short(columns[: min(room + 1, independent)], room, mask))
         return min(choices, key=lambda choice: choice.tree.each)
 
-    def _tree(self, columns: tuple[int, ...], mask: int, most: float = math.inf) -> Tree:
-        columns = tuple(sorted(columns))
-        key = (columns, mask >> columns[0], most)
-        if (tree := self._trees.get(key)) is None:
-            tree = self._trees[key] = self._cheapest(Counter(columns), mask, most)
+    def _stopped_short(self, columns: tuple[int, ...], room: int, mask: int) -> Choice:
+        """Make a batch fit by giving up its highest catalysts, where the way up takes the room."""
+        while (tree := self._tree(columns, mask)).ands > room:
+            if used := mask & tree.columns:
+                mask &= (1 << used.bit_length() - 1) - 1
+            else:
+                columns = columns[:-1]
+        return Choice(len(columns), tree)
+
+    def _tree(self, columns: tuple[int, ...], mask: int) -> Tree:
+        ordered, column = sorted(columns), None
+        end = len(ordered)
+        for index in range(ordered[-1], ordered[0] - 1, -1):
+            start = bisect_left(ordered, index)
+            column, end = self._column(index, end - start, mask >> index, column), start
+        assert column is not None
+        return column.trees.get(0) or self._best(column, 0)
+
+    def _best(self, column: _Column, carries: int) -> Tree:
+        """Find and keep the best tree from a column up."""
+        index, own, has_catalyst = column.index, column.own, column.mask & 1
+        above = column.above or self._column(index + 1, 0, column.mask >> 1, None)
+        known, bits, price = above.trees, own + carries, self._price(index)
+        best = known.get(0) or self._best(above, 0)
+        least, chosen, none_left = best[0] + bits * price, 0, False
+        # No adder takes more than two bits away. Only the last can take fewer.
+        if 2 * price > self._and_price:
+            full = (bits - 1) // 2
+            for adders in range(full if full > 0 else 1, (bits + has_catalyst) // 2 + 1):
+                left = bits - 2 * adders if adders == full else 1 - has_catalyst
+                rest = known.get(adders) or self._best(above, adders)
+                if (cost := rest[0] + adders * self._and_price + left * price) < least - _TIE:
+                    best, least, chosen, none_left = rest, cost, adders, not left
+        _, ands, levels, columns, taking_part, aside = best
+        if chosen:
+            levels = (Level(index, chosen, none_left), *levels)
+            tree = Tree(
+                least, ands + chosen, levels, columns | 1 << index, taking_part + own, aside
+            )
+        else:
+            tree = Tree(least, ands, levels, columns, taking_part, aside + own * price)
+        column.trees[carries] = tree
         return tree
 
-    def _cheapest(self, counts: Mapping[int, int], mask: int, most: float) -> Tree:
-        """Go up the columns with the cheapest way to each number of carries, in `most` ANDs."""
-        and_price, price_of = self._and_price, self._family.price
-        column, top = min(counts), max(counts)
-        # A way is its cost, its ANDs, its last level, and the way before that.
-        ways: dict[int, Any] = {0: (0.0, 0, None, None)}
-        while column <= top or len(ways) > 1 or 0 not in ways:
-            own, price, has_catalyst = counts.get(column, 0), price_of(column), mask >> column & 1
-            # No adder takes more than two bits away.
-            may_gain, gains = 2 * price > and_price, 2 * price > and_price + price_of(column + 1)
-            reached: dict[int, Any] = {}
-            for carries, way in ways.items():
-                bits, spent, ands = own + carries, way[0], way[1]
-                fewer, more = (bits - 1) // 2, (bits + has_catalyst) // 2
-                if bits < 3 or not gains or ands + fewer > most:
-                    cost = spent + bits * price
-                    if 0 not in reached or (cost, ands) < reached[0][:2]:
-                        reached[0] = (cost, ands, None, way)
-                for adders in range(fewer if fewer > 0 else 1, more + 1) if may_gain else ():
-                    left = bits - 2 * adders if adders == fewer else 1 - has_catalyst
-                    cost = spent + adders * and_price + left * price
-                    is_best = adders not in reached or cost < reached[adders][0] - _TIE
-                    if is_best and ands + adders <= most:
-                        reached[adders] = (cost, ands + adders, (column, adders, not left), way)
-            if 0 in reached:
-                least = reached[0][0] - _TIE
-                reached = {n: way for n, way in reached.items() if way[0] < least or not n}
-            ways, column = reached, column + 1
-        cost, ands, _, _ = way = ways[0]
-        levels = []
-        while way:
-            if way[2]:
-                levels.append(Level(*way[2]))
-            way = way[3]
-        added = {level[0] for level in levels}
-        bits = sum([counts.get(column, 0) for column in added])
-        aside = sum([n * price_of(column) for column, n in counts.items() if column not in added])
-        return Tree(cost, (cost - aside) / bits if bits else math.inf, ands, tuple(levels[::-1]))
 
-
-def _round_sizes(size: int) -> list[int]:
-    """Return a size with all but its first one or two binary digits cleared."""
-    return [size >> low << low for low in (size.bit_length() - 2, size.bit_length() - 1) if low > 0]
+def _sizes(largest: int, columns: int, may_wait: bool) -> list[int]:
+    """Return the sizes worth a try. In a few columns, the carries of round ones pair up well."""
+    if columns > _FEW_COLUMNS:
+        return [largest]
+    digits = largest.bit_length() if may_wait else min(4, largest.bit_length())
+    return list({largest: 0, largest - 1: 0} | {largest >> low << low: 0 for low in range(digits)})
