@@ -91,33 +91,39 @@ class Scratch:
         even = tuple(replace(body, workspace=workspace) for body in bodies)
         return [flow._replace(qubits=(*qubits, *lent), bodies=even), *self.release(lent)]
 
-    def block(self, steps: Iterable[Node]) -> Block:
+    def block(self, steps: Iterable[Any]) -> Block:
         """Return the old block with these steps, and its workspace numbered densely.
 
         Raises:
             AssertionError: If the steps keep more qubits busy than the limit.
         """
         first = self._first
-        place = {qubit: first + index for index, qubit in enumerate(self._kept)}
-        width = first + len(place)
+        place = {qubit: index for index, qubit in enumerate([*range(first), *self._kept])}
+        width = len(place)
         # The qubit that has been free for longest delays the circuit least.
         free: deque[int] = deque()
         out: list[Any] = []
+        kept, known = self._kept, place.__getitem__
         for step in steps:
-            qubits = qubits_of(step)
+            kind, what, qubits = type(step), step[0], step[1]
+            if kind is Rotation:
+                qubits = (qubits,)
             if not qubits or max(qubits) < first:
                 out.append(step)
                 continue
-            if step[0] is RELEASE and qubits[0] not in place:
+            if what is RELEASE and qubits[0] not in place:
                 continue
             for qubit in qubits:
-                if qubit >= first and qubit not in place:
-                    place[qubit] = free.popleft() if free else width
-                    width = max(width, place[qubit] + 1)
-            at = tuple([place.get(qubit, qubit) for qubit in qubits])
-            is_rotation = isinstance(step, Rotation)
-            out.append(step._make((step[0], at[0] if is_rotation else at, *step[2:])))
-            free += [place.pop(qubit) for qubit in self._freed(step)]
+                if qubit not in place:
+                    place[qubit] = free.popleft() if free else (width := width + 1) - 1
+            at = tuple(map(known, qubits))
+            if kind is Gadget:
+                out.append(Gadget(what, at))
+                for index in what.frees:
+                    if qubits[index] >= first and qubits[index] not in kept:
+                        free.append(place.pop(qubits[index]))
+            else:
+                out.append(step._make((what, at[0] if kind is Rotation else at, *step[2:])))
         assert width - first <= self.limit, "A rewrite took more workspace than it may."
         return replace(self._old, steps=out, workspace=width - first)
 

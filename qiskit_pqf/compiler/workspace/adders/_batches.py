@@ -6,31 +6,28 @@ rotations as they are at that point. Without the rotations between them, most of
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping
-from typing import NamedTuple, Protocol
+from functools import cache
+from typing import Any, NamedTuple, Protocol
 
-from qiskit_pqf.algebra._angles import ZERO, Angle
 from qiskit_pqf.compiler.program._fragment import SDG, S, X, Z
 from qiskit_pqf.compiler.program._steps import Fixed, Rotation, Step
-from qiskit_pqf.compiler.reduction._draft import Draft, gathered, spelled
-from qiskit_pqf.compiler.reduction._snapping import Snapper
 from qiskit_pqf.compiler.workspace._scratch import Scratch
-from qiskit_pqf.compiler.workspace.adders._circuits import tree_steps
-from qiskit_pqf.compiler.workspace.adders._families import Family, Member
+from qiskit_pqf.compiler.workspace.adders._circuits import TreeCircuit
+from qiskit_pqf.compiler.workspace.adders._families import Family
 from qiskit_pqf.compiler.workspace.adders._frontier import Frontier
+from qiskit_pqf.compiler.workspace.adders._ledger import Ledger
 from qiskit_pqf.compiler.workspace.adders._stretches import Stretch
 from qiskit_pqf.compiler.workspace.adders._strings import (
     Axes,
-    Span,
-    Wire,
     is_negative,
     move_to,
     on_wires,
 )
 from qiskit_pqf.compiler.workspace.adders._trees import Request, Tree, Trees
 
-_QUARTER_TURNS = (None, S, Z, SDG)
+_QUARTER_TURNS = {1: S, 2: Z, 3: SDG, -1: SDG, -2: Z, -3: S}
 
 _ROW_BIAS = 1.3
 """A batch that takes more than a row leaves gaps in later ones, so it must be this much cheaper."""
@@ -57,44 +54,11 @@ class Supply(Protocol):
     def offer(self, family: Family) -> Offer:
         """Return what a batch of a family can count on."""
 
-    def use(self, family: Family, tree: Tree) -> None:
-        """Note that a tree is about to be written."""
+    def use(self, family: Family, catalysts: list[int]) -> None:
+        """Note that a tree is about to be written, with the catalysts of these columns."""
 
     def finish(self, family: Family) -> None:
         """Note that the stretch has no more rotations of a family."""
-
-
-class Ledger:
-    """What the batches of one block add to its global phase and to its error."""
-
-    def __init__(self, snapper: Snapper) -> None:
-        self._snapper = snapper
-        self._eighths = self._error = 0.0
-        self.added: Counter[tuple[Member, bool]] = Counter()
-        """The rotations that became bits, and whether their axes were negative."""
-        self.left: Counter[tuple[Family, int]] = Counter()
-        """The rotations left in each column."""
-
-    def shortened(self, steps: list[Step], width: int) -> list[Step]:
-        """Return the steps without the Clifford gates that cancel."""
-        draft = gathered(Draft(width, steps), self._snapper)
-        steps, eighths = spelled(draft.items)
-        self._eighths += draft.phase + eighths
-        self._error += draft.error
-        return steps
-
-    def phase(self) -> Angle:
-        """Return the global phase. A tree applies diag(1, e^(iφ)), which is e^(iφ/2)·Rz(φ)."""
-        halves, eighths = Counter(self.left), int(self._eighths)
-        for (member, is_flipped), times in self.added.items():
-            halves[member.family, member.column] -= times
-            eighths += times * (member.quarter_turns if is_flipped else -member.quarter_turns)
-        turns = (family.angle(column) * times for (family, column), times in halves.items())
-        return sum(turns, ZERO) * 0.5 + Angle.of_pi(eighths % 8, 4)
-
-    def error(self) -> float:
-        """Return the error of taking angles as equal."""
-        return self._error + sum(times * member.error for (member, _), times in self.added.items())
 
 
 class _Batch(NamedTuple):
@@ -124,6 +88,7 @@ class Batcher:
         self._frontier = Frontier(stretch)
         self._axes = Axes(stretch.steps, 0, stretch.width)
         self._moving = 0
+        self._circuits = cache(TreeCircuit)
         self._remaining: Counter[Family] = Counter()
         self._unwritten: list[Step | None] = list(stretch.steps)
 
@@ -176,13 +141,7 @@ class Batcher:
         if not tree.columns >> own & 1:
             return None
         self._catch_up(wanted[0])
-        span, axis_at, places = Span(self._stretch.width), self._axes.at, self._stretch.places
-        in_place: list[int] = []
-        copied: list[int] = []
-        for index in wanted:
-            (in_place if span.add(axis_at(places[index])) else copied).append(index)
-            if len(in_place) == size:
-                break
+        in_place, copied = self._axes.independent(wanted, self._stretch.places, size)
         if copied:
             columns = tuple(map(column_of, in_place + copied))
             size, tree = offer.trees.choose(Request(columns, len(in_place), *request[2:]))
@@ -229,48 +188,47 @@ class Batcher:
         indices = batch.in_place + batch.copied
         for index in self._frontier.needed_by(indices):
             self._write_alone(index)
-        self._supply.use(family, batch.tree)
-        axes = [self._axes.at(places[index]) for index in indices]
-        moves, wires = on_wires(axes[: len(batch.in_place)])
+        circuit = self._circuits(batch.tree.levels, tuple(map(self._columns.__getitem__, indices)))
+        self._supply.use(family, circuit.catalysts)
+        axes = [self._axes.found[places[index]] for index in indices]
+        moves, qubits, signs = on_wires(axes[: len(batch.in_place)])
         copies = [scratch.take() for _ in batch.copied]
-        for axis, copy in zip(axes[len(batch.in_place) :], copies, strict=True):
+        for axis, copy in zip(axes[len(qubits) :], copies, strict=True):
             moves.insert(0, move_to(axis[0], axis[1], copy))
-            wires.append(Wire(copy, is_negative(axis)))
+            qubits.append(copy)
+            signs.append(is_negative(axis))
         start = len(out)
         for move in moves:
             out += move.gates
         self._moving += len(out) - start
-        bits, flips = self._as_bits(indices, wires)
-        carries = [scratch.take() for _ in range(batch.tree.ands)]
-        compute, left, uncompute = tree_steps(batch.tree, bits, catalysts, iter(carries))
-        turns = [Rotation(family.angle(column), qubit) for column, qubit in left]
-        self._ledger.left.update((family, column) for column, _ in left)
-        out += [*flips, *compute, *turns, *uncompute, *flips]
-        scratch.give_back(len(carries))
+        flips = self._as_bits(indices, qubits, signs)
+        qubits += [scratch.take() for _ in range(batch.tree.ands)]
+        qubits += map(catalysts.__getitem__, circuit.catalysts)
+        turns: list[Step] = []
+        for column, place in circuit.left:
+            turns.append(Rotation(family.angle(column), qubits[place]))
+            self._ledger.left.append((family, column))
+        out += [*flips, *circuit.around(turns, qubits), *flips]
+        scratch.give_back(batch.tree.ands)
         for move in reversed(moves):
             out += move.inverse
-        out += scratch.release(copies)
+        if copies:
+            out += scratch.release(copies)
 
-    def _as_bits(
-        self, indices: list[int], wires: list[Wire]
-    ) -> tuple[dict[int, list[int]], list[Step]]:
-        """Write the Clifford part of each angle. Return the bits by column, and X for each sign."""
-        bits: dict[int, list[int]] = defaultdict(list)
+    def _as_bits(self, indices: list[int], qubits: list[int], signs: list[bool]) -> list[Step]:
+        """Write the Clifford part of each angle, and return an X for each that is negative."""
+        members: list[Any] = self._stretch.members
+        places, added = self._stretch.places, self._ledger.added
         flips: list[Step] = []
-        added = []
-        for index, (qubit, is_flipped) in zip(indices, wires, strict=True):
-            member = self._stretch.members[index]
-            assert member is not None
-            turns = -member.quarter_turns if is_flipped else member.quarter_turns
-            if gate := _QUARTER_TURNS[turns % 4]:
-                self._out.append(Fixed(gate, (qubit,)))
+        for index, qubit, is_flipped in zip(indices, qubits, signs, strict=True):
+            member = members[index]
+            if turns := member.quarter_turns % 4:
+                self._out.append(Fixed(_QUARTER_TURNS[-turns if is_flipped else turns], (qubit,)))
             if is_flipped != member.is_negated:
                 flips.append(Fixed(X, (qubit,)))
-            bits[member.column].append(qubit)
-            added.append((member, is_flipped))
-            self._unwritten[self._stretch.places[index]] = None
-        self._ledger.added.update(added)
-        return bits, flips
+            added[is_flipped].append(member)
+            self._unwritten[places[index]] = None
+        return flips
 
 
 def _one_row(ready: list[int], columns: list[int], mask: int) -> list[int]:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections import defaultdict, deque
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from qiskit_pqf.compiler.program._fragment import CX
 from qiskit_pqf.compiler.program._steps import Fixed, Gadget, Routine, Step
 from qiskit_pqf.compiler.workspace._routines import AND, UNAND, routine
-from qiskit_pqf.compiler.workspace.adders._trees import Tree
+from qiskit_pqf.compiler.workspace.adders._trees import Level
 
 
 class _Adder(NamedTuple):
@@ -54,45 +54,43 @@ _ADDERS = {
 }
 
 
-class TreeSteps(NamedTuple):
-    """Steps that compute the carries, the (column, qubit) of each bit left, and the way back."""
+class TreeCircuit:
+    """A tree on a list of qubits: the bits, the carries in |0⟩, and the catalysts.
 
-    compute: list[Step]
-    left: list[tuple[int, int]]
-    uncompute: list[Step]
-
-
-def tree_steps(
-    tree: Tree, bits: Mapping[int, list[int]], catalysts: Mapping[int, int], clean: Iterator[int]
-) -> TreeSteps:
-    """Return a tree on the given qubits.
-
-    Args:
-        tree: The adders.
-        bits: The qubits that hold the bits of each column.
-        catalysts: The qubit of each column's catalyst.
-        clean: Qubits in |0⟩ for the carries.
+    Attributes:
+        catalysts: The columns of those, in order.
+        left: The column of each bit that is left for a rotation, and its place in the list.
     """
-    out = TreeSteps([], [], [])
-    carries: dict[int, list[int]] = {}
-    for column, adders, has_catalyst in tree.levels:
-        # Sums join the back of the queue, which makes the depth logarithmic.
-        queue = deque([*bits.get(column, ()), *carries.pop(column, ())])
-        above = carries[column + 1] = [next(clean) for _ in range(adders)]
-        for carry in above:
-            is_catalyst = has_catalyst and carry == above[-1]
-            if is_catalyst:
-                qubits = (*queue, catalysts[column], carry)
-                queue.clear()
-            elif len(queue) > 2:
-                qubits = (queue.popleft(), queue.popleft(), queue.popleft(), carry)
-                queue.append(qubits[2])
-            else:
-                qubits = (queue.popleft(), queue[0], carry)
-            compute, uncompute = _ADDERS[len(qubits) - 2, is_catalyst]
-            out.compute.append(Gadget(compute, qubits))
-            out.uncompute.append(Gadget(uncompute, qubits))
-        out.left.extend((column, qubit) for qubit in queue)
-    out.left.extend((column, qubit) for column, rest in carries.items() for qubit in rest)
-    out.uncompute.reverse()
-    return out
+
+    def __init__(self, levels: tuple[Level, ...], columns: tuple[int, ...]) -> None:
+        """`columns` has that of each bit."""
+        self.catalysts = [level.column for level in levels if level.has_catalyst]
+        self._adders: list[tuple[_Adder, Any]] = []
+        queues: dict[int, deque[int]] = defaultdict(deque)
+        for place, column in enumerate(columns):
+            queues[column].append(place)
+        carry = len(columns)
+        catalyst = carry + sum(level.adders for level in levels)
+        for column, adders, has_catalyst in levels:
+            queue = queues[column]
+            for remaining in reversed(range(adders)):
+                if is_catalyst := has_catalyst and not remaining:
+                    places = (*queue, catalyst, carry)
+                    queue.clear()
+                    catalyst += 1
+                elif len(queue) > 2:
+                    # Sums join the back of the queue, which makes the depth logarithmic.
+                    places = (queue.popleft(), queue.popleft(), queue.popleft(), carry)
+                    queue.append(places[2])
+                else:
+                    places = (queue.popleft(), queue[0], carry)
+                self._adders.append((_ADDERS[len(places) - 2, is_catalyst], itemgetter(*places)))
+                queues[column + 1].append(carry)
+                carry += 1
+        self.left = [(column, place) for column, queue in queues.items() for place in queue]
+
+    def around(self, middle: list[Step], qubits: list[int]) -> list[Step]:
+        """Return the steps that compute the carries, do `middle`, and go back."""
+        placed = [(adder, pick(qubits)) for adder, pick in self._adders]
+        compute = [Gadget(adder[0], at) for adder, at in placed]
+        return [*compute, *middle, *[Gadget(adder[1], at) for adder, at in reversed(placed)]]

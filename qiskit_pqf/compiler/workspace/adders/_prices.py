@@ -49,11 +49,10 @@ class Prices:
 
     def of(self, value: float, given: Angle | None) -> float:
         """Return the price of an angle. `given` is one of the circuit's that is taken as it."""
-        modelled = self._final.of_float(value)
-        before = self.costs.of_float(value)
-        if modelled in (0, 1) or not before:
-            return modelled
-        return modelled * self._crowding * (self._real(given) / before if given else self._scale)
+        before, after = self.costs.of_float(value), self._final.of_float(value)
+        if given is not None:
+            return self._real(given) * self._crowding * (after / before if before else 1)
+        return after if after == 1 else after * self._scale * self._crowding
 
     def _real(self, angle: Angle) -> float:
         return expected_count(plan_rotation(fold(angle).angle, self._setting).root)

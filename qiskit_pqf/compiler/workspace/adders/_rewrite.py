@@ -22,13 +22,14 @@ from qiskit_pqf.compiler.workspace._allowance import Allowance
 from qiskit_pqf.compiler.workspace._catalyst import prepare_catalyst, reset_catalyst
 from qiskit_pqf.compiler.workspace._routines import AND
 from qiskit_pqf.compiler.workspace._scratch import Scratch
-from qiskit_pqf.compiler.workspace.adders._batches import Batcher, Ledger, Offer
+from qiskit_pqf.compiler.workspace.adders._batches import Batcher, Offer
 from qiskit_pqf.compiler.workspace.adders._catalysts import TreesFor, choose_catalysts
 from qiskit_pqf.compiler.workspace.adders._families import Family, find_members
+from qiskit_pqf.compiler.workspace.adders._ledger import Ledger
 from qiskit_pqf.compiler.workspace.adders._prices import Prices
 from qiskit_pqf.compiler.workspace.adders._stretches import Nested, Outline, Stretch, outline
 from qiskit_pqf.compiler.workspace.adders._survey import rotations_saved, survey
-from qiskit_pqf.compiler.workspace.adders._trees import Tree, Trees
+from qiskit_pqf.compiler.workspace.adders._trees import Trees
 
 
 def with_adders(block: Block, allowance: Allowance) -> Block | None:
@@ -121,11 +122,12 @@ class _Body:
         mask = sum([1 << column for column in catalysts])
         return Offer(family, self._shared.trees(family), catalysts, mask)
 
-    def use(self, family: Family, tree: Tree) -> None:
-        """Note that a tree is about to be written."""
+    def use(self, family: Family, catalysts: list[int]) -> None:
+        """Note that a tree is about to be written, with the catalysts of these columns."""
         used = self._shared.used.setdefault(family, set())
-        used.update(level.column for level in tree.levels if level.has_catalyst)
-        self._prepare(family)
+        if not used.issuperset(catalysts):
+            used.update(catalysts)
+            self._prepare(family)
 
     def finish(self, family: Family) -> None:
         """Note that the present part has no more rotations of a family."""

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import starmap
 from typing import Any, NamedTuple
 
-from qiskit_pqf.compiler.program._fragment import CX, INVERSES, SDG, H, S, X, Y, Z
-from qiskit_pqf.compiler.program._steps import Fixed
+from qiskit_pqf.compiler.program._fragment import CX, INVERSES, SDG, H, S, X, Z
+from qiskit_pqf.compiler.program._steps import Fixed, Rotation
 
 Pauli = tuple[int, int, int]
 """(x, z, k) is i^k·X^x·Z^z, where x and z are masks of qubits."""
@@ -36,59 +37,69 @@ class Axes:
     Attributes:
         start: The position that they are pulled back to.
         reached: The position up to which they are known.
+        found: Those that are known, by position.
     """
 
     def __init__(self, steps: Sequence[Any], start: int, width: int) -> None:
         self.start = self.reached = start
+        self.found: dict[int, Pauli] = {}
         self._steps = steps
+        self._width = width
         self._x, self._z = map(list, _letters(width))
-        self._found: dict[int, Pauli] = {}
 
     def at(self, place: int) -> Pauli:
         """Return the axis of the rotation at a position."""
         if place >= self.reached:
             self._advance(place + 1)
-        return self._found[place]
+        return self.found[place]
+
+    def independent(
+        self, rotations: list[int], places: Sequence[int], most: int
+    ) -> tuple[list[int], list[int]]:
+        """Return the first `most` rotations with independent axes, and those passed over."""
+        self.at(places[max(rotations[:most])])
+        found, width = self.found, self._width
+        taken: list[int] = []
+        passed: list[int] = []
+        by_top: dict[int, int] = {}
+        for index in rotations:
+            x, z, _ = found.get(places[index]) or self.at(places[index])
+            rest = x << width | z
+            while (top := rest.bit_length()) in by_top:
+                rest ^= by_top[top]
+            if rest:
+                by_top[top] = rest
+                taken.append(index)
+                if len(taken) == most:
+                    break
+            else:
+                passed.append(index)
+        return taken, passed
 
     def _advance(self, end: int) -> None:
-        x, z = self._x, self._z
-        for place, (gate, at, *_) in enumerate(self._steps[self.reached : end], self.reached):
+        x, z, found = self._x, self._z, self.found
+        for place, step in enumerate(self._steps[self.reached : end], self.reached):
+            gate, at = step[0], step[1]
             if gate is CX:
+                # These are `_times`, written out for speed.
                 control, target = at
-                x[control] = _times(x[control], x[target])
-                z[target] = _times(z[control], z[target])
+                (a, b, k), (c, d, m) = x[control], x[target]
+                x[control] = a ^ c, b ^ d, (k + m + 2 * (b & c).bit_count()) & 3
+                (a, b, k), (c, d, m) = z[control], z[target]
+                z[target] = a ^ c, b ^ d, (k + m + 2 * (b & c).bit_count()) & 3
+            elif type(step) is Rotation:
+                found[place] = z[at]
             elif gate is H:
                 qubit = at[0]
                 x[qubit], z[qubit] = z[qubit], x[qubit]
             elif gate is S or gate is SDG:
                 x[at[0]] = _times(x[at[0]], z[at[0]], 3 if gate is S else 1)
-            elif gate is X or gate is Y or gate is Z:
+            else:
                 if gate is not X:
                     x[at[0]] = _times(x[at[0]], (0, 0, 2))
                 if gate is not Z:
                     z[at[0]] = _times(z[at[0]], (0, 0, 2))
-            else:
-                self._found[place] = z[at]
         self.reached = end
-
-
-class Span:
-    """The products of some strings on `width` qubits."""
-
-    def __init__(self, width: int) -> None:
-        self._width = width
-        self._by_top: dict[int, int] = {}
-
-    def add(self, string: Pauli) -> bool:
-        """Add a string, and say whether it is independent of those before."""
-        rest, by_top = string[0] << self._width | string[1], self._by_top
-        while rest:
-            other = by_top.get(top := rest.bit_length())
-            if other is None:
-                by_top[top] = rest
-                return True
-            rest ^= other
-        return False
 
 
 class Move(NamedTuple):
@@ -111,35 +122,31 @@ def move_to(x: int, z: int, pivot: int) -> Move:
     return Move(gates, _inverse(gates))
 
 
-class Wire(NamedTuple):
-    """The qubit whose Z has become a string, or minus that string."""
+def on_wires(strings: Sequence[Pauli]) -> tuple[list[Move], list[int], list[bool]]:
+    """Put independent commuting strings on wires of their own.
 
-    qubit: int
-    is_negative: bool
-
-
-def on_wires(strings: Sequence[Pauli]) -> tuple[list[Move], list[Wire]]:
-    """Return moves, in order, that put independent commuting strings on wires of their own."""
+    Return the moves in order, each string's qubit, and whether it has become −Z there.
+    """
     # A string with a qubit that no earlier one has moves there, and so before those others.
-    wires: dict[int, Wire] = {}
+    qubits, signs = [], []
     made: list[tuple[int, int, int]] = []
     used = 0
-    for index, string in enumerate(strings):
-        x, z, _ = string
-        if fresh := (x | z) & ~used:
+    for x, z, k in strings:
+        fresh = (x | z) & ~used
+        qubits.append(pivot := fresh.bit_length() - 1)
+        signs.append((k - (x & z).bit_count()) & 2 > 0)
+        if fresh:
             used |= fresh
-            made.append((x, z, pivot := fresh.bit_length() - 1))
-            wires[index] = Wire(pivot, is_negative(string))
+            made.append((x, z, pivot))
     made.reverse()
     if len(made) < len(strings):
-        taken = sum(1 << pivot for _, _, pivot in made)
-        for index, string in enumerate(strings):
-            if index not in wires:
-                x, z, _ = string = _after(string, made)
-                made.append((x, z, pivot := ((x | z) & ~taken).bit_length() - 1))
-                taken |= 1 << pivot
-                wires[index] = Wire(pivot, is_negative(string))
-    return [move_to(*move) for move in made], [wires[index] for index in range(len(strings))]
+        taken = sum([1 << pivot for _, _, pivot in made])
+        for index in [index for index, qubit in enumerate(qubits) if qubit < 0]:
+            x, z, _ = string = _after(strings[index], made)
+            made.append((x, z, pivot := ((x | z) & ~taken).bit_length() - 1))
+            taken |= 1 << pivot
+            qubits[index], signs[index] = pivot, is_negative(string)
+    return list(starmap(move_to, made)), qubits, signs
 
 
 def _after(string: Pauli, moves: Sequence[tuple[int, int, int]]) -> Pauli:

@@ -192,4 +192,5 @@ def _sizes(largest: int, columns: int, may_wait: bool) -> list[int]:
     if columns > _FEW_COLUMNS:
         return [largest]
     digits = largest.bit_length() if may_wait else min(4, largest.bit_length())
-    return list({largest: 0, largest - 1: 0} | {largest >> low << low: 0 for low in range(digits)})
+    nearest = range(largest, largest - (4 if largest < 16 else 2), -1)
+    return list(dict.fromkeys([*nearest, *(largest >> low << low for low in range(digits))]))
