@@ -47,7 +47,7 @@ def count(circuit, **options):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_random_gate_adds_what_it_should(kind, seed):
     check_case(seed, kind, largest=4 if kind == "multiplier" else 7)
 

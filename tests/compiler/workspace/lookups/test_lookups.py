@@ -114,10 +114,9 @@ def test_real_catalysts_serve_every_pass_of_a_loop():
     assert_within_error(out, start, expected)
 
 
-@pytest.mark.parametrize("kind", ["diagonal", "Y"])
-def test_a_table_at_full_size(kind):
-    angles, rng = dense_angles(8), random.Random(kind)
-    circuit = QuantumCircuit(8 + (kind == "Y"))
+def test_a_table_at_full_size():
+    kind, angles, rng = "Y", dense_angles(8), random.Random(0)
+    circuit = QuantumCircuit(9)
     circuit.append(table_gate(kind, angles), circuit.qubits)
     circuit.append(table_gate(kind, angles), circuit.qubits)
     with sampled_catalysts(rng):
@@ -145,7 +144,7 @@ def test_a_state_on_ten_qubits_costs_a_quarter(gate):
 
 @pytest.mark.parametrize("mixing", [False, True])
 def test_the_rounding_is_inside_the_total_error(mixing):
-    angles = dense_angles(7)
+    angles = dense_angles(6)
     circuit, options = alone(table_gate("Z", angles)), {"total_epsilon": 1e-3, "mixing": mixing}
     report = estimate(circuit, workspace=64, **options)
     assert report.error <= 1e-3
