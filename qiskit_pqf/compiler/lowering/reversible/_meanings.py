@@ -12,6 +12,7 @@ from qiskit_pqf.compiler.lowering.reversible._columns import Accumulator, Row
 from qiskit_pqf.compiler.lowering.reversible._prefixes import flip_by_ladder, flip_one_by_one
 from qiskit_pqf.compiler.lowering.reversible._sums import (
     multiply_by_bits,
+    multiply_by_flips,
     multiply_by_rows,
     multiply_by_signs,
     weigh_by_rows,
@@ -123,7 +124,8 @@ class Product(Arithmetic):
     def _ways(self, inputs: Sequence[int], spare: int) -> Iterator[_Way]:
         size = len(inputs) // 2
         schoolbook = (multiply_by_bits, multiply_by_rows) * (size <= _WIDEST_SCHOOLBOOK)
-        for way in (*schoolbook, multiply_by_signs):
+        flips = (multiply_by_flips,) * (self.controls > 0)
+        for way in (*schoolbook, multiply_by_signs, *flips):
             yield partial(way, a=inputs[:size], b=inputs[size:])
 
 

@@ -22,6 +22,27 @@ def multiply_by_signs(total: Accumulator, a: Sequence[int], b: Sequence[int]) ->
     total.subtract([Row(0, bits + zeros)])
 
 
+def multiply_by_flips(total: Accumulator, a: Sequence[int], b: Sequence[int]) -> None:
+    """Add a·b as `multiply_by_signs` does, with the controls on the signs and not on the sums.
+
+    Between two flips of the register, a subtraction adds.
+    """
+    writer, bits = total.writer, list(map(wire, b))
+    total.add([Row(0, bits)], a[:1])
+    always = Accumulator(writer, total.qubits, inputs=[*a, *b, *total.controls])
+
+    def flip(qubit: int, lowest: int, *others: int) -> None:
+        with writer.negated(others, wire(lowest)):
+            writer.toggle((*total.controls, qubit), lowest)
+
+    for place, qubit in enumerate(a[1:]):
+        flip(qubit, *total.qubits[place:])
+        always.subtract([Row(place, bits)])
+        flip(qubit, *total.qubits[place:])
+    always.add([Row(len(a) - 1, bits)])
+    always.subtract([Row(0, bits)])
+
+
 def multiply_by_rows(total: Accumulator, a: Sequence[int], b: Sequence[int]) -> None:
     """Add a·b with one controlled addition for each bit of a."""
     for place, qubit in enumerate(a):

@@ -6,6 +6,7 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import library
 from qiskit.quantum_info import Operator
+from qiskit.transpiler import generate_preset_clifford_t_pass_manager
 
 from qiskit_pqf import estimate
 from tests.compiler.workspace.arithmetic.cases import (
@@ -87,6 +88,24 @@ def test_with_no_workspace_a_gate_is_exact_and_no_dearer_than_qiskits(case, most
     assert out.metadata["pqf"]["error"] == 0
     inputs = sampled_inputs(case.gate.num_qubits, random.Random(most), 4)
     assert_maps(out, inputs, case.image, outcomes=["fair"])
+
+
+@pytest.mark.parametrize("controls", [0, 1, 2])
+def test_small_gates_are_no_dearer_than_in_qiskits_pipeline(controls):
+    qiskits = generate_preset_clifford_t_pass_manager(
+        rz_synthesis_config={"rz_synthesis_error": 1e-10}
+    )
+    for case in (adder("half", 2), adder("full", 1), adder("modular", 2), multiplier(2)):
+        circuit = alone(case.gate.control(controls, annotated=True) if controls else case.gate)
+        theirs = qiskits.run(circuit).count_ops()
+        assert count(circuit) <= theirs["t"] + theirs.get("tdg", 0)
+
+
+@pytest.mark.parametrize("workspace", [0, 2])
+def test_a_controlled_multiplier(workspace):
+    case = multiplier(3).control(2, 1, annotated=True)
+    out = compiled(alone(case.gate), workspace=workspace)
+    assert_maps(out, sampled_inputs(14, random.Random(0), 32), case.image, outcomes=["fair"])
 
 
 @pytest.mark.parametrize("kind", ["half", "full", "modular", "comparator"])
