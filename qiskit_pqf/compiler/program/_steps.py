@@ -40,7 +40,7 @@ class Rotation(NamedTuple):
 class Odds(NamedTuple):
     """What the ``if`` statements of a protocol that was compiled earlier spend together.
 
-    The last of them holds the figures, and the others hold nothing.
+    One of them holds the figures, and the others hold nothing.
 
     Attributes:
         counts: Each count of non-Clifford gates in their bodies, with its probability.

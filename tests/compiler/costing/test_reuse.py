@@ -179,3 +179,10 @@ def test_stale_metadata_is_not_believed():
     out, other = pqf(turning(0.3), LOOSE), pqf(turning(1.1), LOOSE)
     out.metadata = other.metadata
     assert estimate(out).expected_count == pytest.approx(true_mean(out))
+
+
+def test_a_gate_on_the_data_waits_for_a_mixed_protocol():
+    for angle in (0.3, 0.7, 1.1):
+        out = pqf(turning(angle), LOOSE | {"mixing": True})
+        out.t(0)
+        assert estimate(out).depth == out.metadata["pqf"]["depth"] + 1

@@ -168,10 +168,12 @@ class _Scan:
             self._found.exposed.update(attempt.flags)
         else:
             self._found.pairs.update((attempt.ancilla, flag) for flag in attempt.flags)
+            # The depth must fall on the data too.
+            holder = max(reversed(places), key=lambda place: len(qubits_of(steps[place])))
             for place in places:
                 flow = steps[place]
                 assert type(flow) is Flow
-                steps[place] = flow._replace(odds=attempt.odds if place == places[-1] else Odds())
+                steps[place] = flow._replace(odds=attempt.odds if place == holder else Odds())
         self._steps += steps
 
     def _pass(self, step: Step, qubits: tuple[int, ...], flags: tuple[int, ...]) -> None:
