@@ -93,8 +93,12 @@ def _controlled_forms(base: Gate, count: int, hint: QuantumCircuit) -> Iterator[
 
 
 def _controlled(gate: Gate, steps: list[int]) -> QuantumCircuit:
+    """A class's own ``control`` may ignore the definition, and a user's may return anything."""
     for count in steps:
-        gate = gate.control(count, annotated=False)
+        owner = next(kind for kind in type(gate).__mro__ if "control" in vars(kind))
+        if owner not in LIBRARY or not is_unaltered(gate, owner):
+            owner = Gate
+        gate = owner.control(gate, count, annotated=False)
     return gate.definition
 
 

@@ -93,11 +93,25 @@ def test_an_altered_gate(name, renamed, change):
     assert miss_of_plain(holding(gate.copy("own") if renamed else gate)) < 1e-12
 
 
-@pytest.mark.parametrize("name", ["qft", "rxx", "half adder"])
-def test_an_altered_gate_under_a_control(name):
+@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize("renamed", [False, True])
+@pytest.mark.parametrize("annotated", [False, True])
+def test_an_altered_gate_under_a_control(name, renamed, annotated):
     gate = MAKERS[name]()
     gate.definition = other_definition(gate.num_qubits)
-    assert miss_of_plain(holding(gate.control(1, annotated=False))) < 1e-12
+    gate = gate.copy("own") if renamed else gate
+    assert miss_of_plain(holding(gate.control(1, annotated=annotated))) < 1e-12
+
+
+def test_a_gate_whose_own_control_does_something_else():
+    class Own(Gate):
+        def _define(self):
+            self.definition = holding(lib.RXGate(0.3))
+
+        def control(self, *_, **__):
+            return ControlledGate("own", 2, [], definition=other_definition(2), base_gate=self)
+
+    assert miss_of_plain(holding(Own("base", 1, []).control())) < 1e-12
 
 
 def test_a_controlled_gate_with_the_usual_name_may_mean_something_else():

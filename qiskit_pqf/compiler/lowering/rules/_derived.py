@@ -118,6 +118,9 @@ class Derived:
                 else:
                     raise Refusal(f"has the unknown modifier {modifier!r}. Use one of Qiskit's.")
             base = base.base_op
+        if count and power == 1 and _is_altered_standard_gate(base):
+            # Qiskit reads its definition here, though not when it stands alone.
+            return self._reader.operation(base.control(count, ctrl_state=state, annotated=False))
         only_repeats = power >= 0 and power.is_integer() and not count
         read = self._reader.operation if only_repeats else self._reader.under_modifiers
         out, width = read(base), base.num_qubits
@@ -128,8 +131,7 @@ class Derived:
         return out
 
     def _base(self, base: Gate) -> Fragment | None:
-        name = standard_name(base)
-        if name is not None and not is_unaltered(base, STANDARD[name].base_class):
+        if _is_altered_standard_gate(base):
             return None
         try:
             return self._reader.as_defined(base)
@@ -166,6 +168,11 @@ class Derived:
         across = 2 * np.pi - np.ptp(np.angle(np.linalg.eigvals(matrix) * _PAST_THE_CUT))
         gain = 1 + power + 2 / max(float(across), DOUBLE_ROUNDING)
         return with_error(out, width, (flat.error + rounding) * gain)
+
+
+def _is_altered_standard_gate(gate: Operation) -> bool:
+    name = standard_name(gate)
+    return name is not None and not is_unaltered(gate, STANDARD[name].base_class)
 
 
 def _on_targets(base: Fragment, count: int, width: int) -> Fragment | None:
