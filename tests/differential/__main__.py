@@ -27,7 +27,7 @@ def main(first, last):
         if seed == last or seed % 500 == 499:
             print(f"seeds {first} to {seed}: {dict(tally)} in {time.process_time():.0f} s")
         sys.stdout.flush()
-    return bool(tally["WRONG"])
+    return bool(tally["WRONG"]) or 2 * tally["right"] < last - first
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import copy
 import random
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -100,6 +101,13 @@ def _reverse(gate, rng):
     return gate.reverse_ops() if gate.definition is not None else gate
 
 
+def _redefine(gate, rng):
+    own, definition = gate.to_mutable().copy(), gate.definition.copy()
+    definition.ry(0.4, 0)
+    own.definition = definition
+    return own
+
+
 def _subclass(gate, rng):
     """Return the gate as an instance of a subclass, which may define itself with one gate more."""
     own = copy.copy(gate.to_mutable())
@@ -147,7 +155,7 @@ def _bind_later(gate, rng):
 KEEP_CLIFFORD = [_inverse, _inverse, _power, _repeat, _rename, _reverse, _wrap, _qpy, _qasm]
 """The changes after which a wide Clifford gate still is one."""
 
-CHANGES = [*KEEP_CLIFFORD, _control, _control, _subclass, _bind_later]
+CHANGES = [*KEEP_CLIFFORD, _control, _control, _redefine, _subclass, _bind_later]
 
 
 def changed(gate, changes, rng, story):
@@ -272,4 +280,8 @@ def draw(seed):
     """Return the case of a seed."""
     rng, story = Draws(seed), []
     circuit = draw_circuit(seed, rng, story)
-    return Case(circuit, *draw_settings(rng, circuit.num_qubits), story)
+    config, arguments = draw_settings(rng, circuit.num_qubits)
+    if re.search("(Adder|Multiplier)Gate", str(story)) and "hls_config" in arguments:
+        # Qiskit would approximate the Fourier transform inside its adder. Ours has none.
+        arguments["hls_config"].methods.pop("qft", None)
+    return Case(circuit, config, arguments, story)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from qiskit.circuit import ClassicalRegister, Clbit
+from qiskit.circuit.library import UnitaryGate
 
 
 class Branch:
@@ -37,7 +38,10 @@ class Branch:
         waiting = self._waiting
         for item in circuit.data:
             name, at = item.name, [qubit[bit] for bit in item.qubits]
-            if item.is_standard_gate():
+            if name == "unitary" and isinstance(item.operation, UnitaryGate):
+                self._flush(at)
+                self._apply(item.matrix, at)
+            elif item.is_standard_gate():
                 key = (name, *item.params)
                 if key not in self._matrices:
                     matrix = item.matrix

@@ -6,6 +6,8 @@ import random
 import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ControlFlowOp
+from qiskit.circuit.library import UnitaryGate
+from qiskit.transpiler import Target
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_pqf import PQFError
@@ -28,7 +30,11 @@ _DROPPED = 1e-3
 _SEEN_BY_LOWERING = {"optimization_level", "qubits_initially_zero", "hls_config"}
 _STATES = ("Initialize[", "Isometry[", "StatePreparation[")
 _NOT_GATES = {"measure", "reset", "barrier", "if_else", "for_loop"}
-_PLAIN = {"basis_gates": ["u", "cx", *_NOT_GATES - {"barrier"}], "optimization_level": 0}
+# Qiskit's circuit for a matrix may be 1e-5 off, so the reference keeps the matrix.
+_TARGET = Target.from_configuration(
+    ["u", "cx", "unitary", *_NOT_GATES - {"barrier"}], custom_name_mapping={"unitary": UnitaryGate}
+)
+_PLAIN = {"target": _TARGET, "optimization_level": 0}
 
 
 class NoVerdict(Exception):
@@ -44,12 +50,14 @@ def check(case):
     """
     circuit, has_state = case.circuit, _tells_of(case, _STATES)
     reference, inputs = _reference_and_inputs(case, has_state)
-    if reference.size() > LONGEST:
-        _check_before_synthesis(case, reference, inputs, has_state)
-        return None
     try:
+        if _length(reference) > LONGEST:
+            _check_before_synthesis(case, reference, inputs, has_state)
+            return None
         compiled = pqf(circuit, case.config, **case.arguments)
     except PQFError as error:
+        if "is malformed" in str(error) and "qpy" in str(case.story).lower():
+            raise NoVerdict("QPY broke it") from error
         # An isometry that Qiskit builds loosely can use up a small budget by itself.
         assert "total_epsilon" in str(error), error
         assert has_state, error
@@ -61,11 +69,15 @@ def check(case):
     return compiled
 
 
+def _length(circuit):
+    return sum(4 ** len(item.qubits) if item.name == "unitary" else 1 for item in circuit.data)
+
+
 def _reference_and_inputs(case, has_state):
     circuit, size = case.circuit, 1 << case.circuit.num_qubits
     zero = np.eye(size, 1)
     reference, from_zero = _reference(circuit, case.arguments.get("hls_config"))
-    if reference.size() > 20 * LONGEST:
+    if _length(reference) > 20 * LONGEST:
         raise NoVerdict("too long")
     if "reset" in reference.count_ops():
         # Which outcome a reset had cannot be told from the circuit, unless there is only one.

@@ -27,6 +27,7 @@ from qiskit_pqf.compiler.lowering._resolver import Resolver
 from qiskit_pqf.compiler.lowering.rules._classes import Rules
 from qiskit_pqf.compiler.lowering.rules._numerical import DOUBLE_ROUNDING
 from qiskit_pqf.compiler.lowering.rules._reader import NO_ZEROS, Zeros
+from qiskit_pqf.compiler.lowering.rules._standard import STANDARD
 from qiskit_pqf.compiler.program._costs import Costs, rough_value
 from qiskit_pqf.compiler.program._flatten import flatten, outline
 from qiskit_pqf.compiler.program._fragment import Call, Controlled, Fragment, Refusal
@@ -131,6 +132,7 @@ class Walk:
                     call = calls.get(key)
                     if call is None:
                         qubits = tuple(map(qubit_at, item.qubits))
+                        _check_width(STANDARD[item.name], qubits)
                         call = calls[key] = Call(standard(item.name, *item.params), qubits)
                     out.nodes.append(call)
                     out.size += call[0].size
@@ -197,6 +199,7 @@ class Walk:
         if _passes_through(operation):
             out.add(Fixed(operation, qubits, clbits))
             return
+        _check_width(operation, qubits)
         if self._plugins.chosen.get(operation.name):
             clean = sorted(fresh.difference(qubits))
             dirty = [qubit for qubit in range(width) if qubit not in fresh and qubit not in qubits]
@@ -206,6 +209,15 @@ class Walk:
                 return
         zeros = frozenset(k for k, qubit in enumerate(qubits) if qubit in fresh) if fresh else None
         out.call(self._resolver.resolve(operation, zeros or NO_ZEROS), qubits, clbits)
+
+
+def _check_width(operation: Operation, qubits: tuple[int, ...]) -> None:
+    """QPY gives an `MCMTGate` inside a definition back as a CNOT on all of its qubits."""
+    if operation.num_qubits != len(qubits):
+        raise Refusal(
+            f"is malformed: '{operation.name}' acts on {operation.num_qubits} qubits but is given "
+            f"{len(qubits)}. If it came from QPY, decompose it before you save it."
+        )
 
 
 def _passes_through(operation: Operation) -> bool:

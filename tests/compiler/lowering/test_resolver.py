@@ -7,6 +7,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.circuit import (
     AnnotatedOperation,
+    CircuitInstruction,
     ControlledGate,
     ControlModifier,
     EquivalenceLibrary,
@@ -31,6 +32,7 @@ from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 from qiskit_aer.noise import depolarizing_error
 
 from qiskit_pqf import PQFError
+from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.compiler.lowering import _resolver
 from tests.compiler.blocks import angles, as_circuit, holding, inexact, miss, prepared
 from tests.compiler.lowering.test_gates import through_qpy
@@ -101,6 +103,32 @@ def test_an_altered_gate_under_a_control(name, renamed, annotated):
     gate.definition = other_definition(gate.num_qubits)
     gate = gate.copy("own") if renamed else gate
     assert miss_of_plain(holding(gate.control(1, annotated=annotated))) < 1e-12
+
+
+@pytest.mark.parametrize("gate", [lib.DCXGate(), lib.RZXGate(0.3)])
+@pytest.mark.parametrize("controls", [[], [ControlModifier(1, 0)]])
+def test_an_altered_standard_gate_under_an_annotated_inverse(gate, controls):
+    gate = gate.to_mutable()
+    gate.definition = other_definition(2)
+    assert miss_of_plain(holding(AnnotatedOperation(gate, [*controls, InverseModifier()]))) < 1e-12
+
+
+def test_a_pauli_measurement_is_its_pauli_whatever_its_definition():
+    circuits = [QuantumCircuit(2, 1), QuantumCircuit(2, 1)]
+    altered = lib.PauliProductMeasurement(Pauli("XY"))
+    altered.definition.ry(0.4, 0)
+    circuits[0].append(altered, [0, 1], [0])
+    circuits[1].append(lib.PauliProductMeasurement(Pauli("XY")), [0, 1], [0])
+    assert plain(circuits[0]) == plain(circuits[1])
+    assert prepared(circuits[0]).block.steps == prepared(circuits[1]).block.steps
+
+
+@pytest.mark.parametrize("gate", [lib.CXGate(), lib.QFTGate(2)])
+def test_a_gate_on_too_many_qubits_is_refused(gate):
+    circuit = QuantumCircuit(3)
+    extend(circuit, [CircuitInstruction(gate, circuit.qubits)])
+    with pytest.raises(PQFError, match="acts on 2 qubits but is given 3"):
+        prepared(circuit)
 
 
 def test_a_gate_whose_own_control_does_something_else():

@@ -22,7 +22,7 @@ from qiskit_pqf.compiler.lowering._arithmetic import (
     weighted_sum,
 )
 from qiskit_pqf.compiler.lowering._euler import rotation_by_vector
-from qiskit_pqf.compiler.lowering._evidence import is_unaltered, same_circuit
+from qiskit_pqf.compiler.lowering._evidence import class_definition, is_unaltered, same_circuit
 from qiskit_pqf.compiler.lowering._identity import class_of
 from qiskit_pqf.compiler.lowering._multiplexers import diagonal, multiplexed_rotation
 from qiskit_pqf.compiler.lowering._plugins import Plugins
@@ -56,6 +56,7 @@ _PLUGIN_NAMES: dict[type, str] = {
 
 _NATIVE_NAMES: dict[type, str] = {
     AnnotatedOperation: "annotated",
+    library.PauliProductMeasurement: "pauli_product_measurement",
     library.PauliProductRotationGate: "pauli_product_rotation",
     library.UnitaryGate: "unitary",
 }
@@ -97,6 +98,7 @@ class Rules:
             library.ModularAdderGate: adder,
             library.MultiplierGate: self._multiplier,
             library.PauliEvolutionGate: self._evolution,
+            library.PauliProductMeasurement: lambda own: reader.circuit(class_definition(own)),
             library.PauliProductRotationGate: self._pauli_rotation,
             library.PermutationGate: self._permutation,
             library.QFTGate: self._fourier,

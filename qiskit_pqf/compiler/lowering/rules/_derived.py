@@ -118,9 +118,11 @@ class Derived:
                 else:
                     raise Refusal(f"has the unknown modifier {modifier!r}. Use one of Qiskit's.")
             base = base.base_op
-        if count and power == 1 and _is_altered_standard_gate(base):
-            # Qiskit reads its definition here, though not when it stands alone.
-            return self._reader.operation(base.control(count, ctrl_state=state, annotated=False))
+        if abs(power) == 1 and _is_altered_standard_gate(base):
+            # Qiskit may read its definition here, though not when it stands alone.
+            base = base.inverse() if power < 0 else base
+            base = base.control(count, ctrl_state=state, annotated=False) if count else base
+            return self._reader.operation(base)
         only_repeats = power >= 0 and power.is_integer() and not count
         read = self._reader.operation if only_repeats else self._reader.under_modifiers
         out, width = read(base), base.num_qubits
