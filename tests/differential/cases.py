@@ -23,6 +23,8 @@ BASES = [
     ["rx", "ry", "rxx"],
     ["p", "sx", "iswap"],
     ["u", "rzz"],
+    ["u", "crz"],
+    ["h", "s", "t", "cy"],
 ]
 
 STANDARD = library.get_standard_gate_name_mapping()
@@ -260,7 +262,7 @@ def draw_settings(rng, width):
         config["rounds"] = rng.choice([0, 0, 1])
     if rng.random() < 0.35:
         arguments["basis_gates"] = rng.choice(BASES)
-    if rng.random() < 0.2 and width <= 5 and "basis_gates" in arguments:
+    if rng.random() < 0.2 and width <= 5:
         edges = [rng.sample([k, k + 1], 2) for k in range(width + rng.randrange(2))]
         arguments["coupling_map"] = CouplingMap(edges)
     if rng.random() < 0.15 and "t" not in arguments.get("basis_gates", ()):
