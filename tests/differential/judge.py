@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import ControlFlowOp
+from qiskit.circuit import ControlFlowOp, ForLoopOp, IfElseOp
 from qiskit.circuit.library import UnitaryGate
 from qiskit.transpiler import Target
 from qiskit.transpiler.passes import HLSConfig
@@ -32,7 +32,8 @@ _STATES = ("Initialize[", "Isometry[", "StatePreparation[")
 _NOT_GATES = {"measure", "reset", "barrier", "if_else", "for_loop"}
 # Qiskit's circuit for a matrix may be 1e-5 off, so the reference keeps the matrix.
 _TARGET = Target.from_configuration(
-    ["u", "cx", "unitary", *_NOT_GATES - {"barrier"}], custom_name_mapping={"unitary": UnitaryGate}
+    ["u", "cx", "unitary", *_NOT_GATES - {"barrier"}],
+    custom_name_mapping={"unitary": UnitaryGate, "if_else": IfElseOp, "for_loop": ForLoopOp},
 )
 _PLAIN = {"target": _TARGET, "optimization_level": 0}
 

@@ -212,7 +212,7 @@ class Walk:
 
 
 def _check_width(operation: Operation, qubits: tuple[int, ...]) -> None:
-    """QPY gives an `MCMTGate` inside a definition back as a CNOT on all of its qubits."""
+    """QPY gives the inverse of a `ModularAdderGate` back with a CNOT on four qubits."""
     if operation.num_qubits != len(qubits):
         raise Refusal(
             f"is malformed: '{operation.name}' acts on {operation.num_qubits} qubits but is given "
