@@ -11,7 +11,18 @@ from gmpy2 import sin_cos
 
 from qiskit_pqf.algebra._angles import Angle, exact_angle
 from qiskit_pqf.algebra._precision import precision
-from qiskit_pqf.compiler.program._fragment import CX, SDG, Fragment, H, Refusal, S, X, Y, Z
+from qiskit_pqf.compiler.program._fragment import (
+    CX,
+    SDG,
+    Controlled,
+    Fragment,
+    H,
+    Refusal,
+    S,
+    X,
+    Y,
+    Z,
+)
 from qiskit_pqf.compiler.program._steps import Fixed, Rotation
 
 Matrix: TypeAlias = Any
@@ -36,7 +47,7 @@ def unit_complex(angle: Angle) -> Any:
 
 
 def apply_steps(steps: Sequence[Any], columns: Matrix) -> Matrix:
-    """Return the product of Clifford gates and rotations, times `columns`.
+    """Return the product of Clifford gates, rotations and controlled nodes, times `columns`.
 
     Each step adds at most 4·UNIT of rounding to a column of length 1.
     """
@@ -48,6 +59,9 @@ def apply_steps(steps: Sequence[Any], columns: Matrix) -> Matrix:
         if isinstance(step, Fixed) and step.operation is CX:
             control, target = step.qubits
             state = state[rows ^ (rows >> control & 1) << target]
+            continue
+        if isinstance(step, Controlled):
+            _apply_controlled(step, state, rows)
             continue
         qubit = step.qubit if isinstance(step, Rotation) else step.qubits[0]
         halves = state.reshape(-1, 2, count << qubit)
@@ -66,6 +80,18 @@ def apply_steps(steps: Sequence[Any], columns: Matrix) -> Matrix:
         else:
             one *= _PHASES[id(step.operation)]
     return state
+
+
+def _apply_controlled(node: Controlled, state: Matrix, rows: Matrix) -> None:
+    mask = sum(1 << qubit for qubit in node.qubits)
+    one = rows[rows & mask == mask]
+    zero = one ^ 1 << node.qubits[-1]
+    if node.angle is None:
+        state[zero], state[one] = state[one], state[zero]
+    else:
+        turn = unit_complex(node.angle * 0.5)
+        state[zero] *= turn.conjugate()
+        state[one] *= turn
 
 
 def apply_fragment(flat: Fragment, columns: Matrix) -> Matrix:

@@ -14,18 +14,33 @@ from qiskit_pqf.compiler.lowering._multiplexers import add_multiplexed_rotation
 from qiskit_pqf.compiler.program._costs import Costs
 from qiskit_pqf.compiler.program._flatten import flatten
 from qiskit_pqf.compiler.program._fragment import AXIS_Z, Call, Controlled, Fragment, H
+from qiskit_pqf.compiler.program._steps import Gadget
 
 _MOST_MULTIPLEXED_CONTROLS = 5
 _REMEMBERED = 1 << 14
 
 
 class MultiControl:
-    """Expands controlled nodes into the circuit that is cheapest in the basis."""
+    """Expands controlled nodes into the circuit that is cheapest in the basis.
 
-    def __init__(self, costs: Costs, library_x: Callable[[int, int], Fragment | None]) -> None:
-        """`library_x(controls, spare)` gives Qiskit's circuit for X, if it has one to use."""
+    Attributes:
+        most_controls: The most controls of any node so far.
+    """
+
+    def __init__(
+        self,
+        costs: Costs,
+        library_x: Callable[[int, int], Fragment | None],
+        borrowing_x: Callable[[int], Fragment] | None = None,
+    ) -> None:
+        """`library_x(controls, spare)` gives Qiskit's circuit for X, if it has one to use.
+
+        `borrowing_x(controls)` gives one that borrows the ancilla of the rotations.
+        """
         self._costs = costs
         self._library_x = library_x
+        self._borrowing_x = borrowing_x
+        self.most_controls = 0
         self._known: dict[tuple[Angle | None, int, int], Fragment] = {}
 
     def flatten(self, fragment: Fragment, width: int) -> Fragment:
@@ -43,7 +58,9 @@ class MultiControl:
         key = (angle, controls, spare)
         best = self._known.get(key)
         if best is None:
-            ways = self._x(controls, spare) if angle is None else _rz(angle, controls, spare)
+            self.most_controls = max(self.most_controls, controls)
+            has_help = bool(spare or self._borrowing_x)
+            ways = self._x(controls, spare) if angle is None else _rz(angle, controls, has_help)
             flat = [self.flatten(way, controls + 1 + spare) for way in ways]
             best = min(flat, key=self._cost) if len(flat) > 1 else flat[0]
             if len(self._known) >= _REMEMBERED:
@@ -52,9 +69,13 @@ class MultiControl:
         return best
 
     def _cost(self, flat: Fragment) -> float:
-        return self._costs.of_steps(flat.nodes)
+        bodies = [node.routine.body for node in flat.nodes if isinstance(node, Gadget)]
+        return self._costs.of_steps(flat.nodes) + sum(body.angles.total() for body in bodies)
 
     def _x(self, controls: int, spare: int) -> Iterator[Fragment]:
+        if controls > 2 and self._borrowing_x is not None:
+            yield self._borrowing_x(controls)
+            return
         library = self._library_x(controls, spare) if controls > 2 else None
         if library is not None:
             yield library
@@ -71,9 +92,9 @@ class MultiControl:
         yield out
 
 
-def _rz(angle: Angle, controls: int, spare: int) -> Iterator[Fragment]:
+def _rz(angle: Angle, controls: int, has_help: bool) -> Iterator[Fragment]:
     """Yield circuits for a controlled Rz, all built on X·Rz(θ)·X = Rz(−θ)."""
-    if controls <= 2 or spare:
+    if controls <= 2 or has_help:
         yield _alternating(angle, [range(controls)], controls)
     if controls > 2:
         # Each half of the controls borrows the other (Vale et al., arXiv:2302.06377).

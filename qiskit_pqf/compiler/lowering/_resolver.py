@@ -7,6 +7,7 @@ same unitary. There is one exception: a gate with a definition keeps it even if 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from functools import lru_cache
 from typing import Any
 
 from qiskit.circuit import (
@@ -45,6 +46,7 @@ class Resolver:
         self._limits = limits
         self._known: dict[Hashable, tuple[Operation, Fragment]] = {}
         self._chosen: dict[Hashable, tuple[Operation, Call | None]] = {}
+        self._recognised = lru_cache(_REMEMBERED)(reader.sparse.recognised)
         self._translating: set[tuple[str, int]] = set()
         self._order: tuple[Callable[[Any, Zeros], Fragment | None], ...] = (
             self._chosen_plugin,
@@ -167,7 +169,7 @@ class Resolver:
         # That of Initialize only hands the amplitudes on.
         if isinstance(operation, (*LIBRARY, ControlledGate)) and type(operation) is not Initialize:
             return self._reader.computed(definition, zeros)
-        return self._reader.circuit(definition, zeros)
+        return self._recognised(self._reader.circuit(definition, zeros), operation.num_qubits)
 
     def _matrix(self, operation: Operation, zeros: Zeros) -> Fragment | None:
         return self._rules.by_matrix(operation) if isinstance(operation, Gate) else None

@@ -12,7 +12,6 @@ import gmpy2
 import numpy as np
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford
-from scipy import linalg
 
 from qiskit_pqf.algebra._angles import Angle, exact_angle
 from qiskit_pqf.algebra._precision import precision
@@ -43,7 +42,7 @@ def synthesize_unitary(matrix: Matrix, costs: Costs) -> Fragment:
     unitary = nearest_isometry(matrix)
     if len(matrix) == 2:
         return one_qubit_unitary(matrix, costs)
-    if not np.any(matrix - np.diag(np.diag(matrix))):
+    if is_diagonal(matrix):
         return diagonal(np.diag(matrix))
     width = len(matrix).bit_length() - 1
     out = Fragment()
@@ -59,6 +58,11 @@ def synthesize_unitary(matrix: Matrix, costs: Costs) -> Fragment:
     else:
         _add_unitary(out, unitary, range(width), costs)
     return out
+
+
+def is_diagonal(matrix: Matrix) -> bool:
+    """Say whether every entry off the diagonal is exactly zero."""
+    return not np.any(matrix - np.diag(np.diag(matrix)))
 
 
 def as_clifford(matrix: Matrix) -> Clifford | None:
@@ -93,6 +97,9 @@ def _angles(values: Iterable[object]) -> list[Angle]:
 
 def _add_unitary(out: Fragment, matrix: Matrix, qubits: Sequence[int], costs: Costs) -> None:
     """Append `matrix`, which is unitary up to rounding, and add to the error all that is missed."""
+    # Loading it takes as long as all the rest of our start-up.
+    from scipy import linalg
+
     size, half = len(matrix), len(matrix) // 2
     rounded = np.asarray(matrix, dtype=complex)
     if size == 2:
@@ -124,6 +131,8 @@ def _add_pair(
     out: Fragment, zero: Matrix, one: Matrix, qubits: Sequence[int], costs: Costs
 ) -> None:
     """Append zero ⊕ one, chosen by the last qubit, as V·(D ⊕ D†)·W."""
+    from scipy import linalg
+
     if np.abs(zero - one).max() < 1e-15:
         out.error += gap(zero, one, 0)
         _add_unitary(out, zero, qubits[:-1], costs)

@@ -24,6 +24,7 @@ from qiskit_pqf.compiler.lowering._limits import Limits
 from qiskit_pqf.compiler.lowering._loops import unroll, uses_parameter
 from qiskit_pqf.compiler.lowering._plugins import Plugins
 from qiskit_pqf.compiler.lowering._resolver import Resolver
+from qiskit_pqf.compiler.lowering._sparse import Sparse
 from qiskit_pqf.compiler.lowering.rules._classes import Rules
 from qiskit_pqf.compiler.lowering.rules._numerical import DOUBLE_ROUNDING
 from qiskit_pqf.compiler.lowering.rules._reader import NO_ZEROS, Zeros
@@ -45,8 +46,10 @@ class Walk:
         plugins: Plugins,
         limits: Limits,
         flat: Callable[[Fragment, int], Fragment],
+        sparse: Sparse,
     ) -> None:
         self.flat = flat
+        self.sparse = sparse
         self.check_size = limits.check_size
         self._costs = costs
         self._plugins = plugins
@@ -76,13 +79,15 @@ class Walk:
 
     @cached_property
     def _without_plugins(self) -> Walk:
-        walk = Walk(self._costs, self._plugins.none(), self._limits, self.flat)
+        walk = Walk(self._costs, self._plugins.none(), self._limits, self.flat, self.sparse)
         walk._without_plugins = walk
         return walk
 
     @cached_property
     def _under_modifiers(self) -> Walk:
-        walk = Walk(self._costs, self._plugins.under_modifiers(), self._limits, self.flat)
+        walk = Walk(
+            self._costs, self._plugins.under_modifiers(), self._limits, self.flat, self.sparse
+        )
         walk._under_modifiers = walk
         return walk
 

@@ -42,9 +42,10 @@ def turn_matrix(direction: int, angle: float) -> _Matrix:
     return (about_x, about_y, (cos - 1j * sin, 0, 0, cos + 1j * sin))[direction >> 1]
 
 
+_ONE: _Matrix = (1, 0, 0, 1)
+
 MATRICES = [
-    reduce(product, (gate.to_matrix().ravel().tolist() for gate in word), (1, 0, 0, 1))
-    for word in WORDS
+    reduce(product, (gate.to_matrix().ravel().tolist() for gate in word), _ONE) for word in WORDS
 ]
 
 

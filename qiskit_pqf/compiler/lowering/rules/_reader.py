@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeAlias
 
 from qiskit.circuit import Operation, ParameterExpression, QuantumCircuit
 
+from qiskit_pqf.compiler.lowering._sparse import Sparse
 from qiskit_pqf.compiler.program._fragment import Fragment, Refusal
 
 Zeros: TypeAlias = frozenset[int]
@@ -24,6 +25,8 @@ class Undefined(Refusal):
 
 class Reader(Protocol):
     """What the rules need from whoever reads circuits."""
+
+    sparse: Sparse
 
     def operation(self, operation: Operation) -> Fragment:
         """Lower an operation."""
