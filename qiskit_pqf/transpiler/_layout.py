@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from typing import TypeAlias
 
 from qiskit.circuit import Qubit
 from qiskit.dagcircuit import DAGCircuit
@@ -21,7 +22,7 @@ HOME = "pqf_home"
 _ADDED = re.compile(rf"({ANCILLA_NAME}|{WORKSPACE_NAME})\d*")
 _NEED_NO_ANCILLA = {*get_clifford_gate_names(), "measure", "reset", "delay"}
 
-GivenLayout = Layout | list[int]
+GivenLayout: TypeAlias = Layout | list[int]
 
 
 def connected_room(

@@ -259,3 +259,22 @@ def test_a_workspace_runs_on_aer_after_a_file(where, through):
     counts = AerSimulator().run(out, shots=60, seed_simulator=1).result().get_counts()
     assert len(counts) > 2
     assert set(strip_flags(counts, out)) == {"00", "01"}
+
+
+def test_catalysts_run_on_a_routed_target_after_qpy():
+    size, number = 5, 21
+    circuit = QuantumCircuit(size, size)
+    for qubit in range(size):
+        circuit.h(qubit)
+        circuit.p(2 * np.pi * number / 2 ** (qubit + 1), qubit)
+    circuit.barrier()
+    for qubit in range(size):
+        for lower in range(qubit):
+            circuit.cp(-np.pi / 2 ** (qubit - lower), lower, qubit)
+        circuit.h(qubit)
+    circuit.measure(range(size), range(size))
+    out = pqf(circuit, {"workspace": 64}, coupling_map=CouplingMap.from_grid(3, 4))
+    assert 1 < out.metadata["pqf"]["workspace"] <= 6
+    assert "reset" in out.count_ops()
+    counts = AerSimulator().run(qpy_round_trip(out), shots=3).result().get_counts()
+    assert strip_flags(counts, out) == {f"{number:05b}": 3}

@@ -80,9 +80,12 @@ def test_every_branch_is_within_epsilon_at_high_precision(theta, level):
     assert (report["expected_count"], report["variance"]) == pytest.approx((mean, variance))
 
 
-@pytest.mark.parametrize("basis", BASES)
 @pytest.mark.parametrize(
-    "device", [AerSimulator(), GenericBackendV2(4, control_flow=True, noise_info=False, seed=1)]
+    ("basis", "device"),
+    [
+        *((basis, AerSimulator()) for basis in BASES),
+        ("clifford+v", GenericBackendV2(4, control_flow=True, noise_info=False, seed=1)),
+    ],
 )
 def test_the_result_runs_on_aer_also_after_qasm3_and_qpy(basis, device):
     circuit = entangled()

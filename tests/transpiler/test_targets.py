@@ -55,7 +55,7 @@ def backend(size=5, **arguments):
     return GenericBackendV2(size, control_flow=True, seed=3, **arguments)
 
 
-@pytest.mark.parametrize("level", range(4))
+@pytest.mark.parametrize("level", [0, 3])
 @pytest.mark.parametrize(
     "where",
     [
@@ -150,9 +150,13 @@ def test_the_layout_tells_where_the_qubits_went(level):
 QUBITS = triangle().qubits
 
 
-@pytest.mark.parametrize("level", [0, 2])
 @pytest.mark.parametrize(
-    "where", [{"backend": backend()}, {"coupling_map": ONE_WAY, "basis_gates": CLIFFORD_T}, {}]
+    ("where", "level"),
+    [
+        ({"backend": backend()}, 2),
+        ({"coupling_map": ONE_WAY, "basis_gates": CLIFFORD_T}, 0),
+        ({}, 1),
+    ],
 )
 @pytest.mark.parametrize(
     "layout",

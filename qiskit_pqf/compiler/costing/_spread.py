@@ -13,9 +13,10 @@ def is_spread(flow: Flow, planned: Planned) -> bool:
 
     A workspace qubit that a body measures holds |0⟩ before it, as an ancilla does.
     """
+    if not _holds_only_gates(flow):
+        return False
     steps = (step for body in flow.bodies for part in body.walk() for step in part.steps)
-    measures = any(map(planned.borrowers, flow.bodies)) or Measured in map(type, steps)
-    return measures and _holds_only_gates(flow)
+    return any(map(planned.borrowers, flow.bodies)) or Measured in map(type, steps)
 
 
 def _holds_only_gates(flow: Flow) -> bool:

@@ -76,10 +76,10 @@ class _Builder:
             elif isinstance(piece, Nested):
                 blocks = [self._block(body, qubits, clbits) for body in piece.bodies]
                 dag.apply_operation_back(piece.operation.replace_blocks(blocks), qubits, clbits)
-            elif piece.operation is not GATES.get(piece.operation.name):
+            elif piece.operation is not GATES.get(name := piece.operation.name):
                 dag.apply_operation_back(piece.operation, qubits, clbits, check=False)
             elif self._rewrite:
-                dag.compose(self._stencil(_alone(piece.operation.name)), qubits, clbits)
+                dag.compose(self._stencil(_alone(name)), qubits, clbits)
             else:
                 nodes[key] = dag.apply_operation_back(piece.operation, qubits, check=False)
         return dag

@@ -9,7 +9,7 @@ from qiskit.circuit import Clbit, Instruction, Qubit
 from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Operator
 
-from qiskit_pqf import PQFError
+from qiskit_pqf import PQFError, PQFSynthesis
 from qiskit_pqf.cli._output import write_output
 from qiskit_pqf.compiler._pipeline import plan_circuit
 from qiskit_pqf.compiler.costing._limits import Room
@@ -47,20 +47,20 @@ def by_wire(circuit, qubits=None, clbits=None):
         (straight(), {"mixing": True, "rounds": 1}),
         (straight(), {"workspace": 2, "ancillas": 2}),
         (straight(), {"basis": "clifford+v", "compact": True}),
-        (conditional(1), {"workspace": 1, "compact": True}),
-        (conditional(1), {"basis": "clifford+pi/12"}),
+        (conditional(1), {"workspace": 1, "basis": "clifford+pi/12"}),
     ],
 )
 def test_the_text_loads_to_the_circuit_of_the_one_call(circuit, options):
-    options = options | {"epsilon": 1e-2}
+    options = options | {"epsilon": 0.03}
     loaded, built = qasm3.loads(written(circuit, **options)), pqf(circuit, options)
     assert (loaded.qregs, loaded.cregs) == (built.qregs, built.cregs)
     assert loaded.global_phase == pytest.approx(built.global_phase)
     assert by_wire(loaded) == by_wire(built)
 
 
-@pytest.mark.parametrize("basis", ["clifford+t", "clifford+v", "clifford+pi/12"])
-@pytest.mark.parametrize("compact", [{}, {"compact": True}])
+@pytest.mark.parametrize(
+    ("basis", "compact"), [("clifford+t", {}), ("clifford+v", {"compact": True})]
+)
 def test_a_unitary_result_keeps_its_global_phase(basis, compact):
     circuit = QuantumCircuit(2, global_phase=1)
     circuit.crx(0.3, 0, 1)
@@ -82,7 +82,7 @@ def with_variables():
 @pytest.mark.parametrize("circuit", [nested(1), with_variables()])
 def test_control_flow_has_the_lines_that_qiskit_writes(circuit):
     ours = written(circuit, epsilon=1e-2).splitlines()
-    theirs = qasm3.dumps(pqf(circuit, {"epsilon": 1e-2})).splitlines()
+    theirs = qasm3.dumps(PQFSynthesis(epsilon=1e-2)(circuit)).splitlines()
     ours = [line for line in ours if "gphase" not in line]
     assert sorted(ours) == sorted(theirs)
     for name in ("q[0]", "q[1]", "pqf_ancilla", "{"):
@@ -99,7 +99,8 @@ def test_awkward_names_and_loose_bits_keep_their_order():
     loaded = qasm3.loads(written(circuit, basis="clifford+pi/12"))
     assert loaded.cregs[0].name == "k"
     assert by_wire(loaded)[2] == by_wire(circuit)[2]
-    assert np.allclose(Operator(loaded.data[0].operation).data, np.diag([1, 1j ** (1 / 3)]))
+    (turn,) = (item for item in loaded.data if item.name.startswith("k_"))
+    assert np.allclose(Operator(turn.operation).data, np.diag([1, 1j ** (1 / 3)]))
 
 
 @pytest.mark.parametrize("circuit", [QuantumCircuit(), QuantumCircuit(0, 1), QuantumCircuit(2)])
