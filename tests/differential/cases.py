@@ -141,7 +141,9 @@ def _qpy(gate, rng):
 def _qasm(gate, rng):
     text = qasm2.dumps(_holding(gate))
     (item,) = qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS).data
-    return item.operation
+    # We follow the definition of a gate under a standard name, and Qiskit the name.
+    is_namesake = item.name in STANDARD and not item.is_standard_gate()
+    return item.operation.copy("own") if is_namesake else item.operation
 
 
 def _bind_later(gate, rng):
