@@ -86,14 +86,17 @@ def test_the_written_file_does_what_the_input_does(cli, basis):
     assert np.linalg.norm(written - ideal * phase / abs(phase), 2) < 1e-3
 
 
-@pytest.mark.parametrize("name", ["out.qasm", "out.qpy"])
-@pytest.mark.parametrize("flags", ["", "--mixing", "--basis clifford+v", "--basis clifford+pi/12"])
-def test_our_own_output_is_read_back_and_is_no_dearer(cli, name, flags):
+@pytest.mark.parametrize("form", ["qasm3", "qasm2", "qpy"])
+@pytest.mark.parametrize(
+    "flags",
+    ["", "--mixing", "--workspace 8", "--basis clifford+v", "--basis clifford+pi/12 --compact"],
+)
+def test_our_own_output_is_read_back_at_the_same_cost(cli, form, flags):
     first = json.loads(cli(f"estimate qft.qasm --epsilon 1e-4 {flags} --json").out)
-    cli(f"compile qft.qasm -o {name} --epsilon 1e-4 {flags}")
-    again = json.loads(cli(f"estimate {name} {flags} --json").out)
+    cli(f"compile qft.qasm -o out --format {form} --epsilon 1e-4 {flags}")
+    again = json.loads(cli(f"estimate out {flags} --json").out)
     assert again["rotations_after"] == 0
-    assert 0 < again["worst_count"] <= first["worst_count"]
+    assert again["expected_count"] == pytest.approx(first["expected_count"])
 
 
 def test_the_format_follows_the_name_unless_it_is_given(cli):

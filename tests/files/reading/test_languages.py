@@ -148,6 +148,13 @@ def test_a_fractional_power_is_principal_unless_qiskit_reads_the_file_otherwise(
         assert read(program) == qasm3.loads(program)
 
 
+def test_gates_under_one_of_our_flags_are_one_block_until_it_is_measured(read):
+    program = "qreg q[1]; creg pqf_flag[1];" + "if(pqf_flag==1) h q;" * 1500
+    program += "if(pqf_flag==1) measure q -> pqf_flag; if(pqf_flag==1) x q; if(pqf_flag==0) y q;"
+    blocks = [(i.operation.condition[1], i.operation.blocks[0].count_ops()) for i in read(program)]
+    assert blocks == [(1, {"h": 1500}), (1, {"measure": 1}), (1, {"x": 1}), (0, {"y": 1})]
+
+
 def test_version_2_may_use_the_keywords_of_version_3_as_names(read):
     body = "qreg input[1]; gate inv(angle) bit { rx(angle^2/2 + 1/2) bit; } inv(-3) input[0];"
     assert Operator(read(TWO + body)) == Operator(circuit_of(("rx", 5, 3), width=4))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from itertools import groupby
+from typing import Any, TypeAlias, cast
 
 from qiskit.circuit import (
     BreakLoopOp,
@@ -60,12 +61,16 @@ class _Uses:
 
 @dataclass
 class Flow:
-    """An operation that `make` builds from circuits for its `bodies`, and that uses `values`."""
+    """An operation that `make` builds from circuits for its `bodies`, and that uses `values`.
+
+    Neighbours with the same `guard`, if it is not None, may be one operation.
+    """
 
     make: Callable[..., Instruction]
     bodies: Sequence[list[Item]] = ()
     values: Sequence[Any] = ()
     is_loop: bool = False
+    guard: object = None
 
     @cached_property
     def uses(self) -> _Uses:
@@ -99,6 +104,19 @@ class Flow:
 
 Item: TypeAlias = CircuitInstruction | Flow | str
 """A string is ``break`` or ``continue``."""
+
+
+def joined(items: Iterable[Item]) -> list[Item]:
+    """Return `items` with each run that has one guard as one operation."""
+    result: list[Item] = []
+    for guard, run in groupby(items, lambda item: getattr(item, "guard", None)):
+        if guard is None:
+            result += run
+        else:
+            flows = cast(list[Flow], list(run))
+            body = [item for flow in flows for item in flow.bodies[0]]
+            result.append(replace(flows[0], bodies=[body]))
+    return result
 
 
 def add_items(

@@ -19,6 +19,7 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.classical import types
 
+from qiskit_pqf.circuits._emit import FLAG_NAME
 from qiskit_pqf.files.reading._limits import MAX_WHILE_PASSES, Fault
 from qiskit_pqf.files.reading.semantics._blocks import Flow, Item
 from qiskit_pqf.files.reading.semantics._classical import REAL_TYPES
@@ -55,9 +56,16 @@ def branch(state: State, node: nodes.If) -> None:
             state.execute(chosen)
         return
     bodies = [_body(state, block) for block in (node.then, node.otherwise) if block]
+    if state.version == 3:
+        state.out.append(_test(state, IfElseOp, condition, bodies))
+        return
     # Qiskit tests the condition of OpenQASM 2 anew for each qubit of a register.
-    for part in [[[item]] for item in bodies[0]] if state.version == 2 else [bodies]:
-        _add_test(state, IfElseOp, condition, part)
+    for item in bodies[0]:
+        flow = _test(state, IfElseOp, condition, [[item]])
+        # We write a round as one if for each gate, and it is known again only as a whole.
+        if _is_our_flag(condition) and not (isinstance(item, Flow | str) or item.clbits):
+            flow.guard, state.has_guards = condition, True
+        state.out.append(flow)
 
 
 def switch(state: State, node: nodes.Switch) -> None:
@@ -116,7 +124,7 @@ def while_loop(state: State, node: nodes.While) -> None:
         _unroll(state, node.body, None, passes())
     elif condition is not False:
         body = _loop_body(state, node.body)
-        _add_test(state, WhileLoopOp, condition, [body], is_loop=True)
+        state.out.append(_test(state, WhileLoopOp, condition, [body]))
 
 
 def for_loop(state: State, node: nodes.For) -> None:
@@ -203,15 +211,18 @@ def _condition(state: State, node: nodes.Expression) -> Any:
     return truth(value)
 
 
-def _add_test(
-    state: State, kind: type, condition: Any, bodies: list[list[Item]], is_loop: bool = False
-) -> None:
+def _is_our_flag(condition: Any) -> bool:
+    target = condition.target if isinstance(condition, Equals) else None
+    return isinstance(target, ClassicalRegister) and target.name.startswith(FLAG_NAME)
+
+
+def _test(state: State, kind: type, condition: Any, bodies: list[list[Item]]) -> Flow:
     is_plain = isinstance(condition, Equals)
     condition = tuple(condition) if is_plain else lifted(condition, types.Bool())
     read = condition[0] if is_plain else condition
     # Qiskit keeps a copy of every bit that a condition reads.
     state.spend(width_of(read))
-    state.out.append(Flow(partial(kind, condition), bodies, [read], is_loop))
+    return Flow(partial(kind, condition), bodies, [read], is_loop=kind is WhileLoopOp)
 
 
 def _body(state: State, block: nodes.Block) -> list[Item]:

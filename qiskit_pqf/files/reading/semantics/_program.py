@@ -12,7 +12,7 @@ from qiskit_pqf.files.reading.semantics import _braket as braket
 from qiskit_pqf.files.reading.semantics import _classical as classical
 from qiskit_pqf.files.reading.semantics import _control as control
 from qiskit_pqf.files.reading.semantics import _quantum as quantum
-from qiskit_pqf.files.reading.semantics._blocks import add_items
+from qiskit_pqf.files.reading.semantics._blocks import Flow, Item, add_items, joined
 from qiskit_pqf.files.reading.semantics._gates import claim_name, define_gate
 from qiskit_pqf.files.reading.semantics._plain import plain_instruction
 from qiskit_pqf.files.reading.semantics._state import State
@@ -21,6 +21,7 @@ from qiskit_pqf.files.reading.syntax import _nodes as nodes
 from qiskit_pqf.files.reading.syntax._statements import Parser
 
 _REMEMBERED = 1 << 17
+_LONGEST_JOINED = 10_000
 _SMALL_COST = 1000
 """A larger statement is worked out each time, so that it meets the limit before it is built."""
 
@@ -42,10 +43,20 @@ class Program(State):
         for statement in Parser(self.code, self.version).statements():
             self.execute(statement)
             try:
-                add_items(self.circuit, self.taken(0))
+                add_items(self.circuit, self._finished())
             except RecursionError:
                 raise Fault("this is nested too deeply.", statement.at) from None
-        return self.circuit
+        return add_items(self.circuit, self.out)
+
+    def _finished(self) -> list[Item]:
+        """Take the items so far, but for a last one that the next statement may extend."""
+        if not self.has_guards:
+            return self.taken(0)
+        items = joined(self.taken(0))
+        last = items[-1] if items else None
+        if isinstance(last, Flow) and last.guard and len(last.bodies[0]) < _LONGEST_JOINED:
+            self.out.append(items.pop())
+        return items
 
     def execute(self, statement: nodes.Statement) -> None:
         """Carry out one statement, and give whatever goes wrong its place."""

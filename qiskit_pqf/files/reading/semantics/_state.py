@@ -111,7 +111,7 @@ class State(ABC):
         self.level = self.effects = self.operations = 0
         self.physical_qubits: list[Qubit] = []
         self.feedback_bits: dict[int, Clbit] = {}
-        self.has_include = self.redefines_pi = False
+        self.has_include = self.has_guards = self.redefines_pi = False
 
     @abstractmethod
     def execute(self, statement: nodes.Statement) -> None:
