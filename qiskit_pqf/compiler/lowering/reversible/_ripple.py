@@ -25,7 +25,11 @@ def add_register(
     """Add `addend` and the bit `carry`, if there is one, to a target that is no shorter."""
     if carry is None and len(addend) == 1:
         increment(writer, addend[0], target, controls, dirty)
-    elif not _add_padded(writer, addend, carry, target, controls, dirty):
+    elif _add_padded(writer, addend, carry, target, controls, dirty):
+        return
+    elif writer.spare > (carry is None):
+        _ripple(writer, [*addend, None], carry, target, controls)
+    else:
         bits = [*enumerate(addend), *([] if carry is None else [(0, carry)])]
         for place, qubit in bits:
             others = [other for _, other in bits if other != qubit]
@@ -97,16 +101,17 @@ def _ripple(
     """Add with each carry, x ⊕ (x ⊕ c)(x ⊕ t), on the qubit of x or on a clean one.
 
     The first is the adder of Cuccaro et al., quant-ph/0410184, and the second that of Gidney,
-    arXiv:1709.06648. None stands for a bit that is 0.
+    arXiv:1709.06648. None stands for a bit that is 0. If the target is longer, the addend ends in
+    None, and the last carry takes a clean qubit and increments the rest.
     """
     values = [0 if qubit is None else wire(qubit) for qubit in addend]
-    top = len(target) - 1
+    top, is_longer = len(addend) - 1, len(target) > len(addend)
     if not top:
         writer.toggle(controls, target[0], values[0] ^ (0 if carry is None else wire(carry)))
         return
     clean = {at for at in range(top - 1) if addend[at] is None or (not at and carry is None)}
     in_place = [place for place in range(top - 1) if place not in clean]
-    clean.update(in_place[::-1][: writer.spare - len(clean)])
+    clean.update(in_place[::-1][: writer.spare - len(clean) - is_longer])
     # With no carry in, x ⊕ c is x itself.
     mixed = [addend[0] if carry is None else carry]
     for place in range(top):
@@ -115,7 +120,13 @@ def _ripple(
         if c != x:
             writer.xor(values[place], c)
         writer.xor(values[place], t)
-        if place == top - 1:
+        if place == top - 1 and is_longer:
+            (qubit,) = wires_of(writer.product(wire(c), wire(t)))
+            dirty = [*target[:top], *(bit for bit in addend if bit is not None)]
+            with writer.negated([qubit], values[place]):
+                increment(writer, qubit, target[top:], controls, dirty)
+            writer.unproduct(wire(c), wire(t), wire(qubit))
+        elif place == top - 1:
             writer.toggle((*controls, c, t), target[top])
             writer.toggle(controls, target[top], values[place] ^ values[top])
         elif x is None or place in clean:
