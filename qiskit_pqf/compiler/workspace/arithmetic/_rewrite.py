@@ -20,7 +20,12 @@ from qiskit_pqf.compiler.workspace._catalyst import prepare_catalyst, reset_cata
 from qiskit_pqf.compiler.workspace._routines import AND, UNAND
 from qiskit_pqf.compiler.workspace._scratch import Scratch
 from qiskit_pqf.compiler.workspace.lookups._choice import choose_lookups
-from qiskit_pqf.compiler.workspace.lookups._tables import CLIFFORD_BITS, gradient_angles
+from qiskit_pqf.compiler.workspace.lookups._gradient import (
+    CLIFFORD_BITS,
+    Addition,
+    gradient_angles,
+    write_addition,
+)
 
 _NEAR = 8
 """How many steps to look, each way, for another gate under the same controls."""
@@ -58,6 +63,7 @@ class _Rewriter:
         self._adding = {f for f, (_, method) in self._lookups.chosen.items() if method.adds}
         self._arithmetic = cache(self._new_arithmetic)
         self._lookup = cache(self._new_lookup)
+        self._addition = cache(self._new_addition)
         self.has_gained = False
 
     def circuit(self, block: Block) -> Block:
@@ -164,8 +170,11 @@ class _Rewriter:
     def _new_lookup(self, fragment: Fragment) -> Routine:
         table, method = self._lookups.chosen[fragment]
         spare = self._allowance.qubits - self._lookups.catalysts
-        writer = table.written(method, Clean(spare, AND, UNAND))
+        writer = table.written(method, Clean(spare, AND, UNAND), self._addition)
         return self._routine("lookup", writer, table.is_signed + table.address_bits)
+
+    def _new_addition(self, addition: Addition) -> Routine:
+        return self._routine("add_to_gradient", write_addition(addition), 0)
 
     def _routine(self, name: str, writer: Writer, inputs: int) -> Routine:
         """Return the routine, which leaves the values of its first `inputs` qubits as they were."""

@@ -9,13 +9,8 @@ from typing import NamedTuple
 from qiskit_pqf.compiler.lowering._multiplexers import PhaseTable, RotationTable
 from qiskit_pqf.compiler.program._fragment import Fragment
 from qiskit_pqf.compiler.workspace._allowance import Allowance
-from qiskit_pqf.compiler.workspace.lookups._tables import (
-    CLIFFORD_BITS,
-    Method,
-    Rounded,
-    gradient_angles,
-    rounded,
-)
+from qiskit_pqf.compiler.workspace.lookups._gradient import CLIFFORD_BITS, gradient_angles
+from qiskit_pqf.compiler.workspace.lookups._tables import Method, Rounded, rounded
 
 _BUDGET_SHARE = 1 / 4
 """Under `total_epsilon`, a table may take this much of the error of the rotations it replaces."""

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from operator import xor
 from typing import TypeAlias
 
@@ -85,6 +86,7 @@ def monomial_ands(bits: int) -> int:
     return (1 << bits // 2) + (1 << bits - bits // 2) - bits - 2
 
 
+@lru_cache(maxsize=1024)
 def measured_bits(bits: int, spare: int) -> int:
     """Return how many bits of an address `unload` can measure away with `spare` more qubits."""
     return max(count for count in range(bits + 1) if monomial_ands(count) <= spare)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from operator import or_
@@ -14,11 +14,15 @@ from gmpy2 import mpq
 from qiskit_pqf.algebra._angles import ZERO, Angle
 from qiskit_pqf.algebra._precision import float_above
 from qiskit_pqf.compiler.lowering._multiplexers import PhaseTable, RotationTable
-from qiskit_pqf.compiler.lowering.reversible._columns import Accumulator, Row
 from qiskit_pqf.compiler.lowering.reversible._writer import AND_COST, Clean, Writer, wire
 from qiskit_pqf.compiler.program._costs import Costs
-from qiskit_pqf.compiler.program._fragment import H
-from qiskit_pqf.compiler.workspace._routines import AND, UNAND
+from qiskit_pqf.compiler.program._steps import Gadget, Routine
+from qiskit_pqf.compiler.workspace.lookups._gradient import (
+    CLIFFORD_BITS,
+    Addition,
+    gradient_angles,
+    write_addition,
+)
 from qiskit_pqf.compiler.workspace.lookups._loading import (
     load,
     measured_bits,
@@ -29,18 +33,10 @@ from qiskit_pqf.compiler.workspace.lookups._loading import (
     walk_ands,
 )
 
-CLIFFORD_BITS = 2
-"""The highest qubits of a phase gradient are Clifford states, made anew for each use."""
-
 _MOST_ADDITIONS = 4
 """An entry is added in at most this many parts: the carry of each runs to the top."""
 
 _TWO_PI_ABOVE = mpq(6283185308, 10**9)
-
-
-def gradient_angles(bits: int) -> list[Angle]:
-    """Return the angle that each bit of a number of turns stands for, the smallest first."""
-    return [Angle.of_pi(2 << place, 1 << bits) for place in range(bits)]
 
 
 class Method(NamedTuple):
@@ -85,11 +81,9 @@ class Rounded:
     def methods(self, spare: int, gradient: int, costs: Costs) -> Iterator[Method]:
         """Yield the ways that fit `spare` clean qubits, beside a gradient of `gradient` bits."""
         bits, address = self.bits, self.address_bits
-        t_gate = costs.of(Angle.of_pi(1, 4))
+        t_gate, rotations = _prices(costs, bits, self.is_signed)
         if bits == 1 and monomial_ands(address) <= spare:
             yield Method(t_gate * AND_COST * monomial_ands(address), 0)
-        angles = gradient_angles(bits)
-        rotations = sum(map(costs.of, angles + angles[: self.is_signed]))
         for width in {-(-bits // parts) for parts in range(1, bits + 1)}:
             can_add = CLIFFORD_BITS < bits <= min(gradient, width * _MOST_ADDITIONS)
             for swaps in range(address):
@@ -98,22 +92,21 @@ class Rounded:
                 loading = t_gate * AND_COST * self._load_ands(width, swaps, spare)
                 yield Method(loading + rotations, width, swaps)
                 if can_add and spare >= width + CLIFFORD_BITS:
-                    adding = t_gate * _adding_cost(bits, width, address, spare - width)
+                    parts = (self._addition(low, width, spare) for low in range(0, bits, width))
+                    adding = t_gate * sum(write_addition(part).cost for part in parts)
                     yield Method(loading + adding, width, swaps, adds=True)
 
-    def written(self, method: Method, clean: Clean) -> Writer:
+    def written(
+        self, method: Method, clean: Clean, as_routine: Callable[[Addition], Routine]
+    ) -> Writer:
         """Return the circuit. If it adds, the qubits of the gradient follow those of the table."""
         address = range(self.is_signed, self.is_signed + self.address_bits)
-        catalyst = range(address.stop, address.stop + method.adds * (self.bits - CLIFFORD_BITS))
-        writer, angles = Writer(catalyst.stop, clean), gradient_angles(self.bits)
+        own = range(address.stop + method.adds * (self.bits - CLIFFORD_BITS))
+        writer = Writer(len(own), clean)
         writer.out.phase, writer.out.error = self.phase, self.error
         if not method.width:
             negate_where(writer, self.entries, address)
             return writer
-        # The complement of a number, plus 1, is its negative.
-        sign = wire(0) if self.is_signed else 0
-        if sign and not method.adds:
-            writer.out.p(angles[0], 0)
         register: list[int] = []
         table: list[int] = []
         for low in range(0, self.bits, method.width):
@@ -126,14 +119,28 @@ class Rounded:
                     unload(writer, old, address, register)
                 register = load(writer, table, address, width, method.swaps)
             if method.adds:
-                row = Row(low, [wire(qubit) ^ sign for qubit in register], 0 if low else sign)
-                _add_to_gradient(writer, row, catalyst, address)
+                adder = as_routine(self._addition(low, method.width, clean.qubits))
+                carries = [writer.take() for _ in adder.frees]
+                writer.out.add(Gadget(adder, (*own, *register[:width], *carries)))
+                for qubit in carries:
+                    writer.give_back(qubit)
             else:
-                with writer.negated(register, sign):
-                    for qubit, angle in zip(register, angles[low:], strict=False):
-                        writer.out.p(angle, qubit)
+                self._rotate(writer, low, register[:width])
         unload(writer, table, address, register)
         return writer
+
+    def _addition(self, low: int, width: int, spare: int) -> Addition:
+        size = min(width, self.bits - low)
+        return Addition(self.bits, low, size, self.is_signed, self.address_bits, spare - width)
+
+    def _rotate(self, writer: Writer, low: int, part: list[int]) -> None:
+        """Turn each bit of a part by its angle. A negative is the complement, plus 1."""
+        angles = gradient_angles(self.bits)
+        if self.is_signed and not low:
+            writer.out.p(angles[0], 0)
+        with writer.negated(part, wire(0) if self.is_signed else 0):
+            for qubit, angle in zip(part, angles[low:], strict=False):
+                writer.out.p(angle, qubit)
 
     @cached_property
     def _walk_ands(self) -> int:
@@ -157,29 +164,11 @@ class Rounded:
         return total + more * (total if swaps else walk)
 
 
-@lru_cache(maxsize=1024)
-def _adding_cost(bits: int, width: int, address: int, spare: int) -> int:
-    """Return the T gates that add `bits` bits to the gradient, `width` of them at a time."""
-    writer = Writer(address + width + bits - CLIFFORD_BITS, Clean(spare, AND, UNAND))
-    part, catalyst = range(address, address + width), range(address + width, writer.width)
-    for low in range(0, bits, width):
-        _add_to_gradient(writer, Row(low, list(map(wire, part))), catalyst, range(address))
-    return writer.cost
-
-
-def _add_to_gradient(
-    writer: Writer, row: Row, catalyst: Sequence[int], address: Sequence[int]
-) -> None:
-    """Adding a number to Σ e^(−2πi·y/2ᵇ)|y⟩ multiplies it by that many 2ᵇ-ths of a turn."""
-    highest = {writer.take(): angle for angle in gradient_angles(CLIFFORD_BITS)}
-    for qubit, angle in highest.items():
-        writer.out.gate(H, qubit)
-        writer.out.p(-angle, qubit)
-    Accumulator(writer, [*catalyst, *highest], inputs=address).add([row])
-    for qubit, angle in highest.items():
-        writer.out.p(angle, qubit)
-        writer.out.gate(H, qubit)
-        writer.give_back(qubit)
+@lru_cache(maxsize=64)
+def _prices(costs: Costs, bits: int, is_signed: bool) -> tuple[float, float]:
+    """Return the cost of a T gate, and that of turning each bit of an entry by itself."""
+    angles = gradient_angles(bits)
+    return costs.of(Angle.of_pi(1, 4)), sum(map(costs.of, angles + angles[:is_signed]))
 
 
 def rounded(table: PhaseTable | RotationTable, tolerance: float) -> Rounded:
