@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import filterfalse
 from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
@@ -33,6 +33,9 @@ from qiskit_pqf.compiler.workspace._allowance import Allowance
 from qiskit_pqf.compiler.workspace._borrowing import borrowing_x, may_borrow, surely_left
 from qiskit_pqf.compiler.workspace._candidates import candidates
 from qiskit_pqf.protocols._batch import HeadStart
+
+_PRICE_MARGIN = 1.25
+"""A candidate that is this much dearer than another at typical prices is not synthesised."""
 
 
 class Compilation(NamedTuple):
@@ -158,20 +161,26 @@ def _plan(block: Block, options: Options, room: Room, ahead: HeadStart | None = 
 def _with_workspace(
     lowering: Lowering, lowered: Block, plain: Block, without: _Way, options: Options
 ) -> Iterator[_Way]:
-    """Yield the ways to spend a workspace that fit the room and keep the budget."""
+    """Yield the likeliest ways to spend a workspace that fit the room and keep the budget."""
     planned, room, _ = without
-    needs_ancilla = bool(planned.borrowers(planned.block)) and not room.idle
-    qubits = room.spare(lowered, options.workspace + needs_ancilla) - needs_ancilla
-    if qubits <= 0:
-        return
     allowance = Allowance(
-        qubits,
+        room.spare(lowered, options.workspace),
         options,
         costs_at(options, planned.epsilon, FLOAT_NOISE),
         lambda block: reduce_block(lowering.expand(block), options).block,
     )
-    for block in filterfalse(overwrites_workspace, candidates(lowered, plain, allowance)):
-        with suppress(OverBudget):
-            way = _plan(block, options, room)
-            if way.room.has_ancilla(block) or not way.planned.borrowers(way.planned.block):
-                yield way
+    # The last spare qubit of a target goes to the workspace only if no rotation needs an ancilla.
+    for qubits in range(allowance.qubits, 0, -1)[:2]:
+        limit, all_fit = math.inf, True
+        for cost, block in candidates(lowered, plain, replace(allowance, qubits=qubits)):
+            if cost > limit or overwrites_workspace(block):
+                continue
+            with suppress(OverBudget):
+                way = _plan(block, options, room)
+                if way.room.has_ancilla(block) or not way.planned.borrowers(way.planned.block):
+                    limit = min(limit, _PRICE_MARGIN * cost)
+                    yield way
+                else:
+                    all_fit = False
+        if all_fit:
+            return

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from qiskit.circuit import QuantumCircuit
 
 from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.compiler.program._costs import Costs
 from qiskit_pqf.compiler.program._fragment import CX, H, S, X
 from qiskit_pqf.compiler.program._steps import Block, Fixed, Measured, Rotation, Routine, Step
 
@@ -69,3 +70,8 @@ UNAND = routine(
 
 RELEASE = routine("release", 1, [], frees=(0,))
 """Does nothing, and says that a workspace qubit holds |0⟩ again."""
+
+
+def and_cost(costs: Costs) -> float:
+    """Return the cost of an AND: 4 T gates, or 4 rotations in another basis."""
+    return costs.of_steps(AND.body.steps)

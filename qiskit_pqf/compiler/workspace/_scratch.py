@@ -146,6 +146,10 @@ class Scratch:
         use, busy = _Use([], {}), set(self._kept)
         first_used_by: dict[int, int] = {}
         for position, step in enumerate(self._old.steps):
+            where: Any = step[1]
+            if where < self._first if type(where) is int else not where or max(where) < self._first:
+                use.busy.append(len(busy))
+                continue
             for qubit in qubits_of(step):
                 if qubit < self._first:
                     continue

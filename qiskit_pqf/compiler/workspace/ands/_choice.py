@@ -8,16 +8,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
-import gmpy2
-
-from qiskit_pqf.algebra._angles import Angle
-from qiskit_pqf.algebra._precision import precision
+from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
 from qiskit_pqf.compiler.program._costs import Costs
-from qiskit_pqf.compiler.workspace._routines import AND
+from qiskit_pqf.compiler.workspace._routines import and_cost
 from qiskit_pqf.compiler.workspace.ands._holding import lifetimes
 from qiskit_pqf.compiler.workspace.ands._products import Product, Reading
 from qiskit_pqf.compiler.workspace.ands._ways import Finish, Way, parities, ways_of
@@ -37,16 +34,14 @@ class _Option(NamedTuple):
 
 
 def choose_ways(
-    reading: Reading, room: Sequence[int], costs: Costs, keeps_phases: bool = False
+    reading: Reading, room: Sequence[int], costs: Costs, exposed: Container[Angle]
 ) -> list[Way]:
-    """Return a way for each product. If it `keeps_phases`, none of two factors takes an AND."""
+    """Return a way for each product. A phase by an angle in `exposed` takes its fewer ANDs."""
     products = reading.products
     pairs = [ways_of(product, room[product.position]) for product in products]
-    if keeps_phases:
-        pairs = [
-            (pair[1], pair[1]) if len(product.factors) == 2 else pair
-            for product, pair in zip(products, pairs, strict=True)
-        ]
+    for index, product in enumerate(products):
+        if product.angle in exposed:
+            pairs[index] = (pairs[index][1], pairs[index][1])
     numbers = lifetimes(products, [max(pair, key=lambda way: way.depth) for pair in pairs], room)
     tally = _Tally(costs)
     for turn in reading.turns:
@@ -66,7 +61,7 @@ class _Tally:
 
     def __init__(self, costs: Costs) -> None:
         self._costs = costs
-        self._and_cost = costs.of_steps(AND.body.steps)
+        self._and_cost = and_cost(costs)
         self._users: dict[int, int] = defaultdict(int)
         self._angles: dict[int, int] = defaultdict(int)
         self._price = cache(self._new_price)
@@ -108,9 +103,9 @@ class _Tally:
 
 
 def _units(angle: Angle) -> int:
-    value = angle.value(96)
-    with precision(value.precision):
-        return 4 * int(gmpy2.rint(value / gmpy2.const_pi() * (_QUARTER_TURN // 2)))
+    """Return the angle in units, rounded to a multiple of 4 so that a quarter of it is whole."""
+    quarter = QUARTER_TURN.scaled(128)
+    return 4 * ((angle.scaled(128) * (_QUARTER_TURN // 2) + quarter) // (2 * quarter))
 
 
 class _Search:

@@ -39,7 +39,7 @@ class _Group:
 
 def fuse_toffolis(steps: Sequence[Node], width: int) -> list[Node] | None:
     """Return the steps with Toffoli gates fused; None if that spares no AND."""
-    if sum(type(step) is Controlled and step.angle is None for step in steps) < 2:
+    if not _repeats_a_target(steps):
         return None
     groups = _find_groups(steps, width)
     uses = Counter(plane for group in groups for plane in group.planes)
@@ -55,6 +55,19 @@ def fuse_toffolis(steps: Sequence[Node], width: int) -> list[Node] | None:
     if not replaced:
         return None
     return [node for position, step in enumerate(steps) for node in replaced.get(position, (step,))]
+
+
+def _repeats_a_target(steps: Sequence[Node]) -> bool:
+    """Say whether two Toffoli gates have one target, and no rotation on it between them."""
+    targets: set[int] = set()
+    for step in steps:
+        if type(step) is Rotation:
+            targets.discard(step.qubit)
+        elif type(step) is Controlled and step.angle is None and len(step.qubits) == 3:
+            if step.qubits[2] in targets:
+                return True
+            targets.add(step.qubits[2])
+    return False
 
 
 def _plane(first: int, second: int) -> frozenset[int]:

@@ -13,11 +13,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.compiler.program._costs import Costs
 from qiskit_pqf.compiler.program._fragment import CX, INVERSES, SDG, Controlled, Fragment, S, X, Z
 from qiskit_pqf.compiler.program._frame import acts_locally
-from qiskit_pqf.compiler.program._steps import Rotation
+from qiskit_pqf.compiler.program._steps import Block, Rotation
 
 _MOST_CONTROLS = 8
+
+_LEAST_SHARE = 1 / 32
+"""A smaller share of a block's cost is not worth reducing the block a second time."""
 
 
 class _Match(NamedTuple):
@@ -29,12 +33,17 @@ class _Match(NamedTuple):
     controls: dict[int, bool]
 
 
-def lift_controls(steps: Sequence[Any], width: int) -> Fragment | None:
-    """Return the steps with controlled nodes for what spells them out; None if nothing does."""
-    finder = _Finder(steps, width)
+def lift_controls(block: Block, costs: Costs) -> Fragment | None:
+    """Return the steps with controlled nodes for what spells them out; None if little does."""
+    steps = block.steps
+    finder = _Finder(steps, block.width)
     matches = list(finder.matches(2, _MOST_CONTROLS))
     if not matches:
         return None
+    if Controlled not in map(type, steps):
+        whole = sum(times * costs.of(angle) for angle, times in block.angles.items())
+        if costs.of_steps(steps[position] for position in finder.taken) < _LEAST_SHARE * whole:
+            return None
     # One control gains only where it completes a larger gate, whose phase it then cancels.
     completing = {frozenset(match.controls) for match in matches}
     matches += finder.matches(1, 1, completing)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from typing import cast
 
-from qiskit_pqf.compiler.program._costs import rough_value
+from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.compiler.program._costs import Costs, rough_value
 from qiskit_pqf.compiler.program._flatten import flatten
 from qiskit_pqf.compiler.program._fragment import Call, Controlled, Fragment, Node
 from qiskit_pqf.compiler.program._steps import Block, Flow, Step
@@ -18,80 +19,61 @@ from qiskit_pqf.compiler.workspace.ands._choice import choose_ways
 from qiskit_pqf.compiler.workspace.ands._fusing import fuse_toffolis
 from qiskit_pqf.compiler.workspace.ands._holding import lifetimes
 from qiskit_pqf.compiler.workspace.ands._lifting import lift_controls
-from qiskit_pqf.compiler.workspace.ands._products import Reading, read_products
+from qiskit_pqf.compiler.workspace.ands._products import Product, Reading, read_products
 from qiskit_pqf.compiler.workspace.ands._values import Symbols, Wires
-from qiskit_pqf.compiler.workspace.ands._ways import Way
 from qiskit_pqf.compiler.workspace.ands._writing import Writer
 
-_MANY_PHASES = 6
-"""Fewer controlled phases than this gain nothing from an adder."""
 
+class Controls:
+    """The controlled gates of a lowered circuit. They are read once, and can be written often.
 
-def with_ands(block: Block, allowance: Allowance) -> list[Block]:
-    """Return a lowered block with ANDs, and reduced; nothing if it has no controlled gate.
-
-    An AND hides a controlled phase from the adders, which may do it for less. So a circuit with
-    many of those, and other ANDs as well, is also returned with its phases left as rotations.
+    Attributes:
+        products: What they come to, in the bodies too.
     """
-    opened = _opened(block)
-    if not any(type(step) is Controlled for part in opened.walk() for step in part.steps):
-        return []
-    zeros = block.shell.num_qubits if allowance.options.qubits_initially_zero else 0
-    rewrite = _Rewrite(allowance, keeps_phases=False)
-    blocks = [rewrite.block(opened, Scratch(opened, allowance.qubits), zeros)]
-    if rewrite.phases >= _MANY_PHASES and rewrite.others:
-        rewrite = _Rewrite(allowance, keeps_phases=True)
-        blocks.append(rewrite.block(opened, Scratch(opened, allowance.qubits), zeros))
-    return list(map(allowance.reduce, blocks))
 
-
-def _opened(block: Block) -> Block:
-    """Return the block and its bodies with no calls, and with the fewest controlled nodes."""
-    kinds = set(map(type, block.steps))
-    if Flow in kinds:
-        steps = [
-            step._replace(bodies=tuple(map(_opened, step.bodies))) if type(step) is Flow else step
-            for step in block.steps
-        ]
-        block = replace(block, steps=steps)
-    if Call in kinds:
-        whole = Fragment()
-        whole.nodes = list(block.steps)
-        block = _following(block, flatten(whole, block.width))
-    if (lifted := lift_controls(block.steps, block.width)) is not None:
-        block = _following(block, lifted)
-    if (fused := fuse_toffolis(block.steps, block.width)) is not None:
-        block = replace(block, steps=cast(list[Step], fused))
-    return block
-
-
-def _following(block: Block, fragment: Fragment) -> Block:
-    """Return the block with the nodes of `fragment`, and with its phase and error added."""
-    shell = block.shell.copy_empty_like()
-    shell.global_phase += rough_value(fragment.phase)
-    steps = cast(list[Step], fragment.nodes)
-    return Block(shell, steps, block.error + fragment.error, block.workspace)
-
-
-class _Rewrite:
-    """Rewrites blocks, and counts the two-qubit `phases` and the `others` that take an AND."""
-
-    def __init__(self, allowance: Allowance, keeps_phases: bool) -> None:
+    def __init__(self, block: Block, allowance: Allowance) -> None:
         self._allowance = allowance
-        self._keeps_phases = keeps_phases
-        self.phases = self.others = 0
+        self._whole = _opened(block, allowance.costs)
+        self._readings = {
+            part: self._read(part)
+            for part in _with_bodies(self._whole)
+            if Controlled in map(type, part.steps)
+        }
+        self.products: list[Product] = [p for r in self._readings.values() for p in r.products]
 
-    def block(self, block: Block, scratch: Scratch, zeros: int = 0) -> Block:
-        """Return the block with ANDs. Its first `zeros` qubits start in |0⟩."""
+    def __bool__(self) -> bool:
+        return bool(self._readings)
+
+    def with_ands(self, exposed: Container[Angle] = ()) -> Block:
+        """Return the circuit with ANDs, and reduced.
+
+        A phase by an angle in `exposed` goes without its last AND, and so stays three rotations.
+        """
+        scratch = Scratch(self._whole, self._allowance.qubits)
+        return self._allowance.reduce(self._rewrite(self._whole, scratch, exposed))
+
+    def _read(self, block: Block) -> Reading:
+        options, symbols = self._allowance.options, Symbols()
+        starts_at_zero = block is self._whole and options.qubits_initially_zero
+        wires = Wires(block.width, symbols, block.shell.num_qubits if starts_at_zero else 0)
+        reading = read_products(block.steps, wires, symbols, options.optimization_level > 0)
+        link_chains(reading.products, symbols)
+        return reading
+
+    def _rewrite(self, block: Block, scratch: Scratch, exposed: Container[Angle]) -> Block:
         room = [scratch.limit - busy for busy in scratch.busy]
         flows: dict[int, Sequence[Node]] = {}
         for position, step in enumerate(block.steps):
             if type(step) is Flow and step.bodies:
-                bodies = [self.block(body, scratch.inside(position, body)) for body in step.bodies]
+                bodies = [
+                    self._rewrite(body, scratch.inside(position, body), exposed)
+                    for body in step.bodies
+                ]
                 flows[position] = scratch.flow(position, bodies)
                 growth = max(body.workspace for body in bodies) - step.bodies[0].workspace
                 room[position] -= max(growth, 0)
-        reading, ways = self._choose(block, room, zeros)
+        reading = self._readings.get(block, Reading([], []))
+        ways = choose_ways(reading, room, self._allowance.costs, exposed)
         numbers = lifetimes(reading.products, ways, room)
         writer = Writer(reading, ways, numbers, scratch)
         products, turns = defaultdict(list), {turn.position: turn for turn in writer.turns}
@@ -109,18 +91,39 @@ class _Rewrite:
         writer.out.nodes = list(packed.steps)
         return _following(packed, writer.out)
 
-    def _choose(self, block: Block, room: Sequence[int], zeros: int) -> tuple[Reading, list[Way]]:
-        if not any(type(step) is Controlled for step in block.steps):
-            return Reading([], []), []
-        symbols = Symbols()
-        wires = Wires(block.width, symbols, zeros)
-        merges = self._allowance.options.optimization_level > 0
-        reading = read_products(block.steps, wires, symbols, merges)
-        link_chains(reading.products, symbols)
-        ways = choose_ways(reading, room, self._allowance.costs, self._keeps_phases)
-        for product, way in zip(reading.products, ways, strict=True):
-            if way.depth and len(product.factors) == 2:
-                self.phases += 1
-            elif way.depth:
-                self.others += 1
-        return reading, ways
+
+def _with_bodies(block: Block) -> Iterator[Block]:
+    yield block
+    for flow in block.flows:
+        for body in flow.bodies:
+            yield from _with_bodies(body)
+
+
+def _opened(block: Block, costs: Costs) -> Block:
+    """Return the block and its bodies with no calls, and with the fewest controlled nodes."""
+    kinds = set(map(type, block.steps))
+    if Flow in kinds:
+        steps = [
+            step._replace(bodies=tuple(_opened(body, costs) for body in step.bodies))
+            if type(step) is Flow
+            else step
+            for step in block.steps
+        ]
+        block = replace(block, steps=steps)
+    if Call in kinds:
+        whole = Fragment()
+        whole.nodes = list(block.steps)
+        block = _following(block, flatten(whole, block.width))
+    if (lifted := lift_controls(block, costs)) is not None:
+        block = _following(block, lifted)
+    if (fused := fuse_toffolis(block.steps, block.width)) is not None:
+        block = replace(block, steps=cast(list[Step], fused))
+    return block
+
+
+def _following(block: Block, fragment: Fragment) -> Block:
+    """Return the block with the nodes of `fragment`, and with its phase and error added."""
+    shell = block.shell.copy_empty_like()
+    shell.global_phase += rough_value(fragment.phase)
+    steps = cast(list[Step], fragment.nodes)
+    return Block(shell, steps, block.error + fragment.error, block.workspace)
