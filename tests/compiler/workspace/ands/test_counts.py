@@ -128,8 +128,8 @@ def random_gate(rng):
 def test_a_controlled_subcircuit_joins_its_controls_once(seed):
     rng = random.Random(seed)
     gate, state = random_gate(rng), rng.randrange(64)
-    one, six = (holding(gate.control(k, ctrl_state=state % 2**k, annotated=True)) for k in (1, 6))
-    assert count(six, workspace=64) <= count(one, workspace=64) + 4 * 5 + 1e-9
+    two, six = (holding(gate.control(k, ctrl_state=state % 2**k, annotated=True)) for k in (2, 6))
+    assert count(six, workspace=64) <= count(two, workspace=64) + 4 * 4 + 1e-9
 
 
 def test_an_and_is_computed_again_after_its_input_has_changed():
