@@ -109,8 +109,10 @@ def measured_qubits(block: Block, known: dict[Block, set[int]] | None = None) ->
         for step in block.steps:
             if type(step) is Gadget:
                 # A borrowed ancilla, which the gadget does not name, has its own flag.
-                inner = measured_qubits(step.routine.body, known)
-                found.update(step.qubits[index] for index in inner if index < len(step.qubits))
+                body, qubits = step.routine.body, step.qubits
+                for index in known[body] if body in known else measured_qubits(body, known):
+                    if index < len(qubits):
+                        found.add(qubits[index])
             elif type(step) is Measured:
                 found.add(step.qubits[0])
             elif type(step) is Flow:

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple, Protocol
 
 from qiskit_pqf.compiler.program._fragment import SDG, S, X, Z
 from qiskit_pqf.compiler.program._steps import Fixed, Rotation, Step
-from qiskit_pqf.compiler.workspace._scratch import Scratch
 from qiskit_pqf.compiler.workspace.adders._circuits import TreeCircuit
 from qiskit_pqf.compiler.workspace.adders._families import Family
 from qiskit_pqf.compiler.workspace.adders._frontier import Frontier
 from qiskit_pqf.compiler.workspace.adders._ledger import Ledger
+from qiskit_pqf.compiler.workspace.adders._lender import Lender
 from qiskit_pqf.compiler.workspace.adders._stretches import Stretch
 from qiskit_pqf.compiler.workspace.adders._strings import (
     Axes,
@@ -77,10 +77,10 @@ class Batcher:
     """Appends the rewritten steps of one stretch to `out`."""
 
     def __init__(
-        self, stretch: Stretch, scratch: Scratch, supply: Supply, ledger: Ledger, out: list[Step]
+        self, stretch: Stretch, lender: Lender, supply: Supply, ledger: Ledger, out: list[Step]
     ) -> None:
         self._stretch = stretch
-        self._scratch = scratch
+        self._lender = lender
         self._supply = supply
         self._ledger = ledger
         self._out = out
@@ -101,7 +101,7 @@ class Batcher:
         for oldest, member in frontier.oldest():
             family = member.family
             offer = self._supply.offer(family)
-            room = self._scratch.spare(self._stretch.last)
+            room = self._lender.scratch.spare(self._stretch.last)
             looked_at = frontier.ready[family][: Trees.reach(room)]
             if batch := self._choose(oldest, looked_at, offer, room):
                 self._write(family, batch, offer.catalysts)
@@ -184,7 +184,7 @@ class Batcher:
         self._moving += len(move.gates)
 
     def _write(self, family: Family, batch: _Batch, catalysts: Mapping[int, int]) -> None:
-        out, scratch, places = self._out, self._scratch, self._stretch.places
+        out, lender, places = self._out, self._lender, self._stretch.places
         indices = batch.in_place + batch.copied
         for index in self._frontier.needed_by(indices):
             self._write_alone(index)
@@ -192,7 +192,7 @@ class Batcher:
         self._supply.use(family, circuit.catalysts)
         axes = [self._axes.found[places[index]] for index in indices]
         moves, qubits, signs = on_wires(axes[: len(batch.in_place)])
-        copies = [scratch.take() for _ in batch.copied]
+        copies = lender.take(len(batch.copied))
         for axis, copy in zip(axes[len(qubits) :], copies, strict=True):
             moves.insert(0, move_to(axis[0], axis[1], copy))
             qubits.append(copy)
@@ -202,18 +202,18 @@ class Batcher:
             out += move.gates
         self._moving += len(out) - start
         flips = self._as_bits(indices, qubits, signs)
-        qubits += [scratch.take() for _ in range(batch.tree.ands)]
+        qubits += (carries := lender.take(batch.tree.ands))
         qubits += map(catalysts.__getitem__, circuit.catalysts)
         turns: list[Step] = []
         for column, place in circuit.left:
             turns.append(Rotation(family.angle(column), qubits[place]))
             self._ledger.left.append((family, column))
         out += [*flips, *circuit.around(turns, qubits), *flips]
-        scratch.give_back(batch.tree.ands)
+        lender.give_back(carries)
         for move in reversed(moves):
             out += move.inverse
         if copies:
-            out += scratch.release(copies)
+            out += lender.release(copies)
 
     def _as_bits(self, indices: list[int], qubits: list[int], signs: list[bool]) -> list[Step]:
         """Write the Clifford part of each angle, and return an X for each that is negative."""

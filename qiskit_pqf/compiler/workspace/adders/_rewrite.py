@@ -26,6 +26,7 @@ from qiskit_pqf.compiler.workspace.adders._batches import Batcher, Offer
 from qiskit_pqf.compiler.workspace.adders._catalysts import TreesFor, choose_catalysts
 from qiskit_pqf.compiler.workspace.adders._families import Family, find_members
 from qiskit_pqf.compiler.workspace.adders._ledger import Ledger
+from qiskit_pqf.compiler.workspace.adders._lender import Lender
 from qiskit_pqf.compiler.workspace.adders._prices import Prices
 from qiskit_pqf.compiler.workspace.adders._stretches import Nested, Outline, Stretch, outline
 from qiskit_pqf.compiler.workspace.adders._survey import rotations_saved, survey
@@ -93,7 +94,10 @@ class _Body:
         self, own: Outline, scratch: Scratch, shared: _Shared, held: dict[Family, dict[int, int]]
     ) -> None:
         self._outline = own
+        self._offers: dict[Family, Offer] = {}
         self._scratch = scratch
+        is_shared = own.block.workspace or held or Nested in map(type, own.parts)
+        self._lender = Lender(scratch, own.block, is_dense=not is_shared)
         self._shared = shared
         self._held = held
         self._out: list[Step] = []
@@ -106,11 +110,11 @@ class _Body:
             self._out += old.steps[position : part.start]
             position = part.last + 1
             if isinstance(part, Stretch):
-                Batcher(part, self._scratch, self, ledger, self._out).run()
+                Batcher(part, self._lender, self, ledger, self._out).run()
                 del part.blockers
             else:
                 self._flow(part)
-        new = self._scratch.block(self._out + old.steps[position:])
+        new = self._lender.block(self._out + old.steps[position:])
         shell = old.shell.copy_empty_like()
         shell.global_phase += math.remainder(rough_value(ledger.phase()), math.tau)
         # The factor covers the rounding of the sums of errors.
@@ -118,9 +122,13 @@ class _Body:
 
     def offer(self, family: Family) -> Offer:
         """Return what a batch of a family can count on."""
-        catalysts = self._catalysts(family)
-        mask = sum([1 << column for column in catalysts])
-        return Offer(family, self._shared.trees(family), catalysts, mask)
+        if (offer := self._offers.get(family)) is None:
+            catalysts = self._catalysts(family)
+            mask = sum(1 << column for column in catalysts)
+            offer = self._offers[family] = Offer(
+                family, self._shared.trees(family), catalysts, mask
+            )
+        return offer
 
     def use(self, family: Family, catalysts: list[int]) -> None:
         """Note that a tree is about to be written, with the catalysts of these columns."""
@@ -171,7 +179,8 @@ class _Circuit(_Body):
             catalysts = self._held.pop(family)
             for column in sorted(self._prepared.get(family, ())):
                 self._out.append(reset_catalyst(catalysts[column]))
-            self._out += self._scratch.release(catalysts.values())
+            self._lender.is_dense &= len(catalysts) == len(self._prepared.get(family, ()))
+            self._out += self._lender.release(catalysts.values())
 
     def _catalysts(self, family: Family) -> dict[int, int]:
         if family not in self._held:
@@ -180,7 +189,7 @@ class _Circuit(_Body):
                 free = self._scratch.spare(self._part.start, self._last_part[family].last)
                 # A catalyst is of no use without a qubit for the carry.
                 columns = columns[: max(0, min(free, self._scratch.spare(self._part.last) - 1))]
-            self._held[family] = {column: self._scratch.take() for column in columns}
+            self._held[family] = dict(zip(columns, self._lender.take(len(columns)), strict=True))
         return self._held[family]
 
     def _prepare(self, family: Family) -> None:

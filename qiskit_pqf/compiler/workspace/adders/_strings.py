@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import starmap
 from typing import Any, NamedTuple
 
-from qiskit_pqf.compiler.program._fragment import CX, INVERSES, SDG, H, S, X, Z
+from qiskit_pqf.compiler.program._fragment import CX, SDG, H, S, X, Z
 from qiskit_pqf.compiler.program._steps import Fixed, Rotation
 
 Pauli = tuple[int, int, int]
@@ -115,11 +115,15 @@ def move_to(x: int, z: int, pivot: int) -> Move:
 
     It leaves alone any string that commutes with this one and has no letter on `pivot`.
     """
-    gates = _to_z(x, z, pivot)
-    for qubit in _qubits((x | z) & ~(1 << pivot)):
-        turn = _to_z(x, z, qubit)
-        gates += [*turn, Fixed(CX, (qubit, pivot)), *_inverse(turn)]
-    return Move(gates, _inverse(gates))
+    before, after = _to_z(x, z, pivot)
+    gathering = []
+    others = (x | z) & ~(1 << pivot)
+    while others:
+        others ^= 1 << (qubit := others.bit_length() - 1)
+        there, back = _to_z(x, z, qubit)
+        gathering += [*there, Fixed(CX, (qubit, pivot)), *back]
+    # Each part of the gathering is its own inverse, and they commute.
+    return Move([*before, *gathering], [*gathering, *after])
 
 
 def on_wires(strings: Sequence[Pauli]) -> tuple[list[Move], list[int], list[bool]]:
@@ -171,16 +175,11 @@ def _after(string: Pauli, moves: Sequence[tuple[int, int, int]]) -> Pauli:
     return string
 
 
-def _to_z(x: int, z: int, qubit: int) -> list[Fixed]:
-    gates = ((), (H,), (), (SDG, H))[(x >> qubit & 1) + 2 * (z >> qubit & 1)]
-    return [Fixed(gate, (qubit,)) for gate in gates]
-
-
-def _inverse(gates: Sequence[Fixed]) -> list[Fixed]:
-    return [Fixed(INVERSES[id(step.operation)], step.qubits) for step in reversed(gates)]
-
-
-def _qubits(mask: int) -> Iterator[int]:
-    while mask:
-        yield (qubit := mask.bit_length() - 1)
-        mask ^= 1 << qubit
+def _to_z(x: int, z: int, qubit: int) -> tuple[Sequence[Fixed], Sequence[Fixed]]:
+    """Return the gates that turn the letter on a qubit into Z, and those that turn it back."""
+    if not x >> qubit & 1:
+        return (), ()
+    hadamard = Fixed(H, (qubit,))
+    if not z >> qubit & 1:
+        return (hadamard,), (hadamard,)
+    return (Fixed(SDG, (qubit,)), hadamard), (hadamard, Fixed(S, (qubit,)))
