@@ -56,7 +56,7 @@ def control(fragment: Fragment, width: int, count: int, state: int) -> Fragment:
     shifted.call(base, range(count, count + width))
     flat = outline(shifted, count + width)
     gates, controls = _gates(flat), tuple(range(count))
-    paired = _cancelling_pairs(gates)
+    paired = max(_cancelling_pairs(gates), _mirrored_pairs(gates), key=len)
     out = Fragment()
     out.error = flat.error
     for index, gate in enumerate(gates):
@@ -123,6 +123,15 @@ def _inverse_identity(gate: _Gate) -> Hashable:
     if isinstance(gate, Call):
         return _meaning(gate).inverse(), gate.qubits
     return _identity(_inverse(gate))
+
+
+def _mirrored_pairs(gates: Sequence[_Gate]) -> set[int]:
+    """Return the positions of A and A† in A·B·A†, and of the cancelling pairs within B."""
+    low, high = 0, len(gates)
+    while high - low > 1 and _identity(gates[low]) == _inverse_identity(gates[high - 1]):
+        low, high = low + 1, high - 1
+    inner = _cancelling_pairs(gates[low:high]) if low else ()
+    return {*range(low), *(low + index for index in inner), *range(high, len(gates))}
 
 
 def _cancelling_pairs(gates: Sequence[_Gate]) -> set[int]:

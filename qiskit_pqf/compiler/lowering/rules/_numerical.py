@@ -7,9 +7,9 @@ multiplied out and compared with that.
 from __future__ import annotations
 
 import numpy as np
-from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import UCGate
 
+from qiskit_pqf.bases._clifford_t import CLIFFORD_T
 from qiskit_pqf.compiler.lowering._matrices import (
     Matrix,
     apply_fragment,
@@ -18,6 +18,7 @@ from qiskit_pqf.compiler.lowering._matrices import (
     phase_between,
     unit_complex,
 )
+from qiskit_pqf.compiler.lowering._short_words import WIDEST, last_turns
 from qiskit_pqf.compiler.lowering._unitary import (
     as_clifford,
     is_diagonal,
@@ -47,13 +48,33 @@ class Numerical:
         if len(matrix) <= 2:
             return synthesize_unitary(matrix, self._costs)
         unitary, clifford = nearest_isometry(matrix), as_clifford(matrix)
-        if clifford is not None and (found := self._checked(clifford.to_circuit(), unitary)):
-            return found
+        if clifford is not None:
+            found = self._checked(self._reader.circuit(clifford.to_circuit()), unitary)
+            if found is not None:
+                return found
         sparse, width = self._reader.sparse, len(matrix).bit_length() - 1
         if width > _WIDEST_COMPARED and not is_diagonal(matrix):
             return sparse.circuit(unitary) or synthesize_unitary(matrix, self._costs)
         general = synthesize_unitary(matrix, self._costs)
-        return sparse.circuit(unitary, general) or general
+        best = sparse.circuit(unitary, general) or general
+        if width <= WIDEST and self._costs.basis is CLIFFORD_T:
+            return self._word(unitary, best, width) or best
+        return best
+
+    def _word(self, unitary: Matrix, rival: Fragment, width: int) -> Fragment | None:
+        """Return the matrix as a short word in the basis, if that is cheaper than `rival`."""
+        cost = self._costs.of_steps(self._reader.flat(rival, width).nodes)
+        turns = last_turns(unitary) if cost >= self._costs.rotation else None
+        if turns is None or self._costs.of_steps(turns.nodes) >= cost:
+            return None
+        rest = apply_fragment(turns, np.eye(len(unitary))).conj().T @ unitary
+        clifford = as_clifford(np.asarray(rest, dtype=complex))
+        if clifford is None:
+            return None
+        word = Fragment()
+        word.call(self._reader.circuit(clifford.to_circuit()), range(width))
+        word.call(turns, range(width))
+        return self._checked(word, unitary)
 
     def multiplexer(self, gate: UCGate) -> Fragment:
         """Lower a uniformly controlled one-qubit gate."""
@@ -64,12 +85,12 @@ class Numerical:
             blocks, controls if simplified else range(1, gate.num_qubits), self._costs
         )
 
-    def _checked(self, circuit: QuantumCircuit, columns: Matrix) -> Fragment | None:
-        """Return the lowered circuit if its first columns are `columns`, but for rounding."""
-        flat = self._reader.flat(self._reader.circuit(circuit), circuit.num_qubits)
-        found = apply_fragment(flat, np.eye(*columns.shape))
-        shift = phase_between(found, columns)
+    def _checked(self, fragment: Fragment, unitary: Matrix) -> Fragment | None:
+        """Return the fragment with the right phase, if it is `unitary` but for rounding."""
+        flat = self._reader.flat(fragment, len(unitary).bit_length() - 1)
+        found = apply_fragment(flat, np.eye(len(unitary)))
+        shift = phase_between(found, unitary)
         flat.phase += shift
-        flat.error = gap(found * unit_complex(shift), columns, flat.size + len(columns))
+        flat.error = gap(found * unit_complex(shift), unitary, flat.size + len(unitary))
         rounding = 4 * DOUBLE_ROUNDING * (flat.size + 16)
         return flat if flat.error <= rounding else None
