@@ -17,6 +17,7 @@ from qiskit.circuit import (
     QuantumCircuit,
     Reset,
 )
+from qiskit.circuit.library import UniformSuperpositionGate
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.circuits._private import instructions_of, is_directive
@@ -218,7 +219,9 @@ class Walk:
 
 def _check_width(operation: Operation, qubits: tuple[int, ...]) -> None:
     """QPY gives the inverse of a `ModularAdderGate` back with a CNOT on four qubits."""
-    if operation.num_qubits != len(qubits):
+    # It also forgets the last qubits of a uniform superposition, but those are idle.
+    is_padded = operation.num_qubits < len(qubits) and type(operation) is UniformSuperpositionGate
+    if operation.num_qubits != len(qubits) and not is_padded:
         raise Refusal(
             f"is malformed: '{operation.name}' acts on {operation.num_qubits} qubits but is given "
             f"{len(qubits)}. If it came from QPY, decompose it before you save it."
