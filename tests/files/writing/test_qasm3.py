@@ -94,6 +94,7 @@ def test_awkward_names_and_loose_bits_keep_their_order():
     circuit.add_bits([Qubit(), Clbit()])
     circuit.add_register(QuantumRegister(1, "my qubit"), ClassicalRegister(1, "reset"))
     circuit.p(np.pi / 6, 1)
+    circuit.h(1)
     circuit.cx(1, 2)
     circuit.measure([0, 1, 2], [2, 0, 1])
     loaded = qasm3.loads(written(circuit, basis="clifford+pi/12"))
