@@ -2,40 +2,21 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
 from qiskit_pqf._collector import collector_paused
-from qiskit_pqf._errors import PQFError
-from qiskit_pqf.compiler.costing._budget import OverBudget
+from qiskit_pqf.compiler._ways import reduced, with_workspace, without_workspace
 from qiskit_pqf.compiler.costing._few_digits import warn_of_few_digits
-from qiskit_pqf.compiler.costing._limits import Room, check_excerpts, check_forecast, check_planned
-from qiskit_pqf.compiler.costing._planning import Planned, plan_angles, plan_block, search_ahead
+from qiskit_pqf.compiler.costing._limits import Room, check_excerpts, check_planned
+from qiskit_pqf.compiler.costing._planning import Planned
 from qiskit_pqf.compiler.costing._report import Report
 from qiskit_pqf.compiler.costing._summary import write_report
-from qiskit_pqf.compiler.costing._totals import Totals, add_up
-from qiskit_pqf.compiler.costing.reuse._recognition import recognise
 from qiskit_pqf.compiler.emission._depth import depth
 from qiskit_pqf.compiler.emission._fitting import fitted_pool
 from qiskit_pqf.compiler.emission._pool import Pool
-from qiskit_pqf.compiler.emission._simulator import overwrites_workspace
-from qiskit_pqf.compiler.lowering._lowering import Lowering
-from qiskit_pqf.compiler.program._costs import FLOAT_NOISE, costs_at
 from qiskit_pqf.compiler.program._options import Options
-from qiskit_pqf.compiler.program._steps import Block
-from qiskit_pqf.compiler.reduction._blocks import Reduced, reduce_block
-from qiskit_pqf.compiler.workspace._allowance import Allowance
-from qiskit_pqf.compiler.workspace._borrowing import borrowing_x, may_borrow, surely_left
-from qiskit_pqf.compiler.workspace._candidates import candidates
-from qiskit_pqf.protocols._batch import HeadStart
-
-_PRICE_MARGIN = 1.25
-"""A candidate that is this much dearer than another at typical prices is not synthesised."""
 
 
 class Compilation(NamedTuple):
@@ -46,33 +27,6 @@ class Compilation(NamedTuple):
     report: Report
 
 
-class _Way(NamedTuple):
-    """One way to compile the circuit, with the room as its earlier protocols leave it."""
-
-    planned: Planned
-    room: Room
-    totals: Totals
-
-
-class _Start(NamedTuple):
-    """A way with no workspace, and the stages that led to it."""
-
-    lowering: Lowering
-    lowered: Block
-    plain: Reduced
-    way: _Way
-
-    @property
-    def cost(self) -> float:
-        """Its expected count."""
-        return self.way.totals.expected_count
-
-    @property
-    def borrows(self) -> bool:
-        """Whether it needs an ancilla."""
-        return bool(self.way.planned.borrowers(self.way.planned.block))
-
-
 @collector_paused()
 def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compilation:
     """Lower, reduce, spend the workspace, synthesise and add up. The circuit is not changed.
@@ -81,10 +35,10 @@ def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compi
         PQFError: If the circuit cannot be compiled, or does not fit the room.
     """
     check_excerpts(circuit, options, room, lambda excerpt: reduced(excerpt, options).block)
-    lowering, lowered, plain, way = _without_workspace(circuit, options, room)
+    lowering, lowered, plain, way = without_workspace(circuit, options, room)
     warn_of_few_digits(plain, way.planned, options)
     if options.workspace:
-        others = _with_workspace(lowering, lowered, plain.block, way, options)
+        others = with_workspace(lowering, lowered, plain.block, way, options)
         way = min([way, *others], key=lambda each: each.totals.expected_count)
     planned, room, totals = way
     check_planned(planned, options, room)
@@ -100,87 +54,3 @@ def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compi
         depth=depth(planned, pool),
     )
     return Compilation(planned, pool, report)
-
-
-def reduced(circuit: QuantumCircuit, options: Options) -> Reduced:
-    """Return the circuit lowered and reduced, with no workspace."""
-    lowering, lowered = _lower(circuit, options)
-    return reduce_block(lowering.expand(lowered), options)
-
-
-def _lower(circuit: QuantumCircuit, options: Options, **settings: bool) -> tuple[Lowering, Block]:
-    lowering = Lowering(options, options.share(len(circuit.data)), **settings)
-    return lowering, lowering.block(circuit, starts_at_zero=options.qubits_initially_zero)
-
-
-def _without_workspace(circuit: QuantumCircuit, options: Options, room: Room) -> _Start:
-    """Compile the circuit as written, with definitions recognised, and with the ancilla lent.
-
-    Each way may use the ancilla only if the best before it does, so that none adds a qubit.
-    """
-
-    def start(lowering: Lowering, lowered: Block, lends: bool) -> _Start:
-        expanded = lowering.expand(lowered, borrowing_x if lends else None)
-        with search_ahead(expanded, options) as ahead:
-            plain = reduce_block(expanded, options)
-            return _Start(lowering, lowered, plain, _plan(plain.block, options, room, ahead))
-
-    ours = lowering, lowered = _lower(circuit, options)
-    may_lend = may_borrow(options) and room.has_ancilla(lowered)
-    sure = surely_left(lowered, options) if may_lend else []
-    if sure and any(plan.needs_ancilla for plan in plan_angles(sure, options.share(1), options)):
-        return start(*ours, lends=True)
-    ways = [(ours, False), (ours, True)] if may_lend else [(ours, False)]
-    if lowering.has_recognised:
-        ways.insert(0, (_lower(circuit, options, recognises=False), False))
-    best, refusals = None, []
-    for stages, lends in ways:
-        if lends and not (lowering.has_many_controls and (best is None or best.borrows)):
-            break
-        try:
-            new = start(*stages, lends)
-        except PQFError as refusal:
-            refusals.append(refusal)
-            continue
-        if best is None or (new.cost < best.cost and (best.borrows or not new.borrows)):
-            best = new
-    if best is None:
-        raise refusals[-1]
-    return best
-
-
-def _plan(block: Block, options: Options, room: Room, ahead: HeadStart | None = None) -> _Way:
-    block, idle = recognise(block, options)
-    room = replace(room, idle=() if room.obstacle else idle)
-    if not block.workspace:
-        check_forecast(block, options, room)
-    planned = plan_block(block, options, ahead)
-    return _Way(planned, room, add_up(planned))
-
-
-def _with_workspace(
-    lowering: Lowering, lowered: Block, plain: Block, without: _Way, options: Options
-) -> Iterator[_Way]:
-    """Yield the likeliest ways to spend a workspace that fit the room and keep the budget."""
-    planned, room, _ = without
-    allowance = Allowance(
-        room.spare(lowered, options.workspace),
-        options,
-        costs_at(options, planned.epsilon, FLOAT_NOISE),
-        lambda block: reduce_block(lowering.expand(block), options).block,
-    )
-    # The last spare qubit of a target goes to the workspace only if no rotation needs an ancilla.
-    for qubits in range(allowance.qubits, 0, -1)[:2]:
-        limit, all_fit = math.inf, True
-        for cost, block in candidates(lowered, plain, replace(allowance, qubits=qubits)):
-            if cost > limit or overwrites_workspace(block):
-                continue
-            with suppress(OverBudget):
-                way = _plan(block, options, room)
-                if way.room.has_ancilla(block) or not way.planned.borrowers(way.planned.block):
-                    limit = min(limit, _PRICE_MARGIN * cost)
-                    yield way
-                else:
-                    all_fit = False
-        if all_fit:
-            return

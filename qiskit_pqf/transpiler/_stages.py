@@ -51,6 +51,10 @@ class SynthesizeForTarget(TransformationPass):
         return compiled
 
     def _room(self, dag: DAGCircuit) -> Room:
+        has_reset = self._target is None or "reset" in self._target
+        return replace(self._spare_qubits(dag), has_reset=has_reset)
+
+    def _spare_qubits(self, dag: DAGCircuit) -> Room:
         if self._coupling_map is None:
             # A target of no qubits is one that was built from gate names alone.
             return Room(getattr(self._target, "num_qubits", None) or None, self._obstacle)

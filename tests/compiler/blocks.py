@@ -7,7 +7,7 @@ from qiskit.circuit import Clbit, Qubit
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.compiler._pipeline import reduced
+from qiskit_pqf.compiler._ways import reduced
 from qiskit_pqf.compiler.program._options import parse_options
 from qiskit_pqf.compiler.program._steps import Flow, Gadget, Measured, Rotation
 

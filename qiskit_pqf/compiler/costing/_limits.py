@@ -44,12 +44,14 @@ class Room:
         num_qubits: Its size, or None if it has no limit.
         obstacle: Why it cannot run a dynamic circuit of any size, if there is a reason.
         max_gates: The most instructions to build, or None if the circuit will not be built.
+        has_reset: Whether it can reset a qubit.
         idle: Ancillas that the circuit has from an earlier compilation, each with its flag.
     """
 
     num_qubits: int | None = None
     obstacle: str | None = None
     max_gates: int | None = None
+    has_reset: bool = True
     idle: tuple[tuple[int, int], ...] = ()
 
     def has_ancilla(self, block: Block) -> bool:

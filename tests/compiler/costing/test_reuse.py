@@ -186,3 +186,23 @@ def test_a_gate_on_the_data_waits_for_a_mixed_protocol():
         out = pqf(turning(angle), LOOSE | {"mixing": True})
         out.t(0)
         assert estimate(out).depth == out.metadata["pqf"]["depth"] + 1
+
+
+@pytest.mark.parametrize("in_loop", [False, True])
+def test_rounds_keep_their_odds_after_an_x_with_many_controls_has_used_the_ancilla(in_loop):
+    step = QuantumCircuit(5)
+    step.mcx([0, 1, 2, 3], 4)
+    step.ry(0.3, [0, 4])
+    ideal, circuit = step.compose(step), step.compose(step)
+    if in_loop:
+        circuit = QuantumCircuit(5)
+        circuit.for_loop(range(2), None, step, circuit.qubits, [])
+    out = pqf(circuit, LOOSE)
+    report = estimate(out)
+    assert report.upper_bounds == []
+    assert report.expected_count == pytest.approx(out.metadata["pqf"]["expected_count"])
+    for each in (ideal, out):
+        each.rz(0.5, 4)
+    again = pqf(out, LOOSE)
+    assert again.num_qubits == 6
+    assert distance(Replay(again, 5, repeat(1)).operator, Operator(ideal).data) <= 5e-3

@@ -13,7 +13,7 @@ from qiskit_aer import AerSimulator
 
 from qiskit_pqf import strip_flags
 from qiskit_pqf.algebra._angles import Angle
-from qiskit_pqf.compiler import _pipeline
+from qiskit_pqf.compiler import _ways
 from qiskit_pqf.compiler.program._fragment import CX
 from qiskit_pqf.compiler.program._steps import Block, Fixed, Gadget, Rotation, Routine
 from qiskit_pqf.compiler.workspace._routines import AND, UNAND, routine
@@ -30,7 +30,7 @@ def rewrite(monkeypatch):
     """Make the compiler's one use of the workspace a given function of the plain block."""
 
     def use(change):
-        monkeypatch.setattr(_pipeline, "candidates", lambda _, plain, *__: [change(plain)])
+        monkeypatch.setattr(_ways, "candidates", lambda _, plain, *__: [change(plain)])
 
     return use
 

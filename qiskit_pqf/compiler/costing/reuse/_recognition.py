@@ -20,9 +20,9 @@ from qiskit_pqf.compiler.costing.reuse._paths import ANCILLA, DATA, Foreign, Pat
 from qiskit_pqf.compiler.costing.reuse._slots import our_slots
 from qiskit_pqf.compiler.program._fragment import INVERSES, qubits_of
 from qiskit_pqf.compiler.program._frame import acts_locally
-from qiskit_pqf.compiler.program._jumps import JUMPS, LOOPS
+from qiskit_pqf.compiler.program._jumps import JUMPS, LOOPS, jumps_from
 from qiskit_pqf.compiler.program._options import Options
-from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Odds, Step
+from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Gadget, Odds, Rotation, Step
 
 
 class _Found(NamedTuple):
@@ -31,27 +31,33 @@ class _Found(NamedTuple):
     Attributes:
         block: The block.
         pairs: Each ancilla with a flag that it is measured into.
-        spoiled: The ancillas that something else changes.
+        clean: The ancillas that hold |0⟩ at the end.
+        spoiled: Those that something else changes.
+        busy: Those that may not hold |0⟩ at some step that would borrow one.
         exposed: The flags that something else reads or writes.
     """
 
     block: Block
     pairs: set[tuple[int, int]]
+    clean: set[int]
     spoiled: set[int]
+    busy: set[int]
     exposed: set[int]
 
 
 def recognise(block: Block, options: Options) -> tuple[Block, tuple[tuple[int, int], ...]]:
     """Return the same circuit with the odds of each protocol, and the ancillas that it can lend.
 
-    Those are the ones that only protocols touch, each with a flag that only they use.
+    Those hold |0⟩ wherever one is needed, and each has a flag that only protocols use.
     """
     ancillas = _likely_ancillas(block)
     if not ancillas:
         return block, ()
     clean = ancillas if options.qubits_initially_zero else set()
     found = _Scan(block, BASES[options.basis], ancillas, clean).run()
-    free = [(a, f) for a, f in found.pairs if a not in found.spoiled and f not in found.exposed]
+    # An ancilla of unknown state is reset at the start, so nothing else may depend on that state.
+    taken = found.busy if options.qubits_initially_zero else found.spoiled
+    free = [(a, f) for a, f in found.pairs if a not in taken and f not in found.exposed]
     return found.block, our_slots(free, block.shell, options.qubits_initially_zero)
 
 
@@ -100,7 +106,7 @@ class _Scan:
         self._by_qubit: dict[int, _Attempt] = {}
         self._by_flag: dict[int, _Attempt] = {}
         self._steps: list[Step] = []
-        self._found = _Found(block, set(), set(), set())
+        self._found = _Found(block, set(), self._clean, set(), set(), set())
 
     def run(self) -> _Found:
         tested_next = _tested_next(self._block)
@@ -192,6 +198,15 @@ class _Scan:
             isinstance(step[0], Measure) and qubits[0] not in self._clean
         ):
             self._spoil(qubits)
+        if self._may_borrow(step):
+            self._found.busy.update(self._ancillas - self._clean)
+
+    def _may_borrow(self, step: Step) -> bool:
+        if type(step) is Rotation:
+            return self._basis.exact_count(step.angle) is None
+        if type(step) is Flow:
+            return any(self._may_borrow(inner) for body in step.bodies for inner in body.steps)
+        return type(step) is Gadget
 
     def _flow(self, flow: Flow) -> Flow:
         """Scan the bodies of the user's own statement."""
@@ -200,13 +215,19 @@ class _Scan:
         while True:
             clean = {k for k in ancillas if flow.qubits[k] in self._clean}
             scans = [_Scan(body, self._basis, ancillas, clean).run() for body in flow.bodies]
-            spoiled = {k for scan in scans for k in scan.spoiled}
-            self._spoil([flow.qubits[k] for k in spoiled])
+            lost = {k for scan in scans for k in clean - scan.clean}
+            if any(map(jumps_from, flow.operation.blocks)):
+                lost.update(k for scan in scans for k in clean & scan.spoiled)
+            self._spoil([flow.qubits[k] for k in lost])
             # What one turn of a loop spoils, the next does not find clean.
-            if flow.operation.name not in LOOPS or spoiled.isdisjoint(clean):
+            if flow.operation.name not in LOOPS or not lost:
                 break
+        if self._may_borrow(flow):
+            self._found.busy.update(self._ancillas - self._clean)
         for scan in scans:
             self._found.pairs.update((flow.qubits[a], flow.clbits[f]) for a, f in scan.pairs)
+            self._found.spoiled.update(flow.qubits[k] for k in scan.spoiled)
+            self._found.busy.update(flow.qubits[k] for k in scan.busy)
             self._found.exposed.update(flow.clbits[flag] for flag in scan.exposed)
         return flow._replace(bodies=tuple(scan.block for scan in scans))
 
