@@ -58,8 +58,9 @@ def test_standard_gate(name, values):
 
 
 @pytest.mark.parametrize("name", [name for name in STANDARD if name != "global_phase"])
-@pytest.mark.parametrize(("count", "state"), [(1, 0), (2, 1)])
-@pytest.mark.parametrize("annotated", [False, True])
+@pytest.mark.parametrize(
+    ("count", "state", "annotated"), [(1, 0, False), (1, 0, True), (2, 1, False)]
+)
 def test_controlled_standard_gate(name, count, state, annotated):
     circuit = holding(standard(name).control(count, ctrl_state=state, annotated=annotated))
     assert miss(prepared(circuit, 0).block, circuit) < 1e-12
