@@ -16,6 +16,9 @@ from qiskit_pqf.protocols._schedule import Read, Schedule
 _Links = list[tuple[int, int, int]]
 """Two qubits, or one twice, that wait for each other, and the gates that both then wait for."""
 
+_MAX_PRUNED = 24
+"""Pruning takes cubic time, and pays for the short gadgets that are used most."""
+
 
 def depth(planned: Planned, pool: Pool) -> int:
     """Return the depth. The user's own control flow is one step, as deep as its deepest body."""
@@ -33,7 +36,7 @@ def _of_listing(listing: Listing, known: dict[Schedule, _Links]) -> int:
         qubits = piece.qubits
         if type(piece) is Placed:
             if (links := known.get(piece.schedule)) is None:
-                links = known[piece.schedule] = _links(piece.schedule)
+                links = known[piece.schedule] = _pruned(_links(piece.schedule))
             for first, second, gates in links:
                 a, b = qubits[first], qubits[second]
                 level[a] = level[b] = gates + (level[a] if level[a] > level[b] else level[b])
@@ -82,3 +85,22 @@ def _links(schedule: Schedule) -> _Links:
         else:
             add(sorted({*line.qubits, source.get(line.flag, line.qubits[0])}), 0)
     return links
+
+
+def _pruned(links: _Links) -> _Links:
+    """Return the links without those that lie on no longest path."""
+    if len(links) <= _MAX_PRUNED:
+        paths = _longest_paths(links)
+        for index in reversed(range(len(links))):
+            if _longest_paths(fewer := links[:index] + links[index + 1 :]) == paths:
+                links = fewer
+    return links
+
+
+def _longest_paths(links: _Links) -> dict[int, dict[int, int]]:
+    """Return, for each qubit at the end, the most gates on a path from each at the start."""
+    paths: dict[int, dict[int, int]] = {}
+    for first, second, gates in links:
+        a, b = paths.get(first, {first: 0}), paths.get(second, {second: 0})
+        paths[first] = paths[second] = {q: gates + max(a.get(q, 0), b.get(q, 0)) for q in a | b}
+    return paths

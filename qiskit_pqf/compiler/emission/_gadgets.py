@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -35,8 +36,14 @@ def flatten(routine: Routine, planned: Planned) -> Flat | None:
 
 def flatten_measured(step: Measured) -> Flat:
     """Return a measurement and its fix-up, on the step's qubits in their order."""
-    width = len(step.qubits)
-    return _flat([step._replace(qubits=tuple(range(width)))], width, "fixup")
+    gates = tuple([(gate.operation.name, gate.qubits) for gate in step.fixup])
+    return _flat_measured(gates, len(step.qubits))
+
+
+@lru_cache(maxsize=1024)
+def _flat_measured(gates: tuple[tuple[str, tuple[int, ...]], ...], width: int) -> Flat:
+    fixup = tuple(Fixed(GATES[name], qubits) for name, qubits in gates)
+    return _flat([Measured(fixup, tuple(range(width)))], width, "fixup")
 
 
 def _items(body: Block, planned: Planned, wires: Sequence[int]) -> Iterator[Stroke | Measured]:
