@@ -30,7 +30,7 @@ def rewrite(monkeypatch):
     """Make the compiler's one use of the workspace a given function of the plain block."""
 
     def use(change):
-        monkeypatch.setattr(_ways, "candidates", lambda _, plain, *__: [change(plain)])
+        monkeypatch.setattr(_ways, "candidates", lambda _, plain, *__: [(0.0, change(plain))])
 
     return use
 
