@@ -34,7 +34,7 @@ def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compi
     Raises:
         PQFError: If the circuit cannot be compiled, or does not fit the room.
     """
-    check_excerpts(circuit, options, room, lambda excerpt: reduced(excerpt, options).block)
+    check_excerpts(circuit, options, room, lambda part: reduced(part, options, lends=True).block)
     lowering, lowered, plain, way = without_workspace(circuit, options, room)
     warn_of_few_digits(plain, way.planned, options)
     if options.workspace:

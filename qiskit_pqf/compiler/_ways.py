@@ -59,10 +59,11 @@ class Start(NamedTuple):
         return bool(self.way.planned.borrowers(self.way.planned.block))
 
 
-def reduced(circuit: QuantumCircuit, options: Options) -> Reduced:
-    """Return the circuit lowered and reduced, with no workspace."""
+def reduced(circuit: QuantumCircuit, options: Options, *, lends: bool = False) -> Reduced:
+    """Return the circuit lowered and reduced, with no workspace. `lends` offers it the ancilla."""
     lowering, lowered = _lower(circuit, options)
-    return reduce_block(lowering.expand(lowered), options)
+    lent = borrowing_x if lends and may_borrow(options) else None
+    return reduce_block(lowering.expand(lowered, lent), options)
 
 
 def _lower(circuit: QuantumCircuit, options: Options, **settings: bool) -> tuple[Lowering, Block]:

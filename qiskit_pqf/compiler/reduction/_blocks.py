@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
-from typing import cast
+from typing import NamedTuple, cast
 
 from qiskit.circuit import WhileLoopOp
 
@@ -21,6 +21,8 @@ from qiskit_pqf.compiler.reduction._unseen import measures, seen
 
 _OPTIONAL_SHARE = 1 / 16
 """The share of the whole error that resynthesis may take."""
+
+_LONGEST_RECALLED = 2_000
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,16 @@ def reduce_block(block: Block, options: Options) -> Reduced:
     return Reduced(reduced, reduction.rotations_before, len(typed), max(typed, default=0.0))
 
 
+class _Own(NamedTuple):
+    """A block's own steps reduced, with its bodies as they were. `ends` is as in `Seen`."""
+
+    steps: list[Step]
+    phase: float
+    error: float
+    typed_distances: list[float]
+    ends: Mapping[int, Collection[int]]
+
+
 class _Reduction:
     """Reduces a block and its bodies, and keeps the tallies for `Reduced`."""
 
@@ -60,12 +72,36 @@ class _Reduction:
         is_shared = options.total_epsilon is not None
         self._in_while = Costs(costs.basis, costs.rotation, 0.0) if is_shared else costs
         self._reducers: dict[Costs, Reducer] = {}
+        self._bodies: dict[Hashable, _Own] = {}
         self.rotations_before = 0
         self.typed_distances: list[float] = []
 
     def reduce(self, block: Block, costs: Costs, measured_after: Collection[int] = ()) -> Block:
-        reducer, rotations = self._reducer(costs), block.angles.total()
+        own = self._recalled(block, costs, measured_after)
         self.rotations_before += sum(n for a, n in block.angles.items() if not costs.is_exact(a))
+        self.typed_distances += own.typed_distances
+        steps = own.steps
+        if block.flows:
+            places = [place for place, step in enumerate(steps) if type(step) is Flow]
+            for number, place in enumerate(places):
+                steps[place] = self._flow(block.flows[number], costs, own.ends.get(number, ()))
+        shell = block.shell.copy_empty_like()
+        shell.global_phase += own.phase
+        # The factor covers the rounding of the sums of errors.
+        return Block(shell, steps, (block.error + own.error) * (1 + 1e-8), block.workspace)
+
+    def _recalled(self, block: Block, costs: Costs, measured_after: Collection[int]) -> _Own:
+        """Work out a repeated body once. Equal gates and angles are mostly one object."""
+        if block.flows or len(block.steps) > _LONGEST_RECALLED:
+            return self._own(block, costs, measured_after)
+        steps = tuple((id(step[0]), step[1:]) for step in block.steps)
+        key = (costs, block.width, frozenset(measured_after), steps)
+        if key not in self._bodies:
+            self._bodies[key] = self._own(block, costs, measured_after)
+        return self._bodies[key]
+
+    def _own(self, block: Block, costs: Costs, measured_after: Collection[int]) -> _Own:
+        reducer, rotations = self._reducer(costs), block.angles.total()
         start, written, out = Draft(block.width, block.steps), None, None
         if self._level > 0 and rotations > 1:
             written, out = reducer.reduce(start, _OPTIONAL_SHARE * self._each * rotations)
@@ -76,23 +112,14 @@ class _Reduction:
             out = out if left is None else merged(left, reducer.snapper)
         if out is None:
             flat = reducer.snapper.snap_steps(block.steps)
-            steps, phase, error = cast(list[Step], flat.nodes), rough_value(flat.phase), flat.error
-            angles: Mapping[Angle, int] = Block(block.shell, steps).angles
-        else:
-            steps, eighths = spelled(out.items)
-            phase, error = (out.phase + eighths) % 8 * math.pi / 4, out.error
-            angles = {amount.angle: times for amount, times in (written or out).amounts.items()}
-            rotations = out.amounts.total()
+            steps = cast(list[Step], flat.nodes)
+            typed = self._typed(Block(block.shell, steps).angles, costs)
+            return _Own(steps, rough_value(flat.phase), flat.error, typed, ends)
+        steps, eighths = spelled(out.items)
         # Resynthesis hides the digits that were typed, and may leave fewer rotations to snap.
-        self.typed_distances += self._typed(angles, costs)[:rotations]
-        if block.flows:
-            places = [place for place, step in enumerate(steps) if type(step) is Flow]
-            for number, place in enumerate(places):
-                steps[place] = self._flow(block.flows[number], costs, ends.get(number, ()))
-        shell = block.shell.copy_empty_like()
-        shell.global_phase += phase
-        # The factor covers the rounding of the sums of errors.
-        return Block(shell, steps, (block.error + error) * (1 + 1e-8), block.workspace)
+        angles = {amount.angle: times for amount, times in (written or out).amounts.items()}
+        typed = self._typed(angles, costs)[: out.amounts.total()]
+        return _Own(steps, (out.phase + eighths) % 8 * math.pi / 4, out.error, typed, ends)
 
     def _flow(self, flow: Flow, costs: Costs, measured_after: Collection[int]) -> Flow:
         inner = self._in_while if isinstance(flow.operation, WhileLoopOp) else costs

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from qiskit_pqf.compiler.program._fragment import CX
-from qiskit_pqf.compiler.program._frame import acts_locally
+from qiskit_pqf.compiler.program._locality import acts_locally
 from qiskit_pqf.compiler.program._steps import Fixed, Flow, Gadget, Measured, Rotation, Step
 from qiskit_pqf.compiler.reduction._cliffords import (
     IDENTITY,

@@ -9,7 +9,7 @@ from typing import Any
 from gmpy2 import mpz, xmpz
 
 from qiskit_pqf.compiler.program._fragment import AXIS_X, AXIS_Y, AXIS_Z, CX
-from qiskit_pqf.compiler.program._frame import acts_locally
+from qiskit_pqf.compiler.program._locality import acts_locally
 from qiskit_pqf.compiler.program._steps import Gadget
 from qiskit_pqf.compiler.reduction._cliffords import INVERSE, PULLED
 from qiskit_pqf.compiler.reduction._draft import Run

@@ -12,7 +12,7 @@ from qiskit_pqf.compiler.lowering._matrices import Matrix, apply_steps, gap
 from qiskit_pqf.compiler.lowering._two_qubit import checked_circuit, weyl_forms
 from qiskit_pqf.compiler.program._costs import rough_value
 from qiskit_pqf.compiler.program._fragment import CX
-from qiskit_pqf.compiler.program._frame import acts_locally
+from qiskit_pqf.compiler.program._locality import acts_locally
 from qiskit_pqf.compiler.program._steps import Fixed
 from qiskit_pqf.compiler.reduction._cliffords import IDENTITY, MATRICES, product, turn_matrix
 from qiskit_pqf.compiler.reduction._draft import Draft, Item, Run, gathered, spelled

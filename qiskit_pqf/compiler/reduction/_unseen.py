@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from qiskit.circuit import IfElseOp, Measure, Reset, SwitchCaseOp
 
 from qiskit_pqf.compiler.program._fragment import AXIS_Z, CX, SDG, S, Z
-from qiskit_pqf.compiler.program._frame import acts_locally
+from qiskit_pqf.compiler.program._locality import acts_locally
 from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Rotation
 from qiskit_pqf.compiler.reduction._cliffords import PLUS_Z, PULLED
 from qiskit_pqf.compiler.reduction._draft import Draft, Run

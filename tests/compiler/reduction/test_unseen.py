@@ -48,6 +48,7 @@ def left(text, level=2):
         ("rz1 ?rz1 ?s1 ?rz1 measure1", 0),
         ("rz1 ?rz1 ?h1 ?rz1 measure1", 2),
         ("?rz1 h1 measure1", 1),
+        ("?rz1 h1 ?rz1 h1 ?rz1 measure1", 2),
         ("?rz1 cx10 measure1", 0),
         ("rz1 ?measure1", 1),
     ],

@@ -19,8 +19,8 @@ from qiskit_pqf.compiler.costing.reuse._conditions import bit_test, bits_read
 from qiskit_pqf.compiler.costing.reuse._paths import ANCILLA, DATA, Foreign, Paths
 from qiskit_pqf.compiler.costing.reuse._slots import our_slots
 from qiskit_pqf.compiler.program._fragment import INVERSES, qubits_of
-from qiskit_pqf.compiler.program._frame import acts_locally
 from qiskit_pqf.compiler.program._jumps import JUMPS, LOOPS, jumps_from
+from qiskit_pqf.compiler.program._locality import acts_locally
 from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Gadget, Odds, Rotation, Step
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.program._fragment import CX, INVERSES, SDG, H, S
-from qiskit_pqf.compiler.program._frame import acts_locally
+from qiskit_pqf.compiler.program._locality import acts_locally
 from qiskit_pqf.compiler.program._steps import Block, Flow, Rotation, Step
 from qiskit_pqf.compiler.workspace.adders._families import Family, Member
 

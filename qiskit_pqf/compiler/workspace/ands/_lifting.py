@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.program._costs import Costs
 from qiskit_pqf.compiler.program._fragment import CX, INVERSES, SDG, Controlled, Fragment, S, X, Z
-from qiskit_pqf.compiler.program._frame import acts_locally
+from qiskit_pqf.compiler.program._locality import acts_locally
 from qiskit_pqf.compiler.program._steps import Block, Rotation
 
 _MOST_CONTROLS = 8

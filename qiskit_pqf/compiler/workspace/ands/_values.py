@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from qiskit.circuit import Barrier, Measure, Reset
 
 from qiskit_pqf.compiler.program._fragment import CX, SDG, H, S, X, Y, Z
-from qiskit_pqf.compiler.program._frame import acts_locally
+from qiskit_pqf.compiler.program._locality import acts_locally
 from qiskit_pqf.compiler.program._steps import Gadget
 
 
