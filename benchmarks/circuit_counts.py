@@ -4,7 +4,9 @@
     python benchmarks/circuit_counts.py FOLDER     # every OpenQASM file in FOLDER
 
 Both sides get an error of 1e-10 for each rotation. A circuit that needs no approximation is listed,
-and left out of the geometric mean.
+and left out of the geometric means. The last columns have mixing under one error of 1e-3 for the
+whole circuit, without and with the workspace, which `--workspace N` sets. Brackets hold the
+workspace qubits taken.
 """
 
 from __future__ import annotations
@@ -28,6 +30,7 @@ from qiskit_pqf._tables import text_table
 from qiskit_pqf.files.reading._files import read_circuit
 
 EPSILON = 1e-10
+BUDGET = 1e-3
 
 
 def _holding(operation: Instruction) -> QuantumCircuit:
@@ -102,23 +105,35 @@ def main() -> None:
     """Print the table and the geometric mean of the ratios."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", nargs="?", type=Path, help="a folder of .qasm files")
-    circuits = load_circuits(parser.parse_args().folder)
+    parser.add_argument("--workspace", type=int, default=64, metavar="N", help="default: 64")
+    arguments = parser.parse_args()
+    circuits = load_circuits(arguments.folder)
     if not circuits:
         parser.error("the folder holds no OpenQASM file that can be read")
     warnings.simplefilter("ignore", UserWarning)
-    rows, ratios = [], {"PQF": [], "mixing": []}
+    budget = {"total_epsilon": BUDGET, "mixing": True}
+    settings = {
+        "PQF": {"epsilon": EPSILON},
+        "mixing": {"epsilon": EPSILON, "mixing": True},
+        "workspace": {"epsilon": EPSILON, "workspace": arguments.workspace},
+        "budget": budget,
+        "budget+workspace": budget | {"workspace": arguments.workspace},
+    }
+    rows, ratios = [], {label: [] for label in ("PQF", "mixing", "workspace")}
     for name, circuit in circuits.items():
-        report = estimate(circuit, epsilon=EPSILON)
-        theirs = t_count(qiskit_pipeline(circuit))
-        mixed = estimate(circuit, epsilon=EPSILON, mixing=True)
-        row = [name, f"{report.rotations_before} -> {report.rotations_after}", f"{theirs:,}"]
-        for found, ours in zip(ratios.values(), (report, mixed), strict=True):
-            count = ours.expected_count
-            row += [f"{count:,.0f}", f"{count / theirs:.3f}" if theirs else "-"]
-            if count and theirs and report.rotations_after:
-                found.append(count / theirs)
+        reports = {label: estimate(circuit, **options) for label, options in settings.items()}
+        plain, theirs = reports["PQF"], t_count(qiskit_pipeline(circuit))
+        row = [name, f"{plain.rotations_before} -> {plain.rotations_after}", f"{theirs:,}"]
+        for label, report in reports.items():
+            count, is_allowed = report.expected_count, "workspace" in settings[label]
+            row.append(f"{count:,.0f}" + f" ({report.workspace})" * is_allowed)
+            if label in ratios:
+                row.append(f"{count / theirs:.3f}" if theirs else "-")
+                if count and theirs and plain.rotations_after:
+                    ratios[label].append(count / theirs)
         rows.append(row)
-    print(text_table(rows, ["circuit", "rotations", "Qiskit", "PQF", "ratio", "mixing", "ratio"]))
+    heads = [head for label in settings for head in (label, "ratio")[: 1 + (label in ratios)]]
+    print(text_table(rows, ["circuit", "rotations", "Qiskit", *heads]))
     for label, found in ratios.items():
         if found:
             mean = statistics.geometric_mean(found)

@@ -35,7 +35,10 @@ _ROW_BIAS = 1.3
 _WIDE = 32
 """Of fewer ready rotations than this, one that waits is likely to hold up the next batch."""
 
-_HEAVY = 3
+_LONG_MOVE = 4
+"""Moves of more gates than this, on average, tend to undo some of each other's."""
+
+_HEAVY = 1
 """Gates spent on moving axes, for each step held back, beyond which those steps are written."""
 
 
@@ -197,10 +200,17 @@ class Batcher:
             moves.insert(0, move_to(axis[0], axis[1], copy))
             qubits.append(copy)
             signs.append(is_negative(axis))
-        start = len(out)
+        there: list[Step] = []
+        back: list[Step] = []
         for move in moves:
-            out += move.gates
-        self._moving += len(out) - start
+            there += move.gates
+        for move in reversed(moves):
+            back += move.inverse
+        self._moving += len(there)
+        if len(there) > _LONG_MOVE * len(moves):
+            width = max([self._stretch.width - 1, *copies]) + 1
+            there, back = (self._ledger.shortened(gates, width) for gates in (there, back))
+        out += there
         flips = self._as_bits(indices, qubits, signs)
         qubits += (carries := lender.take(batch.tree.ands))
         qubits += map(catalysts.__getitem__, circuit.catalysts)
@@ -208,10 +218,8 @@ class Batcher:
         for column, place in circuit.left:
             turns.append(Rotation(family.angle(column), qubits[place]))
             self._ledger.left.append((family, column))
-        out += [*flips, *circuit.around(turns, qubits), *flips]
+        out += [*flips, *circuit.around(turns, qubits), *flips, *back]
         lender.give_back(carries)
-        for move in reversed(moves):
-            out += move.inverse
         if copies:
             out += lender.release(copies)
 

@@ -41,7 +41,8 @@ class Frontier:
 
     def finish(self, family: Family, indices: Iterable[int], among: int) -> None:
         """Mark as done some of the first `among` ready rotations of a family."""
-        woken, is_done = [], self._is_done
+        woken: list[int] = []
+        is_done = self._is_done
         for index in indices:
             is_done[index] = 1
             self._pending ^= 1 << index
