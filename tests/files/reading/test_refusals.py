@@ -78,6 +78,8 @@ def test_a_fault_is_refused_with_its_line(read, head, body, cause):
         (THREE + "gate g a { x q[0]; } g q;", "'g' cannot see 'q'"),
         (THREE + "input float theta; rz(theta) q;", "--bind theta=VALUE"),
         (THREE + "cc_prx(1, 2, 3) q[0];", "no measure_ff before this has the key 3"),
+        (THREE + "rx(1 + 2im) q;", "complex numbers"),
+        (THREE + "delay[durationof({ x q; })] q;", "needs a device's timing"),
         (THREE + "break;", "outside a loop"),
         (THREE + "defcal x $0 { play(a, b); }", "pulse-level calibration"),
         (THREE + "extern f(int) -> int;", "no body"),

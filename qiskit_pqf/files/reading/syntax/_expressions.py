@@ -10,6 +10,7 @@ from qiskit_pqf.files.reading.syntax._nodes import Expression
 from qiskit_pqf.files.reading.syntax._tokens import Tokens
 
 TYPES = ("qubit", "bit", "bool", "int", "uint", "float", "angle", "duration", "array")
+NO_COMPLEX = "complex numbers are not supported. Use two floats."
 
 _LOOSEST_FIRST = ("++", "||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %")
 _STRENGTH = {
@@ -105,6 +106,8 @@ class ExpressionParser(Tokens):
             return self._named()
         if self.kind in ("integer", "real"):
             value = self._number()
+            if self.token == "im":
+                raise Fault(NO_COMPLEX, self.at)
             return nodes.Duration(value, _UNITS[self.take()]) if self.token in _UNITS else value
         if self.token in ("-", "+", "!", "~"):
             return nodes.Unary(self.take(), self.expression(_UNARY))
@@ -122,6 +125,8 @@ class ExpressionParser(Tokens):
         if self.version == 3:
             if self.token in ("true", "false"):
                 return self.take() == "true"
+            if self.token == "durationof":
+                raise Fault("'durationof' needs a device's timing. Write the duration.", self.at)
             if self.accept("measure"):
                 return nodes.Measurement(self.indexed(self.name()))
             if self.token in TYPES:

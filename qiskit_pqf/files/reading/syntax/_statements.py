@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from qiskit_pqf.files.reading._limits import Fault
 from qiskit_pqf.files.reading.syntax import _nodes as nodes
-from qiskit_pqf.files.reading.syntax._expressions import TYPES, ExpressionParser
+from qiskit_pqf.files.reading.syntax._expressions import NO_COMPLEX, TYPES, ExpressionParser
 from qiskit_pqf.files.reading.syntax._nodes import Statement
 
 # Real files repeat their statements, so those without braces are left whole, to be looked up.
@@ -16,7 +16,7 @@ _PULSES = "pulse-level calibration is not supported. Remove it, and define the g
 _UNSUPPORTED = {
     **dict.fromkeys(("cal", "defcal", "defcalgrammar"), _PULSES),
     "extern": "an extern function has no body to compile. Define it with 'def'.",
-    "complex": "complex numbers are not supported. Use two floats.",
+    "complex": NO_COMPLEX,
     "stretch": "a stretch is not supported. Give each delay a length, or use QPY.",
     "end": "'end' is not supported. Put the rest of the program in an 'if'.",
     "else": "this 'else' follows no 'if'.",
