@@ -76,12 +76,12 @@ def test_compile_writes_the_one_transpile_call_and_estimate_prints_its_bill(cli,
 
 @pytest.mark.parametrize("basis", ["clifford+t", "clifford+v", "clifford+pi/12"])
 def test_the_written_file_does_what_the_input_does(cli, basis):
-    run = cli(f"compile qft.qasm -q -o out.qasm --rounds 0 --total-epsilon 1e-3 --basis {basis}")
+    # A phase just before a measurement may be dropped, which would change the matrix.
+    circuit = qft().remove_final_measurements(inplace=False)
+    qasm2.dump(circuit, "in.qasm")
+    run = cli(f"compile in.qasm -q -o out.qasm --rounds 0 --total-epsilon 1e-3 --basis {basis}")
     assert run == (0, "", "")
-    ideal, written = (
-        Operator(circuit.remove_final_measurements(inplace=False)).data
-        for circuit in (qft(), qasm3.load("out.qasm"))
-    )
+    ideal, written = Operator(circuit).data, Operator(qasm3.load("out.qasm")).data
     phase = np.vdot(ideal, written)
     assert np.linalg.norm(written - ideal * phase / abs(phase), 2) < 1e-3
 
