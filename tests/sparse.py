@@ -37,12 +37,16 @@ _OPERATORS = {
 
 @dataclass
 class Shot:
-    """One run: its normalised state, its clbits as a number, each outcome, and their chance."""
+    """One run: its normalised state, its clbits as a number, each outcome, and their chance.
+
+    `outcomes` are those that could go both ways. `readings` has all, by clbit.
+    """
 
     state: dict
     clbits: int = 0
     outcomes: list = field(default_factory=list)
     probability: float = 1.0
+    readings: dict = field(default_factory=dict)
 
 
 class Simulator:
@@ -58,10 +62,13 @@ class Simulator:
         `outcomes` decides each measurement or reset that can go both ways. It is None to sample,
         0 or 1 to force all, "fair" to toss a coin however rare a branch is, or a function of the
         clbit (None for a reset) and the chance of 1 that returns the outcome, or None to sample.
+        Another shot has each clbit read what it read there, in whatever order the clbits come.
         """
         rng = random.Random(seed)
 
         def choose(clbit, chance):
+            if isinstance(outcomes, Shot):
+                return outcomes.readings[clbit][len(shot.readings.get(clbit, ()))]
             if outcomes == "fair":
                 return rng.getrandbits(1)
             forced = outcomes(clbit, chance) if callable(outcomes) else outcomes
@@ -128,6 +135,7 @@ def _measure(shot, choose, qubit, clbit):
     if min(weights) / sum(weights) > IMPOSSIBLE:
         outcome = choose(clbit, chance)
         shot.outcomes.append(outcome)
+    shot.readings.setdefault(clbit, []).append(outcome)
     shot.probability *= weights[outcome] / sum(weights)
     scale, kept = weights[outcome] ** -0.5, mask * outcome
     flip = kept if clbit is None else 0

@@ -161,7 +161,7 @@ def random_state(width, rng):
 def assert_same(circuit, out, state, seed=0, tolerance=1e-6):
     """Check that `out` does what `circuit` does, and leaves every added qubit in |0⟩.
 
-    The circuit's own measurements are forced alike in both. The added ones are forced to 0, to 1
+    The circuit's own measurements read the same in both. The added ones are forced to 0, to 1
     and by a coin, and where they are few, in every way.
     """
     rng, count = random.Random(seed), circuit.num_clbits
@@ -170,7 +170,7 @@ def assert_same(circuit, out, state, seed=0, tolerance=1e-6):
     has_phase = out.metadata["pqf"]["rotations_after"] == 0 and not circuit.has_control_flow_op()
 
     def assert_close(shot, expected):
-        assert shot.clbits % (1 << count) == expected.clbits
+        assert all(shot.readings.get(bit) == expected.readings.get(bit) for bit in range(count))
         gap = distance(shot.state, expected.state, up_to_phase=not has_phase)
         assert gap < tolerance, f"The states are {gap} apart."
 
@@ -182,7 +182,8 @@ def assert_same(circuit, out, state, seed=0, tolerance=1e-6):
                 return added()
             return own[clbit] if 1e-5 < chance < 1 - 1e-5 else round(chance)
 
-        expected, shot = source.run(state, outcome), result.run(state, outcome)
+        shot = result.run(state, outcome)
+        expected = source.run(state, shot)
         assert_close(shot, expected)
     if not expected.outcomes and 1 < len(shot.outcomes) <= _ALL_BRANCHES:
         for branch in islice(result.branches(state), 1 << _ALL_BRANCHES):
