@@ -133,7 +133,7 @@ def with_workspace(
     for qubits in range(allowance.qubits, 0, -1)[:2]:
         limit, all_fit = math.inf, True
         for cost, block in candidates(lowered, plain, replace(allowance, qubits=qubits)):
-            if cost > limit or overwrites_workspace(block):
+            if cost > limit or overwrites_workspace(block) or not room.can_reset(block):
                 continue
             with suppress(OverBudget):
                 way = _plan(block, options, room)

@@ -6,10 +6,10 @@ from itertools import repeat
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, QuantumRegister, qasm3
-from qiskit.circuit import Parameter, library
+from qiskit.circuit import IfElseOp, Parameter, library
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import DensityMatrix, Operator, SparsePauliOp, random_statevector
-from qiskit.transpiler import CouplingMap
+from qiskit.transpiler import CouplingMap, Target
 from qiskit_aer import AerSimulator
 from qiskit_aer.library import SetStatevector
 from qiskit_aer.primitives import EstimatorV2
@@ -278,3 +278,16 @@ def test_catalysts_run_on_a_routed_target_after_qpy():
     assert "reset" in out.count_ops()
     counts = AerSimulator().run(qpy_round_trip(out), shots=3).result().get_counts()
     assert strip_flags(counts, out) == {f"{number:05b}": 3}
+
+
+def test_a_target_with_no_reset_gets_no_catalyst():
+    circuit = QuantumCircuit(1)
+    for _ in range(30):
+        circuit.rz(math.pi / 8, 0)
+        circuit.h(0)
+        circuit.barrier()
+    config, names = {"workspace": 4, "epsilon": 1e-4}, ["h", "s", "sdg", "x", "t", "cx", "measure"]
+    assert gate_counts(pqf(circuit, config))["reset"]
+    target = Target.from_configuration(names, num_qubits=6)
+    target.add_instruction(IfElseOp, name="if_else")
+    assert set(gate_counts(pqf(circuit, config, target=target))) <= {*names, "if_else", "barrier"}

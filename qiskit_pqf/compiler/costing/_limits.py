@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 from statistics import fmean
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import QuantumCircuit, Reset
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.circuits._private import extend
@@ -53,6 +53,11 @@ class Room:
     max_gates: int | None = None
     has_reset: bool = True
     idle: tuple[tuple[int, int], ...] = ()
+
+    def can_reset(self, block: Block) -> bool:
+        """Say whether any resets in `block` can run."""
+        steps = (step for part in block.walk() for step in part.steps)
+        return self.has_reset or not any(isinstance(step[0], Reset) for step in steps)
 
     def has_ancilla(self, block: Block) -> bool:
         """Say whether the rotations of `block` can have an ancilla."""
