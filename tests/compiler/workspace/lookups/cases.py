@@ -17,6 +17,7 @@ from tests.compiler.workspace.arithmetic.cases import compiled, sampled_inputs
 from tests.sparse import Simulator, distance, tagged
 
 KINDS = ("diagonal", "X", "Y", "Z")
+_BUDGETS = ({"epsilon": 1e-3}, {"epsilon": 1e-5}, {"epsilon": 1e-8}, {"total_epsilon": 1e-4})
 _ROTATIONS = {"X": library.UCRXGate, "Y": library.UCRYGate, "Z": library.UCRZGate}
 
 
@@ -101,7 +102,7 @@ def check_case(seed, kind):
         circuit.append(table_gate(kind, angles), circuit.qubits)
     workspace = rng.choice([1, 2, 4, 7, 12, 20, 30, 45, 70, 200])
     with sampled_catalysts(rng):
-        out = compiled(circuit, workspace=workspace, epsilon=rng.choice([1e-3, 1e-5]))
+        out = compiled(circuit, workspace=workspace, **rng.choice(_BUDGETS))
     assert out.metadata["pqf"]["workspace"] <= workspace
     start = expected = tagged(sampled_inputs(circuit.num_qubits, rng, 8), out.num_qubits)
     for angles in tables:
