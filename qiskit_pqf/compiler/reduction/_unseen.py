@@ -2,10 +2,12 @@
 
 A rotation about a product of measured axes multiplies each outcome by a phase. That changes no
 probability and no state that a measurement leaves. A reset is a measurement whose bit is lost.
+A Z-rotation of a qubit that has just been reset is a phase too.
 """
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
@@ -13,13 +15,14 @@ from typing import Any, NamedTuple
 
 from qiskit.circuit import IfElseOp, Measure, Reset, SwitchCaseOp
 
+from qiskit_pqf.compiler.program._costs import rough_value
 from qiskit_pqf.compiler.program._fragment import AXIS_Z, CX, SDG, S, Z
 from qiskit_pqf.compiler.program._locality import acts_locally
 from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Rotation
 from qiskit_pqf.compiler.reduction._cliffords import PLUS_Z, PULLED
 from qiskit_pqf.compiler.reduction._draft import Draft, Run
 from qiskit_pqf.compiler.reduction._frame import Frame
-from qiskit_pqf.compiler.reduction._runs import RunRewriter
+from qiskit_pqf.compiler.reduction._runs import RunRewriter, as_turns
 
 _MEASURE = Measure()
 _DIAGONAL = {id(S), id(SDG), id(Z)}
@@ -46,7 +49,8 @@ def measures(step: Any) -> bool:
 def seen(draft: Draft, runs: RunRewriter, measured_after: Collection[int]) -> Seen:
     """Find what is unseen in a gathered draft, after which `measured_after` are measured."""
     after = [Fixed(_MEASURE, (qubit,)) for qubit in sorted(measured_after)]
-    draft = _turned_to_measurements(draft, after, runs)
+    changed = _without_turns_of_zero(draft)
+    draft = _turned_to_measurements(changed or draft, after, runs)
     dropped: dict[Run, set[int]] = defaultdict(set)
     ends: dict[int, set[int]] = defaultdict(set)
     for owner, index in _unseen([*draft.items, *after], draft.width):
@@ -55,7 +59,27 @@ def seen(draft: Draft, runs: RunRewriter, measured_after: Collection[int]) -> Se
         run: Run(run.qubit, [s for k, s in enumerate(run.spins) if k not in gone], run.clifford)
         for run, gone in dropped.items()
     }
-    return Seen(draft.with_runs(new, 0, 0.0) if new else None, ends)
+    return Seen(draft.with_runs(new, 0, 0.0) if new or changed else None, ends)
+
+
+def _without_turns_of_zero(draft: Draft) -> Draft | None:
+    """Replace each Z-rotation that follows a reset at once by its phase, if there is any."""
+    zeros: set[int] = set()
+    new: dict[Run, Run] = {}
+    phase = 0.0
+    for item in draft.items:
+        if type(item) is not Run:
+            if measures(item) and isinstance(item[0], Reset):
+                zeros.update(item.qubits)
+            elif zeros:
+                is_local = item[0] is CX or acts_locally(item)
+                zeros.difference_update(item[1] if is_local else tuple(zeros))
+        elif item.qubit in zeros:
+            zeros.remove(item.qubit)
+            if item.spins and (turn := as_turns(item.spins[:1])[0]).axis == AXIS_Z:
+                new[item] = Run(item.qubit, item.spins[1:], item.clifford)
+                phase -= rough_value(turn.angle * 0.5) * 4 / math.pi
+    return draft.with_runs(new, phase, 0.0) if new else None
 
 
 def _turned_to_measurements(draft: Draft, after: Sequence[Fixed], runs: RunRewriter) -> Draft:

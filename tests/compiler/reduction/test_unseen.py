@@ -34,6 +34,10 @@ def left(text, level=2):
     [
         ("rz0 measure0", 0),
         ("rz0 reset0", 0),
+        ("reset0 rz0 rx0", 1),
+        ("reset0 h0 rz0", 1),
+        ("reset0 cx10 rz0", 1),
+        ("reset0 ?x0 rz0", 1),
         ("rx0 h0 measure0", 0),
         ("rz0 h0 measure0", 1),
         ("rz0 measure1", 1),
@@ -59,6 +63,19 @@ def test_what_is_left(text, count):
 
 def test_level_1_keeps_them_as_qiskit_does():
     assert left("rz0 measure0", 1) == 1
+
+
+@pytest.mark.parametrize("angle", [0.3, -8.0, 2000.0])
+@pytest.mark.parametrize("flips", [0, 1])
+def test_a_rotation_after_a_reset_leaves_its_phase(angle, flips):
+    circuit = QuantumCircuit(1)
+    circuit.reset(0)
+    for _ in range(flips):
+        circuit.x(0)
+    circuit.rz(angle, 0)
+    block = prepared(circuit).block
+    assert inexact(block) == 0
+    assert np.abs(kraus(as_circuit(block), [1]) - kraus(circuit, [1])).max() < 1e-12
 
 
 def test_a_later_pass_of_a_loop_sees_the_rotation():
