@@ -17,6 +17,7 @@ from qiskit_pqf.compiler.lowering._euler import (
     euler_form,
     multiply_turns,
 )
+from qiskit_pqf.compiler.program._fragment import AXIS_Z
 from qiskit_pqf.compiler.reduction._draft import Draft, Run, Spin
 from qiskit_pqf.compiler.reduction._frame import Frame
 from qiskit_pqf.compiler.reduction._memo import Memo
@@ -24,6 +25,9 @@ from qiskit_pqf.compiler.reduction._snapping import Snapper
 
 _PASSED_ON = 0.25
 """What a rotation is likely to add to the run that absorbs it, as a share of its cost."""
+
+_MANY_FORMS = 256
+"""Past this many, a tie between Euler forms goes to the one that makes fewest new angles."""
 
 _Links = dict[int, tuple[Run, int]]
 """For an axis at the end of a run: the later run that it arrives at, and in which direction."""
@@ -112,12 +116,13 @@ class RunRewriter:
         joined, costs = self._joined(spins), self._snapper.costs
         if len(joined) < 3 or not is_inexact(joined):
             return None
+        # About the same first axis, the later angles do not depend on what has arrived, and so a
+        # circuit that repeats its gates goes on repeating its angles.
+        first_axis = spins[0][0] >> 1 if len(self._absorbing) >= _MANY_FORMS else AXIS_Z
         bits, written = bits_for(costs), cost(joined)
         with precision(bits):
             quaternion = multiply_turns(as_turns(spins), bits)
-            # With the same first axis, the later angles do not depend on what has arrived, and
-            # so a circuit that repeats its gates goes on repeating its angles.
-            likely, axes = cheapest_axes(quaternion, costs, weights, spins[0][0] >> 1)
+            likely, axes = cheapest_axes(quaternion, costs, weights, first_axis)
             if likely >= written:
                 return None
             form = euler_form(quaternion, axes, costs)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 
-from qiskit_pqf.compiler.reduction import _reduce
+from qiskit_pqf.compiler.reduction import _reduce, _runs
 from tests.compiler.blocks import angles, diamond, inexact, miss, precise, prepared
 from tests.compiler.reduction.test_merge import add_random_gates
 
@@ -59,6 +59,7 @@ def test_a_rotation_of_every_qubit_passes_through_exchange_gates():
 def test_a_long_block_is_resynthesised_and_repeats_its_angles(many, monkeypatch):
     for name, value in (("_SHORT", 0), ("_MANY_STRETCHES", many), ("_TRIAL_STRETCHES", 4)):
         monkeypatch.setattr(_reduce, name, value)
+    monkeypatch.setattr(_runs, "_MANY_FORMS", 0)
     circuit, step = QuantumCircuit(3), layered(2, 8)
     for pair in [(0, 1), (1, 2)] * 15:
         circuit.compose(step, pair, inplace=True)
