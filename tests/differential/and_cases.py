@@ -166,8 +166,9 @@ def assert_same(circuit, out, state, seed=0, tolerance=1e-6):
     """
     rng, count = random.Random(seed), circuit.num_clbits
     source, result = Simulator(circuit), Simulator(out)
-    # The outcomes of a rotation's rounds each have a global phase of their own.
-    has_phase = out.metadata["pqf"]["rotations_after"] == 0 and not circuit.has_control_flow_op()
+    # The outcomes of a rotation's rounds, and the circuit's own, each have a global phase.
+    is_unitary = not (circuit.has_control_flow_op() or "measure" in circuit.count_ops())
+    has_phase = is_unitary and out.metadata["pqf"]["rotations_after"] == 0
 
     def assert_close(shot, expected):
         assert all(shot.readings.get(bit) == expected.readings.get(bit) for bit in range(count))
