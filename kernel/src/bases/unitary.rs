@@ -71,6 +71,7 @@ impl Unitary {
 trait Entry: Integer + Shr<usize, Output = Self> {
     /// 1/25, modulo the range of the type.
     const TWENTY_FIFTH: Self;
+    fn wrapping_times(self, other: Self) -> Self;
     fn low_bits(self) -> i32;
     /// A small number that is the same modulo 25.
     fn modulo_25(self) -> i32;
@@ -99,7 +100,7 @@ trait Entry: Integer + Shr<usize, Output = Self> {
     fn over_square(self, basis: Basis) -> Self {
         match basis {
             Basis::T => self >> 1,
-            Basis::V => self * Self::TWENTY_FIFTH,
+            Basis::V => self.wrapping_times(Self::TWENTY_FIFTH),
             Basis::K => self >> 2,
         }
     }
@@ -107,6 +108,10 @@ trait Entry: Integer + Shr<usize, Output = Self> {
 
 impl Entry for Int {
     const TWENTY_FIFTH: Self = Wrapping(I256::TWENTY_FIFTH.as_i128());
+    #[inline(always)]
+    fn wrapping_times(self, other: Self) -> Self {
+        self * other
+    }
     fn low_bits(self) -> i32 {
         self.0 as i32
     }
@@ -123,6 +128,10 @@ impl Entry for I256 {
         0x5c28f5c28f5c28f5c28f5c28f5c28f5c_u128 as i128,
         0x28f5c28f5c28f5c28f5c28f5c28f5c29_u128 as i128,
     );
+    #[inline(always)]
+    fn wrapping_times(self, other: Self) -> Self {
+        self.wrapping_mul(other)
+    }
     fn low_bits(self) -> i32 {
         self.as_i32()
     }
