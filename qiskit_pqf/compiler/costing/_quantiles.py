@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from itertools import chain, filterfalse, product
 from statistics import NormalDist
 from typing import NamedTuple, TypeAlias
 
@@ -22,6 +22,9 @@ _DIRECT_WORK = 200_000
 
 _BATCH = 512
 """How many single terms are convolved side by side, as the rows of one array."""
+
+_LOGARITHM_ORDER = 30
+"""A term that rarely varies has a + b < 0.18, so that higher powers are below 1e-22."""
 
 
 class _Window(NamedTuple):
@@ -71,12 +74,43 @@ def _sum(terms: Mapping[Distribution, int]) -> _Window:
     total = _Window(0, np.ones(1))
     for digit in reversed(range(max(terms.values(), default=0).bit_length())):
         odd = [term for term, times in terms.items() if times >> digit & 1]
-        windows = [_batch(odd[start : start + _BATCH]) for start in range(0, len(odd), _BATCH)]
+        windows = []
+        if len(usual := list(filter(_rarely_varies, odd))) > _BATCH:
+            windows.append(_by_logarithm(usual))
+            odd = list(filterfalse(_rarely_varies, odd))
+        windows += [_batch(odd[start : start + _BATCH]) for start in range(0, len(odd), _BATCH)]
         windows.append(_convolved(total, total))
         while len(windows) > 1:
             windows = [*windows[2:], _convolved(*windows[:2])]
         (total,) = windows
     return total
+
+
+def _rarely_varies(term: Distribution) -> bool:
+    """Say whether a term is like two rounds and a fallback that nearly always end at the first."""
+    return len(term) == 3 and term[0][1] > 0.85 and term[0][0] < term[1][0] < term[2][0]
+
+
+def _by_logarithm(terms: list[Distribution]) -> _Window:
+    """Return the sum of one of each of many terms that rarely vary.
+
+    A term's generating function is a multiple of 1 + a·xⁱ + b·xʲ. The series of its logarithm is
+    short, and the logarithms of the terms add.
+    """
+    _, counts, chances = _columns(terms)
+    (first, i, j), (usual, a, b) = counts.reshape(-1, 3).T, chances.reshape(-1, 3).T
+    i, j = i - first, j - first
+    # By Bernstein's inequality, less than e^-35 lies past this, to wrap round in the transform.
+    reach = a @ i + b @ j + 9 * math.sqrt(a @ i**2 + b @ j**2) + 24 * j.max()
+    size = 1 << int(reach).bit_length()
+    a_powers, b_powers = (np.vander(x / usual, _LOGARITHM_ORDER, True).T.copy() for x in (a, b))
+    a_sizes, b_sizes, series = a_powers.sum(axis=1), b_powers.max(axis=1), np.zeros(size)
+    for m, n in product(range(_LOGARITHM_ORDER), repeat=2):
+        factor = (-1) ** (m + n + 1) * math.comb(m + n, m) / max(1, m + n)
+        if m + n and abs(factor) * a_sizes[m] * b_sizes[n] > _NOISE / 100:
+            series += factor * np.bincount((m * i + n * j) % size, a_powers[m] * b_powers[n], size)
+    mass = np.fft.irfft(np.exp(np.fft.rfft(series) - series.sum()), size)
+    return _Window(int(first.sum()), mass.clip(min=0))
 
 
 def _batch(terms: list[Distribution]) -> _Window:

@@ -49,3 +49,16 @@ def test_many_distinct_terms_agree_with_a_plain_convolution():
         terms[((5, 1 - failure), (5 + gap, failure))] = 1
         total = np.convolve(total, [1 - failure, *[0] * (gap - 1), failure])
     assert quantiles(terms, LEVELS) == list(5 * 700 + np.searchsorted(total.cumsum(), LEVELS))
+
+
+@pytest.mark.parametrize("most_failure", [1e-4, 0.2])
+def test_many_protocols_have_the_quantiles_of_their_direct_convolution(most_failure):
+    rng, terms, mass = np.random.default_rng(0), {}, np.ones(1)
+    for _ in range(900):
+        failure, again = rng.uniform(0, most_failure), rng.uniform(0, 0.9)
+        second, third = sorted(rng.choice(range(3, 20), 2, replace=False).tolist())
+        chances = 1 - failure, failure * (1 - again), failure * again
+        terms[tuple(zip((2, second, third), chances, strict=True))] = 1
+        mass = np.convolve(mass, np.bincount([2, second, third], chances))
+    levels = [*np.linspace(0.01, 0.99, 50), 1 - 1e-8]
+    assert quantiles(terms, levels) == np.searchsorted(np.cumsum(mass), levels).tolist()
