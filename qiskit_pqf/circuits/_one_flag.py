@@ -19,7 +19,7 @@ from qiskit_pqf.circuits._emit import ANCILLA_NAME, FLAG_NAME, fill, if_flag, sp
 from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
 from qiskit_pqf.protocols._plan import Plan
-from qiskit_pqf.protocols._schedule import Stroke
+from qiskit_pqf.protocols._schedule import Stroke, schedule_protocol
 
 _Instructions = list[CircuitInstruction]
 _Again = dict[str, CircuitInstruction]
@@ -42,7 +42,8 @@ def protocol_circuit(plan: Plan) -> QuantumCircuit:
         # An instruction holds its blocks by reference, so no two circuits may share these.
         again = {digit: if_flag(_FLAG, _QUBITS, flip) for digit, flip in _FLIPS.items()}
         return extend(circuit, _tree(plan.root, again) + _spell(plan.after, 0))
-    return fill(circuit, plan.schedule)
+    # Unlike `plan.schedule`, this does not stay in the cache of plans, for the collector to visit.
+    return fill(circuit, schedule_protocol(plan.root, plan.after))
 
 
 def _spell(word: Word, *qubits: int) -> _Instructions:
