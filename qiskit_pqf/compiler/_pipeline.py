@@ -8,6 +8,7 @@ from qiskit.circuit import QuantumCircuit
 
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf.compiler._ways import reduced, with_workspace, without_workspace
+from qiskit_pqf.compiler.costing._ahead import search_ahead
 from qiskit_pqf.compiler.costing._few_digits import warn_of_few_digits
 from qiskit_pqf.compiler.costing._limits import Room, check_excerpts, check_planned
 from qiskit_pqf.compiler.costing._planning import Planned
@@ -35,7 +36,8 @@ def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compi
         PQFError: If the circuit cannot be compiled, or does not fit the room.
     """
     check_excerpts(circuit, options, room, lambda part: reduced(part, options, lends=True).block)
-    lowering, lowered, plain, way = without_workspace(circuit, options, room)
+    with search_ahead(circuit, options) as ahead:
+        lowering, lowered, plain, way = without_workspace(circuit, options, room, ahead)
     warn_of_few_digits(plain, way.planned, options)
     if options.workspace:
         others = with_workspace(lowering, lowered, plain.block, way, options)

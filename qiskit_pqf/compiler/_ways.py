@@ -11,9 +11,10 @@ from typing import NamedTuple
 from qiskit.circuit import QuantumCircuit
 
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.compiler.costing._ahead import search_lowered
 from qiskit_pqf.compiler.costing._budget import OverBudget
 from qiskit_pqf.compiler.costing._limits import Room, check_forecast
-from qiskit_pqf.compiler.costing._planning import Planned, plan_angles, plan_block, search_ahead
+from qiskit_pqf.compiler.costing._planning import Planned, plan_angles, plan_block
 from qiskit_pqf.compiler.costing._totals import Totals, add_up
 from qiskit_pqf.compiler.costing.reuse._marks import with_returns_marked
 from qiskit_pqf.compiler.costing.reuse._recognition import recognise
@@ -71,7 +72,9 @@ def _lower(circuit: QuantumCircuit, options: Options, **settings: bool) -> tuple
     return lowering, lowering.block(circuit, starts_at_zero=options.qubits_initially_zero)
 
 
-def without_workspace(circuit: QuantumCircuit, options: Options, room: Room) -> Start:
+def without_workspace(
+    circuit: QuantumCircuit, options: Options, room: Room, ahead: HeadStart
+) -> Start:
     """Compile the circuit as written, with definitions recognised, and with the ancilla lent.
 
     Each way may use the ancilla only if the best before it does, so that none adds a qubit.
@@ -79,9 +82,9 @@ def without_workspace(circuit: QuantumCircuit, options: Options, room: Room) -> 
 
     def start(lowering: Lowering, lowered: Block, lends: bool) -> Start:
         expanded = lowering.expand(lowered, borrowing_x if lends else None)
-        with search_ahead(expanded, options) as ahead:
-            plain = reduce_block(expanded, options)
-            return Start(lowering, lowered, plain, _plan(plain.block, options, room, ahead))
+        search_lowered(ahead, expanded)
+        plain = reduce_block(expanded, options)
+        return Start(lowering, lowered, plain, _plan(plain.block, options, room, ahead))
 
     ours = lowering, lowered = _lower(circuit, options)
     may_lend = may_borrow(options) and room.has_ancilla(lowered)

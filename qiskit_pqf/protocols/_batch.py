@@ -2,9 +2,8 @@
 
 from collections.abc import Collection, Generator, Iterable, Iterator
 from concurrent.futures import Executor, as_completed
-from contextlib import closing, contextmanager
-from itertools import chain, islice
-from typing import NamedTuple
+from contextlib import closing
+from itertools import chain
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._registry import BASES
@@ -30,29 +29,39 @@ _Results = Generator[tuple[Angle, Solved], None, None]
 """Each folded angle with its solution, in any order. Closing it cancels the work not begun."""
 
 
-class HeadStart(NamedTuple):
-    """A search on the other cores, for angles that `plan_rotations` will likely be asked for."""
+class HeadStart:
+    """A search on the other cores, for angles that `plan_rotations` will likely be asked for.
 
-    batch: KernelBatch
-    options: RotationOptions
-
-
-@contextmanager
-def head_start(
-    angles: Collection[Angle], options: RotationOptions, threads: int
-) -> Iterator[HeadStart | None]:
-    """Search for the angles while the caller does other work, if there are cores to spare.
-
-    It changes no plan. Pass the result to one call of `plan_rotations`.
+    It changes no plan. Close it to stop its threads.
     """
-    if len(angles) < _FEW_ANGLES or threads < 2 or not kernel_takes(options):
-        yield None
-        return
-    # Reducing a rotation takes less than a third of the time of its search.
-    likely = islice(angles, len(angles) * (threads - 1) // 3)
-    firsts = [first for first, *_ in _sort_out(likely, options, None).values()]
-    with closing(KernelBatch(firsts, options, threads)) as batch:
-        yield HeadStart(batch, options)
+
+    def __init__(self, options: RotationOptions, threads: int) -> None:
+        self.options = options
+        self.helpers = threads - 1 if kernel_takes(options) else 0
+        self._batches: list[KernelBatch] = []
+
+    def begin(self, angles: Collection[Angle]) -> None:
+        """Turn to these angles, and drop any earlier ones that are not begun."""
+        if self.helpers and len(angles) >= _FEW_ANGLES:
+            rest = self._not_begun(_sort_out(angles, self.options, None))
+            self._batches.append(KernelBatch(rest, self.options, self.helpers + 1))
+
+    def finish(self, waiting: _Waiting, threads: int) -> _Results:
+        """Search for what is left of `waiting`, and yield all of it."""
+        self._batches.append(KernelBatch(self._not_begun(waiting), self.options, threads))
+        with closing(self):
+            for folded, found in chain(*self._batches):
+                if folded.angle in waiting:
+                    yield folded.angle, complete(folded, self.options, found)
+
+    def close(self) -> None:
+        """Stop the threads, and forget what they found."""
+        while self._batches:
+            self._batches.pop().close()
+
+    def _not_begun(self, waiting: _Waiting) -> list[Folded]:
+        begun = {folded.angle for batch in self._batches for folded in batch.cut_short()}
+        return [alike[0] for angle, alike in waiting.items() if angle not in begun]
 
 
 def plan_rotations(
@@ -83,7 +92,9 @@ def plan_rotations(
     if executor is not None:
         results = _on_executor(list(waiting), options, executor)
     elif kernel_takes(options):
-        results = _on_threads(waiting, options, threads, ahead)
+        if ahead is None or ahead.options != options:
+            ahead = HeadStart(options, threads)
+        results = ahead.finish(waiting, threads)
     else:
         results = ((angle, solve(alike[0], options)) for angle, alike in waiting.items())
     with closing(results):
@@ -114,18 +125,6 @@ def _sort_out(
         elif plans is not None:
             plans[angle] = plan_rotation(angle, options)
     return waiting
-
-
-def _on_threads(
-    waiting: _Waiting, options: RotationOptions, threads: int, ahead: HeadStart | None
-) -> _Results:
-    early = ahead.batch if ahead is not None and ahead.options == options else None
-    begun = set() if early is None else {folded.angle for folded in early.cut_short()}
-    rest = [alike[0] for angle, alike in waiting.items() if angle not in begun]
-    with closing(KernelBatch(rest, options, threads)) as batch:
-        for folded, found in chain(early or (), batch):
-            if folded.angle in waiting:
-                yield folded.angle, complete(folded, options, found)
 
 
 def _on_executor(angles: list[Angle], options: RotationOptions, executor: Executor) -> _Results:

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 
 import pytest
 from gmpy2 import mpq
@@ -14,7 +15,7 @@ from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle, exact_angle
 from qiskit_pqf.algebra._precision import working_bits
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.protocols import _seam
-from qiskit_pqf.protocols._batch import head_start, plan_rotations
+from qiskit_pqf.protocols._batch import HeadStart, plan_rotations
 from qiskit_pqf.protocols._error import protocol_error
 from qiskit_pqf.protocols._folding import fold
 from qiskit_pqf.protocols._nodes import Coin, Finish, Round
@@ -130,9 +131,10 @@ def test_a_head_start_changes_no_plan(epsilon):
     PLAN_CACHE.clear()
     expected = {angle: plan_rotation(angle, options) for angle in angles}
     PLAN_CACHE.clear()
-    with head_start(ANGLES, RotationOptions(1e-6), 4) as ahead:
-        time.sleep(0.1)
-        assert ahead is not None
+    with closing(HeadStart(RotationOptions(1e-6), 4)) as ahead:
+        for likely in (ANGLES, [-angle for angle in reversed(ANGLES)]):
+            ahead.begin(likely)
+            time.sleep(0.002)
         assert plan_rotations(angles, options, threads=2, ahead=ahead) == expected
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +13,7 @@ from qiskit_pqf.compiler.costing._threads import thread_count
 from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block, Rotation, repeats
 from qiskit_pqf.compiler.program._tally import tally
-from qiskit_pqf.protocols._batch import HeadStart, head_start, plan_rotations
+from qiskit_pqf.protocols._batch import HeadStart, plan_rotations
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan
 
@@ -45,15 +44,6 @@ class Planned:
         for routine, times in block.routines.items():
             count += times * (routine.borrows + self.borrowers(routine.body))
         return count
-
-
-def search_ahead(block: Block, options: Options) -> AbstractContextManager[HeadStart | None]:
-    """Begin on the angles of a block that is not reduced yet: most of them usually survive."""
-    # A share of `total_epsilon` depends on the number that do.
-    if options.total_epsilon is not None or options.executor is not None:
-        return nullcontext()
-    each = options.for_rotation(options.epsilon, options.mixing)
-    return head_start(block.angles, each, thread_count())
 
 
 def plan_block(block: Block, options: Options, ahead: HeadStart | None = None) -> Planned:
