@@ -2,7 +2,7 @@
 
 python benchmarks/rotation_speed.py [--angles 300] [--epsilons 1e-10 1e-20] [--profile]
 
-pygridsynth and CUDA-Q are timed too if they are installed; docs/kernel.md says how.
+CUDA-Q and pygridsynth are timed too if they are installed; `--peers cudaq` leaves the slow one out.
 """
 
 import argparse
@@ -36,20 +36,23 @@ OURS = {
 }
 
 
-def peers():
-    found = {REFERENCE: gridsynth_rz}
-    with suppress(ImportError), warnings.catch_warnings():
+def cudaq():
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         from cudaq.synth import gridsynth
 
-        # Its epsilon is an operator norm, which is half the diamond distance.
-        found["CUDA-Q `gridsynth`"] = lambda theta, epsilon: gridsynth(theta, epsilon / 2)
-    with suppress(ImportError):
-        from mpmath import mpf
-        from pygridsynth import gridsynth_gates
+    # Its epsilon is an operator norm, which is half the diamond distance.
+    return {"CUDA-Q `gridsynth`": lambda theta, epsilon: gridsynth(theta, epsilon / 2)}
 
-        found["pygridsynth"] = lambda theta, epsilon: gridsynth_gates(mpf(theta), mpf(epsilon))
-    return found
+
+def pygridsynth():
+    from mpmath import mpf
+    from pygridsynth import gridsynth_gates
+
+    return {"pygridsynth": lambda theta, epsilon: gridsynth_gates(mpf(theta), mpf(epsilon))}
+
+
+PEERS = {"cudaq": cudaq, "pygridsynth": pygridsynth}
 
 
 def measure(tools, epsilon, angles, rng):
@@ -88,6 +91,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--angles", type=int, default=300)
     parser.add_argument("--epsilons", type=float, nargs="+", default=[1e-10, 1e-20])
+    parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--profile", action="store_true", help="profile the defaults instead")
     arguments = parser.parse_args()
@@ -97,7 +101,11 @@ def main():
     if arguments.profile:
         profile(epsilons[0], arguments.angles, rng)
         return
-    tools = peers() | {name: partial(synthesize_rz, **options) for name, options in OURS.items()}
+    tools = {REFERENCE: gridsynth_rz}
+    for name in arguments.peers:
+        with suppress(ImportError):
+            tools |= PEERS[name]()
+    tools |= {name: partial(synthesize_rz, **options) for name, options in OURS.items()}
     results = [measure(tools, epsilon, arguments.angles, rng) for epsilon in epsilons]
     print(f"{describe_path()}. Mean ms (99th percentile), and shares of Qiskit's mean.\n")
     print("| Tool |", " | ".join(f"ms at {e:g} | Share | With circuit" for e in epsilons), "|")
