@@ -147,7 +147,9 @@ class Batcher:
         in_place, copied = self._axes.independent(wanted, self._stretch.places, size)
         if copied:
             columns = tuple(map(column_of, in_place + copied))
-            size, tree = offer.trees.choose(Request(columns, len(in_place), *request[2:]))
+            may_wait |= size < len(wanted)
+            request = Request(columns, len(in_place), room, offer.mask, may_wait)
+            size, tree = offer.trees.choose(request)
             in_place, copied = in_place[:size], copied[: max(0, size - len(in_place))]
         if not (added := tree.columns) >> own & 1:
             return None
