@@ -29,10 +29,12 @@ class _Forecast:
     cost: float = 0.0
     uses: Counter[int] = field(default_factory=Counter)
     adders: Counter[int] = field(default_factory=Counter)
+    ands: int = 0
     is_cramped: bool = False
 
     def add(self, tree: Tree, times: int) -> None:
         self.cost += times * tree.cost
+        self.ands += times * tree.ands
         for column, adders, has_catalyst in tree.levels:
             if has_catalyst:
                 self.uses[column] += times
@@ -40,7 +42,7 @@ class _Forecast:
 
 
 def choose_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> dict[Family, list[int]]:
-    """Return the columns of each family that should have a catalyst, the most useful first."""
+    """Return each family that adders can serve, and its catalysts' columns, most useful first."""
     wishes = []
     for family, demand in demands.items():
         every = (1 << family.height + _CARRY_COLUMNS) - 1
@@ -57,7 +59,7 @@ def choose_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> dict[Fam
         trial = _Trial(demands, ranked, most := most - 1 - most // 12, trees)
         best, misses = (trial, 0) if trial.cost < best.cost else (best, misses + 1)
         misses += trial.cost > best.cost * _CLEARLY_WORSE
-    return best.chosen
+    return dict(best.chosen)
 
 
 class _Trial:
@@ -86,6 +88,8 @@ class _Trial:
             forecast = self._prune(family, demand, max(alive[lives[family]]) - before)
             dropped = before - len(self.chosen[family])
             alive[lives[family]] = [number - dropped for number in alive[lives[family]]]
+            if not forecast.ands:
+                del self.chosen[family]
             self.cost += forecast.cost
             self.is_cramped |= forecast.is_cramped
         self.peak = max(alive, default=0)

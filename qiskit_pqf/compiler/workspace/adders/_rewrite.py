@@ -52,6 +52,12 @@ def with_adders(block: Block, allowance: Allowance) -> Block | None:
     demands = survey(whole, scratch.spare)
     prices.expect_fewer(rotations_saved(demands))
     wanted = choose_catalysts(demands, shared.trees)
+    if not wanted:
+        return None
+    if 2 * len(wanted) < len(demands):
+        # Rotations that share nothing are far quicker to pass over if they are in no family.
+        whole = outline(block, {angle: m for angle, m in members.items() if m.family in wanted})
+        scratch = Scratch(whole.block, allowance.qubits)
     rewritten = _Circuit(whole, scratch, shared, wanted).rewrite()
     return rewritten if shared.has_trees else None
 
