@@ -206,3 +206,28 @@ def test_rounds_keep_their_odds_after_an_x_with_many_controls_has_used_the_ancil
     again = pqf(out, LOOSE)
     assert again.num_qubits == 6
     assert distance(Replay(again, 5, repeat(1)).operator, Operator(ideal).data) <= 5e-3
+
+
+@pytest.mark.parametrize("workspace", [0, 4])
+def test_mixed_rounds_are_recognised_when_their_data_moves_on_early(workspace):
+    circuit = QuantumCircuit(5)
+    circuit.h(range(5))
+    circuit.mcx([0, 1, 2], 3)
+    circuit.rx(0.3, range(5))
+    circuit.cp(0.2, 0, 1)
+    out = pqf(circuit, {"epsilon": 1e-5, "mixing": True, "workspace": workspace})
+    assert estimate(out).expected_count == pytest.approx(out.metadata["pqf"]["expected_count"])
+
+
+def test_a_rotation_under_the_users_if_does_not_hide_the_rounds_after_it():
+    circuit = QuantumCircuit(2, 1)
+    circuit.h(0)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        circuit.ry(0.3, 1)
+    circuit.barrier()
+    circuit.ry(1.1, 1)
+    report = estimate(pqf(circuit, LOOSE))
+    conditional, after = (estimate(turning(angle), **LOOSE) for angle in (0.3, 1.1))
+    assert report.expected_count == pytest.approx(conditional.worst_count + after.expected_count)
+    assert "expected_count" in report.upper_bounds

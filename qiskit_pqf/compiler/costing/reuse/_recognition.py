@@ -7,22 +7,29 @@ the ancilla to |0⟩. Its steps are brought together, so that the ancilla is fre
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from qiskit.circuit import Barrier, Delay, Measure, Reset, Store
+from qiskit.circuit import Measure, Reset, Store
 
 from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.bases._registry import BASES
+from qiskit_pqf.compiler.costing.reuse._clues import (
+    flips_only,
+    is_jump,
+    keeps_zero,
+    likely_ancillas,
+    reaches_everywhere,
+    tested_next,
+)
 from qiskit_pqf.compiler.costing.reuse._conditions import bit_test, bits_read
 from qiskit_pqf.compiler.costing.reuse._paths import ANCILLA, DATA, Foreign, Paths
 from qiskit_pqf.compiler.costing.reuse._slots import our_slots
-from qiskit_pqf.compiler.program._fragment import INVERSES, qubits_of
-from qiskit_pqf.compiler.program._jumps import JUMPS, LOOPS, jumps_from
-from qiskit_pqf.compiler.program._locality import acts_locally
+from qiskit_pqf.compiler.program._fragment import qubits_of
+from qiskit_pqf.compiler.program._jumps import LOOPS, jumps_from
 from qiskit_pqf.compiler.program._options import Options
-from qiskit_pqf.compiler.program._steps import Block, Fixed, Flow, Gadget, Odds, Rotation, Step
+from qiskit_pqf.compiler.program._steps import Block, Flow, Gadget, Odds, Rotation, Step
 
 
 class _Found(NamedTuple):
@@ -50,7 +57,7 @@ def recognise(block: Block, options: Options) -> tuple[Block, tuple[tuple[int, i
 
     Those hold |0⟩ wherever one is needed, and each has a flag that only protocols use.
     """
-    ancillas = _likely_ancillas(block)
+    ancillas = likely_ancillas(block)
     if not ancillas:
         return block, ()
     clean = ancillas if options.qubits_initially_zero else set()
@@ -59,24 +66,6 @@ def recognise(block: Block, options: Options) -> tuple[Block, tuple[tuple[int, i
     taken = found.busy if options.qubits_initially_zero else found.spoiled
     free = [(a, f) for a, f in found.pairs if a not in taken and f not in found.exposed]
     return found.block, our_slots(free, block.shell, options.qubits_initially_zero)
-
-
-def _likely_ancillas(block: Block) -> set[int]:
-    """Return the qubits that are measured, and then acted on by an ``if`` on the outcome."""
-    found: set[int] = set()
-    if not any(body.angles for part in block.walk() for flow in part.flows for body in flow.bodies):
-        return found
-    source: dict[int, int] = {}
-    for step in block.steps:
-        if type(step) is Fixed and step.clbits and isinstance(step.operation, Measure):
-            source[step.clbits[0]] = step.qubits[0]
-        elif type(step) is Flow:
-            test = bit_test(step, block.shell)
-            if test is not None and source.get(test.bit) in step.qubits:
-                found.add(source[test.bit])
-            else:
-                found.update(step.qubits[q] for body in step.bodies for q in _likely_ancillas(body))
-    return found
 
 
 class _Attempt:
@@ -106,20 +95,28 @@ class _Scan:
         self._by_qubit: dict[int, _Attempt] = {}
         self._by_flag: dict[int, _Attempt] = {}
         self._steps: list[Step] = []
+        self._tested_next = tested_next(block)
+        self._read_into: dict[int, int] = {}
+        self._taken_early: set[int] = set()
         self._found = _Found(block, set(), self._clean, set(), set(), set())
 
     def run(self) -> _Found:
-        tested_next = _tested_next(self._block)
         for position, step in enumerate(self._block.steps):
+            if position in self._taken_early:
+                continue
             qubits, flags = qubits_of(step), getattr(step, "clbits", ())
+            for other in [self._by_qubit[qubit] for qubit in qubits if qubit in self._by_qubit]:
+                is_leaving = other.odds is not None or other.ancilla not in qubits
+                if is_leaving and other.flags.isdisjoint(flags):
+                    self._catch_up(other, position)
             attempt = self._attempt_for(step, qubits)
             held = [*map(self._by_qubit.get, qubits), *map(self._by_flag.get, flags)]
-            if _reaches_everywhere(step):
+            if reaches_everywhere(step):
                 attempt, held = None, list(self._by_qubit.values())
             for other in dict.fromkeys(held):
                 if other is not None and other is not attempt:
                     self._end(other)
-            if attempt is None or not self._extend(attempt, step, tested_next.get(position, ())):
+            if attempt is None or not self._extend(attempt, position):
                 self._pass(step, qubits, flags)
         for attempt in dict.fromkeys(self._by_qubit.values()):
             self._end(attempt)
@@ -134,12 +131,36 @@ class _Scan:
         for qubit in reversed(qubits):
             if qubit in self._by_qubit:
                 return self._by_qubit[qubit]
-            if qubit in self._clean and not _keeps_zero(step):
+            if qubit in self._clean and not keeps_zero(step):
                 return _Attempt(qubit, self._basis)
         return None
 
-    def _extend(self, attempt: _Attempt, step: Step, tested_next: tuple[int, ...]) -> bool:
+    def _catch_up(self, attempt: _Attempt, start: int) -> None:
+        """Bring forward a protocol's steps on one qubit, when its other qubit moves on first."""
+        passed_qubits: set[int] = set()
+        passed_flags: set[int] = set()
+        for position in range(start, len(self._block.steps)):
+            step = self._block.steps[position]
+            is_blocked = attempt.ancilla in passed_qubits and attempt.awaited <= passed_flags
+            is_over = self._by_qubit.get(attempt.ancilla) is not attempt
+            if is_blocked or is_over or reaches_everywhere(step):
+                return
+            if position in self._taken_early:
+                continue
+            qubits, flags = qubits_of(step), getattr(step, "clbits", ())
+            is_own = attempt.ancilla in qubits or not attempt.awaited.isdisjoint(flags)
+            holders = {*map(self._by_qubit.get, qubits), *map(self._by_flag.get, flags)}
+            is_free = passed_qubits.isdisjoint(qubits) and passed_flags.isdisjoint(flags)
+            may_move = is_own and is_free and holders <= {attempt, None} and position > start
+            if may_move and not qubits[1:] and self._extend(attempt, position):
+                self._taken_early.add(position)
+            else:
+                passed_qubits.update(qubits)
+                passed_flags.update(flags)
+
+    def _extend(self, attempt: _Attempt, position: int) -> bool:
         """Add a step to an attempt; or else end the attempt, and say so."""
+        step, awaited = self._block.steps[position], self._tested_next.get(position, ())
         new = [qubit for qubit in qubits_of(step) if qubit not in attempt.roles]
         roles, flags = attempt.roles | dict.fromkeys(new, DATA), getattr(step, "clbits", ())
         try:
@@ -151,10 +172,13 @@ class _Scan:
             self._end(attempt)
             return False
         self._spoil(new)
+        self._read_into = {
+            q: flag for q, flag in self._read_into.items() if q not in roles and flag not in flags
+        }
         attempt.roles = roles
         attempt.steps.append(step)
         attempt.flags.update(flags)
-        attempt.awaited = attempt.awaited.difference(flags).union(tested_next)
+        attempt.awaited = attempt.awaited.difference(flags).union(awaited)
         self._by_qubit.update(dict.fromkeys(roles, attempt))
         self._by_flag.update(dict.fromkeys(flags, attempt))
         if attempt.odds is not None and not attempt.awaited:
@@ -184,22 +208,36 @@ class _Scan:
 
     def _pass(self, step: Step, qubits: tuple[int, ...], flags: tuple[int, ...]) -> None:
         """Go past a step that is in no protocol."""
+        cleared = self._cleared_by(step, qubits, flags)
         if type(step) is Flow:
             self._steps.append(self._flow(step))
+            self._clean.update(cleared)
             return
         self._steps.append(step)
         if isinstance(step[0], Store):
             self._found.exposed.update(range(self._block.shell.num_clbits))
-        elif not _is_jump(step):
+        elif not is_jump(step):
             self._found.exposed.update(flags)
         if isinstance(step[0], Reset):
             self._clean.update(self._ancillas.intersection(qubits))
-        elif not _keeps_zero(step) or (
+        elif not keeps_zero(step) or (
             isinstance(step[0], Measure) and qubits[0] not in self._clean
         ):
             self._spoil(qubits)
         if self._may_borrow(step):
             self._found.busy.update(self._ancillas - self._clean)
+
+    def _cleared_by(self, step: Step, qubits: Sequence[int], flags: Sequence[int]) -> list[int]:
+        """Return the ancilla, if any, that a step flips just if it was last measured as 1."""
+        known = self._read_into
+        test = bit_test(step, self._block.shell) if type(step) is Flow else None
+        cleared = [q for q in qubits if test == (known.get(q), 1) and flips_only(step, q)]
+        is_everywhere = reaches_everywhere(step)
+        for qubit in [q for q in known if is_everywhere or q in qubits or known[q] in flags]:
+            del known[qubit]
+        if isinstance(step[0], Measure) and qubits[0] in self._ancillas:
+            known[qubits[0]] = flags[0]
+        return [] if is_everywhere else cleared
 
     def _may_borrow(self, step: Step) -> bool:
         if type(step) is Rotation:
@@ -234,44 +272,3 @@ class _Scan:
     def _spoil(self, qubits: list[int] | tuple[int, ...]) -> None:
         self._clean.difference_update(qubits)
         self._found.spoiled.update(self._ancillas.intersection(qubits))
-
-
-def _tested_next(block: Block) -> dict[int, tuple[int, ...]]:
-    """Return, by the position of a step, its bits whose next use is an ``if`` on them."""
-    found: dict[int, tuple[int, ...]] = {}
-    tested: set[int] = set()
-    for position in reversed(range(len(block.steps))):
-        step = block.steps[position]
-        if bits := getattr(step, "clbits", ()):
-            found[position] = tuple(tested.intersection(bits))
-            tested.difference_update(bits)
-            if type(step) is Flow and (test := bit_test(step, block.shell)):
-                tested.add(test.bit)
-    return found
-
-
-def _is_jump(step: Step) -> bool:
-    return type(step) is Fixed and step.operation.name in JUMPS
-
-
-def _keeps_zero(step: Step) -> bool:
-    """Say whether a step leaves a qubit in |0⟩ as it is."""
-    if type(step) is not Fixed:
-        return False
-    is_passive = isinstance(step.operation, Barrier | Delay | Measure | Reset)
-    return is_passive or _is_jump(step) or step.operation.name.startswith("save_")
-
-
-def _reaches_everywhere(step: Step) -> bool:
-    """Say whether no step may be moved past this one, on whatever bits."""
-    if type(step) is Flow:
-        has_store = any(isinstance(s[0], Store) for b in step.bodies for s in _nested_steps(b))
-        return has_store or not acts_locally(step)
-    if type(step) is not Fixed or id(step.operation) in INVERSES:
-        return False
-    return isinstance(step.operation, Store) or not acts_locally(step)
-
-
-def _nested_steps(block: Block) -> Iterator[Step]:
-    for part in block.walk():
-        yield from part.steps
