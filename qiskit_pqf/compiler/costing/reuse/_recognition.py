@@ -105,10 +105,10 @@ class _Scan:
             if position in self._taken_early:
                 continue
             qubits, flags = qubits_of(step), getattr(step, "clbits", ())
-            for other in [self._by_qubit[qubit] for qubit in qubits if qubit in self._by_qubit]:
-                is_leaving = other.odds is not None or other.ancilla not in qubits
-                if is_leaving and other.flags.isdisjoint(flags):
-                    self._catch_up(other, position)
+            for holder in [self._by_qubit[qubit] for qubit in qubits if qubit in self._by_qubit]:
+                is_leaving = holder.odds is not None or holder.ancilla not in qubits
+                if is_leaving and holder.flags.isdisjoint(flags):
+                    self._catch_up(holder, position)
             attempt = self._attempt_for(step, qubits)
             held = [*map(self._by_qubit.get, qubits), *map(self._by_flag.get, flags)]
             if reaches_everywhere(step):
