@@ -131,6 +131,7 @@ def with_workspace(
         options,
         costs_at(options, planned.epsilon, FLOAT_NOISE),
         lambda block: reduce_block(lowering.expand(block), options).block,
+        room.has_reset,
     )
     # The last spare qubit of a target goes to the workspace only if no rotation needs an ancilla.
     for qubits in range(allowance.qubits, 0, -1)[:2]:

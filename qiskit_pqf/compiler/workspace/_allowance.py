@@ -19,9 +19,11 @@ class Allowance:
         options: The options of the circuit.
         costs: The price of a rotation, at the error that each has with no workspace.
         reduce: Expands what lowering left whole, with no workspace, and reduces the result.
+        has_reset: Whether the target can reset a qubit, as a catalyst needs.
     """
 
     qubits: int
     options: Options
     costs: Costs
     reduce: Callable[[Block], Block]
+    has_reset: bool = True

@@ -62,6 +62,11 @@ def choose_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> dict[Fam
     return dict(best.chosen)
 
 
+def without_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> dict[Family, list[int]]:
+    """Return each family that adders can serve with no catalyst, and no columns."""
+    return dict(_Trial(demands, [], 0, trees).chosen)
+
+
 class _Trial:
     """The best of the ranked catalysts, with at most `most` alive at once, and the cost then."""
 

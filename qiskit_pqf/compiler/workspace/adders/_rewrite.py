@@ -23,7 +23,11 @@ from qiskit_pqf.compiler.workspace._catalyst import prepare_catalyst, reset_cata
 from qiskit_pqf.compiler.workspace._routines import AND
 from qiskit_pqf.compiler.workspace._scratch import Scratch
 from qiskit_pqf.compiler.workspace.adders._batches import Batcher, Offer
-from qiskit_pqf.compiler.workspace.adders._catalysts import TreesFor, choose_catalysts
+from qiskit_pqf.compiler.workspace.adders._catalysts import (
+    TreesFor,
+    choose_catalysts,
+    without_catalysts,
+)
 from qiskit_pqf.compiler.workspace.adders._families import Family, find_members
 from qiskit_pqf.compiler.workspace.adders._ledger import Ledger
 from qiskit_pqf.compiler.workspace.adders._lender import Lender
@@ -51,7 +55,7 @@ def with_adders(block: Block, allowance: Allowance) -> Block | None:
     shared = _Shared(trees, Snapper(Costs(costs.basis, costs.rotation, 0.0), 0.0, unifies=False))
     demands = survey(whole, scratch.spare)
     prices.expect_fewer(rotations_saved(demands))
-    wanted = choose_catalysts(demands, shared.trees)
+    wanted = (choose_catalysts if allowance.has_reset else without_catalysts)(demands, trees)
     if not wanted:
         return None
     if 2 * len(wanted) < len(demands):

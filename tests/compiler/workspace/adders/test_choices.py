@@ -5,8 +5,10 @@ import random
 
 import pytest
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import QFTGate, efficient_su2, qaoa_ansatz
+from qiskit.circuit import IfElseOp, Measure, ParameterVector
+from qiskit.circuit.library import CXGate, QFTGate, UGate, efficient_su2, qaoa_ansatz
 from qiskit.quantum_info import SparsePauliOp
+from qiskit.transpiler import Target
 
 from qiskit_pqf import estimate
 from tests.compiler.replay import gate_counts, pqf
@@ -87,6 +89,16 @@ def test_catalysts_are_made_once_for_a_loop():
     assert report.expected_count < 100 * (32 * 4 + 2 * 40) + 6 * 40
     out = pqf(circuit, {"workspace": 64})
     assert gate_counts(out)["reset"] == out.count_ops()["reset"] > 0
+
+
+def test_a_target_with_no_reset_gets_adders_and_no_catalyst():
+    circuit, target = ising(4, chain(4), 5), Target(num_qubits=12)
+    for operation in (UGate(*ParameterVector("a", 3)), CXGate(), Measure()):
+        target.add_instruction(operation)
+    target.add_instruction(IfElseOp, name="if_else")
+    out = pqf(circuit, {"workspace": 7, "epsilon": 1e-6}, target=target)
+    assert out.metadata["pqf"]["ands"] > 0 == gate_counts(out)["reset"]
+    assert "reset" in pqf(circuit, {"workspace": 7, "epsilon": 1e-6}).count_ops()
 
 
 def test_qaoa_and_phase_estimation_gain():
