@@ -68,6 +68,14 @@ def test_the_links_of_a_page_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@each_page
+def test_the_links_of_a_page_lead_to_headings(page):
+    for target, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#([^)]+)\)", page.read_text("utf-8")):
+        text = (page.parent / target if target else page).read_text("utf-8")
+        headings = re.findall(r"^#+ (.*)", text.lower(), re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
 def test_the_demo_beats_qiskit_and_writes_a_dynamic_circuit(tmp_path):
     result = run_python(tmp_path, ROOT / "examples" / "demo.py", "out/demo.qasm")
     assert result.returncode == 0, result.stderr
