@@ -5,28 +5,15 @@ python benchmarks/kernel_cores.py [--angles 20000] [--runs 5]
 
 import argparse
 import os
-import random
 import statistics
 import time
+from itertools import count
 
-from qiskit import QuantumCircuit
 from qiskit.utils import should_run_in_parallel
+from scale import distinct_rotations
 
 from qiskit_pqf import estimate
 from qiskit_pqf._kernel import describe_path
-
-QUBITS = 50
-
-
-def distinct_rotations(number, rng):
-    """Return rotations by new angles, no two of which merge."""
-    circuit = QuantumCircuit(QUBITS)
-    for index in range(number):
-        qubit = index % QUBITS
-        circuit.h(qubit)
-        circuit.rz(rng.uniform(-3, 3), qubit)
-        circuit.cx(qubit, (qubit + 1) % QUBITS)
-    return circuit
 
 
 def seconds(circuit, is_parallel):
@@ -42,12 +29,12 @@ def main():
     parser.add_argument("--angles", type=int, default=20_000)
     parser.add_argument("--runs", type=int, default=5)
     arguments = parser.parse_args()
-    rng, gains = random.Random(0), []
-    estimate(distinct_rotations(100, rng))
+    seeds, gains = count(), []
+    estimate(distinct_rotations(100, next(seeds)))
     print(f"{describe_path()}, {os.cpu_count()} cores, {arguments.angles:,} distinct angles")
     for _ in range(arguments.runs):
-        one, _ = seconds(distinct_rotations(arguments.angles, rng), False)
-        many, busy = seconds(distinct_rotations(arguments.angles, rng), True)
+        one, _ = seconds(distinct_rotations(arguments.angles, next(seeds)), False)
+        many, busy = seconds(distinct_rotations(arguments.angles, next(seeds)), True)
         gains.append(one / many)
         print(f"One core {one:.2f} s; all {many:.2f} s, with {busy / many:.2f} busy", flush=True)
     print(f"{statistics.median(gains):.2f} times as fast ({min(gains):.2f} to {max(gains):.2f})")
