@@ -21,6 +21,7 @@ from qiskit_pqf.compiler.workspace._scratch import Scratch
 from qiskit_pqf.compiler.workspace.adders._rewrite import with_adders
 from qiskit_pqf.compiler.workspace.ands._products import Product
 from qiskit_pqf.compiler.workspace.ands._rewrite import Controls
+from qiskit_pqf.compiler.workspace.ands._sinking import with_late_rotations
 from qiskit_pqf.compiler.workspace.arithmetic._rewrite import with_arithmetic
 
 _MANY_PHASES = 4
@@ -47,7 +48,9 @@ def candidates(lowered: Block, plain: Block, allowance: Allowance) -> list[Candi
         if start not in tried:
             tried.add(start)
             blocks = (start, with_adders(start, allowance))
-            others = (block for block in blocks if block is not None and block is not plain)
+            others = [block for block in blocks if block is not None and block is not plain]
+            if controls:
+                others = list(map(with_late_rotations, others))
             found.extend(Candidate(_cost(block, costs, known), block) for block in others)
 
     with_sums = with_arithmetic(lowered, allowance)
