@@ -15,7 +15,7 @@ from qiskit_pqf import __version__
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
-COMMAND = re.compile(r"^(?:\$ )?((?:qiskit-pqf|python -m qiskit_pqf)\b.*)", re.MULTILINE)
+COMMAND = re.compile(r"^\$ ((?:\w+=\S+ )?(?:qiskit-pqf|python -m qiskit_pqf)\b.*)", re.MULTILINE)
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -82,6 +82,11 @@ def test_the_demo_beats_qiskit_and_writes_a_dynamic_circuit(tmp_path):
     theirs, ours = map(int, re.findall(r"T gates.*: +(\d+)", result.stdout))
     assert 0 < ours < theirs / 2
     assert "if (" in (tmp_path / "out" / "demo.qasm").read_text()
+
+
+def test_the_readme_shows_what_its_example_prints(tmp_path):
+    blocks = dict(reversed(BLOCK.findall((ROOT / "README.md").read_text(encoding="utf-8"))))
+    assert run_python(tmp_path, "-c", blocks["python"]).stdout == blocks["text"]
 
 
 def test_the_citation_names_this_version():

@@ -157,7 +157,7 @@ def with_every_outcome_recorded(circuit):
     for item in circuit.data:
         result.append(item)
         # After a round the ancilla holds its outcome; a skipped round leaves it at 0.
-        if item.name in ("measure", "if_else"):
+        if item.name == "measure":
             result.measure(1, next(bits))
     return result
 

@@ -96,19 +96,22 @@ def test_a_loose_protocol_is_never_dearer_than_a_unitary():
 
 @pytest.mark.parametrize("spoiled", [0, 1, 2])
 def test_a_wrong_gate_on_any_branch_is_caught(monkeypatch, spoiled):
-    words, synthesis = [], _rounds.exact_synthesis
+    words, synthesis, plan_rounds = [], _rounds.exact_synthesis, _rounds.plan_rounds
 
     def record(unitary):
         words.append(synthesis(unitary))
         return words[-1]
 
     def spoil(task):
-        tree = _rounds.plan_rounds(task)
+        # The later rounds come through here too, and the gate is added only once.
+        tree = plan_rounds(task)
+        if task.rounds < 2:
+            return tree
         return _synthesis.map_words(tree, lambda w: (*w, "t") if w == words[spoiled] else w)
 
     monkeypatch.setattr(_synthesis, "kernel_plan", lambda *_: None)
     monkeypatch.setattr(_rounds, "exact_synthesis", record)
-    monkeypatch.setattr(_synthesis, "plan_rounds", spoil)
+    monkeypatch.setattr(_rounds, "plan_rounds", spoil)
     with pytest.raises(PQFError, match="over epsilon"):
         synthesize_rz(0.3)
     with without_kernel(), pytest.raises(PQFError, match="over epsilon"):
