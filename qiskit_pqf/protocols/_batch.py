@@ -33,17 +33,21 @@ class HeadStart:
     """A search on the other cores, for angles that `plan_rotations` will likely be asked for.
 
     It changes no plan. Close it to stop its threads.
+
+    Attributes:
+        wanted: The angles that have been found to need a search, each folded.
     """
 
     def __init__(self, options: RotationOptions, threads: int) -> None:
         self.options = options
         self.helpers = threads - 1 if kernel_takes(options) else 0
+        self.wanted: dict[Angle, Folded] = {}
         self._batches: list[KernelBatch] = []
 
     def begin(self, angles: Collection[Angle]) -> None:
         """Turn to these angles, and drop any earlier ones that are not begun."""
         if self.helpers and len(angles) >= _FEW_ANGLES:
-            rest = self._not_begun(_sort_out(angles, self.options, None))
+            rest = self._not_begun(_sort_out(angles, self.options, None, self.wanted))
             self._batches.append(KernelBatch(rest, self.options, self.helpers + 1))
 
     def finish(self, waiting: _Waiting, threads: int) -> _Results:
@@ -56,6 +60,7 @@ class HeadStart:
 
     def close(self) -> None:
         """Stop the threads, and forget what they found."""
+        self.wanted.clear()
         while self._batches:
             self._batches.pop().close()
 
@@ -86,14 +91,14 @@ def plan_rotations(
         ahead: A search that has begun. It is used if it has these options.
     """
     plans: dict[Angle, Plan] = {}
-    waiting = _sort_out(angles, options, plans)
+    if ahead is None or ahead.options != options:
+        ahead = HeadStart(options, threads)
+    waiting = _sort_out(angles, options, plans, ahead.wanted)
     if not waiting:
         return plans
     if executor is not None:
         results = _on_executor(list(waiting), options, executor)
     elif kernel_takes(options):
-        if ahead is None or ahead.options != options:
-            ahead = HeadStart(options, threads)
         results = ahead.finish(waiting, threads)
     else:
         results = ((angle, solve(alike[0], options)) for angle, alike in waiting.items())
@@ -113,17 +118,23 @@ def synthesize_batch(angles: list[Angle], options: RotationOptions) -> list[Solv
 
 
 def _sort_out(
-    angles: Iterable[Angle], options: RotationOptions, plans: dict[Angle, Plan] | None
+    angles: Iterable[Angle],
+    options: RotationOptions,
+    plans: dict[Angle, Plan] | None,
+    wanted: dict[Angle, Folded],
 ) -> _Waiting:
     """Return the angles that need a search, and put the others' plans in `plans` if given."""
     exact_count = BASES[options.basis].exact_count
     waiting: _Waiting = {}
     for angle in angles:
-        folded = fold(angle)
-        if exact_count(angle) is None and PLAN_CACHE.get((folded.angle, options)) is None:
-            waiting.setdefault(folded.angle, []).append(folded)
-        elif plans is not None:
-            plans[angle] = plan_rotation(angle, options)
+        if (folded := wanted.get(angle)) is None:
+            folded = fold(angle)
+            if exact_count(angle) is not None or PLAN_CACHE.get((folded.angle, options)):
+                if plans is not None:
+                    plans[angle] = plan_rotation(angle, options)
+                continue
+            wanted[angle] = folded
+        waiting.setdefault(folded.angle, []).append(folded)
     return waiting
 
 

@@ -9,6 +9,9 @@ from typing import TypeAlias
 from qiskit_pqf.bases._cliffords import Word
 from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
 
+_INITIALS = tuple({name[0] for name in NON_CLIFFORD_GATES})
+"""Each stands once in the name of a counted gate, and in no other. Letters are quicker to count."""
+
 
 @dataclass(frozen=True, slots=True)
 class Finish:
@@ -64,7 +67,7 @@ def coin_odds(bias: int, digits: int) -> tuple[float, float]:
 
 def gate_count(word: Word) -> int:
     """Return the number of gates in `word` that are not Clifford."""
-    return sum(map(NON_CLIFFORD_GATES.__contains__, word))
+    return sum(map("".join(word).count, _INITIALS))
 
 
 def map_words(node: Node, change: Callable[[Word], Word]) -> Node:

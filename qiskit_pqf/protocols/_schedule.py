@@ -130,14 +130,17 @@ class _Scheduler:
     def follow(self, start: _Reached) -> list[_Reached]:
         """Add the rounds from `start` to the fallback or to a coin, and return any such coin."""
         node, flag, chance = start
+        clear: tuple[Stroke, ...] = ()
         while isinstance(node, Round):
-            self.run(flag, chance, "round", _CNOT, Stroke(node.word, _ANCILLA), _CNOT)
+            self.run(flag, chance, "round", *clear, _CNOT, Stroke(node.word, _ANCILLA), _CNOT)
             flag, chance, node = self._read(flag), chance * node.failure, node.on_failure
-            self.run(flag, chance, "round", _X)
+            clear = (_X,)
+        if isinstance(node, Finish) and node.word:
+            self.run(flag, chance, "fallback", *clear, Stroke(node.word, _DATA))
+        elif clear:
+            self.run(flag, chance, "round", *clear)
         if isinstance(node, Coin):
             return [_Reached(node, flag, chance)]
-        if node.word:
-            self.run(flag, chance, "fallback", Stroke(node.word, _DATA))
         assert flag is not None
         self._spare.append(flag)
         return []

@@ -47,12 +47,14 @@ class Reducer:
         if not may_round:
             return written, written
         # Each inexact rotation takes a share of the error, even one that costs no gate.
-        allowed = (
+        allowed = [
             draft
             for each in (written, *others)
             for draft in self._candidates(each)
             if draft.inexact <= written.inexact and draft.error <= written.error + allowed_error
-        )
+        ]
+        if all(draft is written for draft in allowed):
+            return written, written
         return written, min(allowed, key=lambda draft: draft.cost)
 
     def _candidates(self, start: Draft) -> Iterator[Draft]:
