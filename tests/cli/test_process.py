@@ -28,7 +28,7 @@ def run_and_list_imports(words):
 
 def rotations(count):
     """Return a program with `count` distinct angles that do not merge."""
-    body = "".join(f"rz({0.1 + n / 7919}) q; h q;\n" for n in range(count))
+    body = "".join(f"rz({0.1 + n / 7919}) q; h q; barrier q;\n" for n in range(count))
     return f'include "qelib1.inc"; qreg q[1];\n{body}'
 
 

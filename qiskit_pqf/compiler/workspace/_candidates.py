@@ -47,10 +47,10 @@ def candidates(lowered: Block, plain: Block, allowance: Allowance) -> list[Candi
     def offer(start: Block) -> None:
         if start not in tried:
             tried.add(start)
+            if controls and start is not plain:
+                start = with_late_rotations(start)
             blocks = (start, with_adders(start, allowance))
-            others = [block for block in blocks if block is not None and block is not plain]
-            if controls:
-                others = list(map(with_late_rotations, others))
+            others = (block for block in blocks if block is not None and block is not plain)
             found.extend(Candidate(_cost(block, costs, known), block) for block in others)
 
     with_sums = with_arithmetic(lowered, allowance)

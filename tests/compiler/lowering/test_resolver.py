@@ -27,6 +27,7 @@ from qiskit.quantum_info import (
     random_unitary,
 )
 from qiskit.synthesis import LieTrotter, QDrift
+from qiskit.transpiler import generate_preset_clifford_t_pass_manager
 from qiskit.transpiler.passes import HLSConfig
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 from qiskit_aer.noise import depolarizing_error
@@ -334,7 +335,10 @@ def test_many_targets_share_their_controls(name):
 
 
 def test_a_wide_multi_target_x_is_one_tree():
-    assert len(angles(prepared(holding(lib.MCMTGate(lib.XGate(), 4, 16))).block)) <= 24
+    circuit = holding(lib.MCMTGate(lib.XGate(), 4, 16))
+    # That is 24 from Qiskit 2.6 on.
+    theirs = generate_preset_clifford_t_pass_manager().run(circuit).count_ops()
+    assert len(angles(prepared(circuit).block)) <= theirs["t"] + theirs["tdg"]
 
 
 def test_a_noise_channel_is_kept():

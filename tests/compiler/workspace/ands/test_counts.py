@@ -71,10 +71,12 @@ def test_each_amount_of_workspace_is_right_and_no_worse_than_less(gate):
 def test_grover_finds_its_item_with_400_t_gates():
     out = compiled(grover(12, 5, 1234), workspace=64, zero=True)
     assert out.metadata["pqf"]["expected_count"] <= 400
-    # The state is dense, but hardly entangled. In the amplitude that is saved, the workspace is 0.
-    out.save_amplitudes_squared([1234])
+    # The state is dense, but hardly entangled.
+    out.save_probabilities_dict(range(12), label="data")
+    out.save_probabilities_dict(range(12, out.num_qubits), label="workspace")
     result = AerSimulator(method="matrix_product_state").run(out, shots=1).result().data()
-    assert result["amplitudes_squared"][0] == pytest.approx(math.sin(11 * math.asin(1 / 64)) ** 2)
+    assert result["workspace"][0] == pytest.approx(1)
+    assert result["data"][1234] == pytest.approx(math.sin(11 * math.asin(1 / 64)) ** 2)
 
 
 @pytest.mark.parametrize("in_t_gates", [False, True])
