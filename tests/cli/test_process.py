@@ -1,8 +1,10 @@
 """The command as a process: start-up, pipes, signals, workers and a cluster."""
 
+import fcntl
 import os
 import pty
 import signal
+import struct
 import subprocess
 import sys
 import termios
@@ -73,8 +75,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing_behind(folder, jobs
     Path("long.qasm").write_text(rotations(5000))
     Path("old.qasm").write_text("old")
     screen, terminal = pty.openpty()
-    if hasattr(termios, "tcsetwinsize"):
-        termios.tcsetwinsize(terminal, (24, 80))
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     words = ["compile", "long.qasm", "-o", "old.qasm", "--epsilon", "1e-40", "--jobs", jobs]
     with subprocess.Popen(
         [*COMMAND, *words],

@@ -74,7 +74,7 @@ def test_counts(make, workspace, most):
 
 def rounded(circuit, digits):
     out = circuit.copy_empty_like()
-    for item in transpile(circuit, basis_gates=["rz", "h", "cx"], optimization_level=0).data:
+    for item in transpile(circuit, basis_gates=["rz", "h", "cx"], optimization_level=1).data:
         if item.name == "rz":
             out.rz(round(item.params[0] % math.tau, digits), item.qubits)
         else:
