@@ -235,7 +235,7 @@ def draw_circuit(seed, rng, story):
     stories = [[] for _ in names]
     gates = [operation(name, rng, own) for name, own in zip(names, stories, strict=True)]
     width = max([gate.num_qubits for gate in gates if gate is not None] + [1])
-    circuit = QuantumCircuit(min(rng.widest, width + rng.randrange(2)), 2)
+    circuit = QuantumCircuit(max(width, min(rng.widest, width + rng.randrange(2))), 2)
     _sprinkle(circuit, rng)
     for gate, own in zip(gates, stories, strict=True):
         if gate is not None:

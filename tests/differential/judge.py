@@ -6,7 +6,7 @@ import random
 import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ControlFlowOp, ForLoopOp, IfElseOp
-from qiskit.circuit.library import UnitaryGate
+from qiskit.circuit.library import MultiplierGate, UnitaryGate
 from qiskit.transpiler import Target
 from qiskit.transpiler.passes import HLSConfig
 
@@ -170,10 +170,16 @@ def _reference(circuit, methods):
 
 
 def _by_definitions(case):
-    """Return Qiskit's result with the multiplier taken by its definition."""
+    """Return Qiskit's result with the multiplier taken by the library's definition."""
+    circuit = case.circuit.copy()
+    for index, item in enumerate(circuit.data):
+        # Like us, plain transpile passes over a definition that was set on the instance.
+        if type(gate := item.operation) is MultiplierGate and gate.name == "Multiplier":
+            fresh = MultiplierGate(gate.num_state_qubits, gate.num_result_qubits)
+            circuit.data[index] = item.replace(operation=fresh)
     methods = copy.deepcopy(case.arguments.get("hls_config")) or HLSConfig()
     methods.methods.setdefault("Multiplier", [])
-    return _reference(case.circuit, methods)[0]
+    return _reference(circuit, methods)[0]
 
 
 def check_target(circuit, arguments, qubits):
