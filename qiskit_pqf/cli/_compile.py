@@ -5,14 +5,13 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 
-from qiskit import QuantumCircuit, qpy, transpile
-from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit import qpy, transpile
 
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._job import Job, open_job
 from qiskit_pqf.cli._output import check_output, write_output
-from qiskit_pqf.compiler._pipeline import plan_circuit
+from qiskit_pqf.compiler._pipeline import in_dag_order, plan_circuit
 from qiskit_pqf.compiler.costing._limits import Room
 from qiskit_pqf.compiler.costing._report import Report
 from qiskit_pqf.compiler.emission._compact import Compact
@@ -44,7 +43,7 @@ def _as_text(job: Job, level: int, form: str) -> tuple[Iterator[str], Report]:
     defaults = {"max_gates": _MAX_COMPACT_GATES} if job.options.get("compact") else {}
     options = parse_options(defaults | job.options, optimization_level=level)
     planned, pool, report = plan_circuit(
-        _in_dag_order(job.circuit), options, Room(max_gates=options.max_gates)
+        in_dag_order(job.circuit), options, Room(max_gates=options.max_gates)
     )
     listing, definitions = emit(planned, pool, reset=False), {}
     if options.compact:
@@ -53,11 +52,6 @@ def _as_text(job: Job, level: int, form: str) -> tuple[Iterator[str], Report]:
     if form == "qasm2":
         return qasm2_text(listing, pool, definitions, options.max_gates), report
     return qasm3_text(listing, pool, definitions), report
-
-
-def _in_dag_order(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Return the gates in the order that a pass sees them, on which merging depends."""
-    return dag_to_circuit(circuit_to_dag(circuit, copy_operations=False), copy_operations=False)
 
 
 def _as_qpy(job: Job, level: int) -> tuple[bytes, Report]:

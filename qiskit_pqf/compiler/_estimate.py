@@ -4,11 +4,10 @@ from dataclasses import replace
 from typing import Any, overload
 
 from qiskit.circuit import QuantumCircuit
-from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.compiler._pipeline import plan_circuit
+from qiskit_pqf.compiler._pipeline import in_dag_order, plan_circuit
 from qiskit_pqf.compiler.costing._limits import Room
 from qiskit_pqf.compiler.costing._report import Report
 from qiskit_pqf.compiler.program._options import Options, parse_options
@@ -57,8 +56,7 @@ def estimate(circuit: Any, *, compare_unitary: bool = False, **options: Any) -> 
 
 @collector_paused()
 def _estimate(circuit: QuantumCircuit, options: Options, compare_unitary: bool) -> Report:
-    # A pass sees the gates in the order of a DAG, and merging depends on the order.
-    source = dag_to_circuit(circuit_to_dag(circuit, copy_operations=False), copy_operations=False)
+    source = in_dag_order(circuit)
     report = plan_circuit(source, options, Room()).report
     if not compare_unitary:
         return report

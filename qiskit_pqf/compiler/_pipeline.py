@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf.compiler._ways import reduced, with_workspace, without_workspace
@@ -56,3 +57,8 @@ def plan_circuit(circuit: QuantumCircuit, options: Options, room: Room) -> Compi
         depth=depth(planned, pool),
     )
     return Compilation(planned, pool, report)
+
+
+def in_dag_order(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Return the circuit with its gates in the order that a pass sees. Merging depends on that."""
+    return dag_to_circuit(circuit_to_dag(circuit, copy_operations=False), copy_operations=False)

@@ -16,6 +16,7 @@ from qiskit_aer import AerSimulator
 from qiskit_pqf import strip_flags
 from tests.compiler.replay import gate_counts, pqf
 from tests.files.writing.written import straight, written
+from tests.readout import fourier_readout
 
 OPTIONS = [
     {},
@@ -81,16 +82,7 @@ def test_so_has_that_of_the_one_call_through_qiskits_exporter():
 @pytest.mark.parametrize("workspace", [0, 12])
 def test_a_fourier_transform_comes_back_through_qir(workspace):
     size, number = 6, 37
-    circuit = QuantumCircuit(size, size)
-    for qubit in range(size):
-        circuit.h(qubit)
-        circuit.p(2 * np.pi * number / 2 ** (qubit + 1), qubit)
-    circuit.barrier()
-    for qubit in range(size):
-        for lower in range(qubit):
-            circuit.cp(-np.pi / 2 ** (qubit - lower), lower, qubit)
-        circuit.h(qubit)
-    circuit.measure(range(size), range(size))
+    circuit = fourier_readout(size, number)
     text = written(circuit, epsilon=1e-6, workspace=workspace, compact=True)
     assert ("pqf_workspace" in text) == bool(workspace)
     assert run_as_qir(text, 5) == {f"{number:06b}": 5}

@@ -18,6 +18,7 @@ from qiskit_pqf import PQFError, strip_flags
 from qiskit_pqf.compiler.emission._simulator import overwrites_workspace
 from qiskit_pqf.compiler.program._steps import Block, Fixed
 from tests.compiler.replay import Replay, distance, gate_counts, pqf, qpy_round_trip, t_count
+from tests.readout import fourier_readout
 from tests.transpiler.test_targets import (
     CLIFFORD_T,
     CONFIG,
@@ -263,16 +264,7 @@ def test_a_workspace_runs_on_aer_after_a_file(where, through):
 
 def test_catalysts_run_on_a_routed_target_after_qpy():
     size, number = 5, 21
-    circuit = QuantumCircuit(size, size)
-    for qubit in range(size):
-        circuit.h(qubit)
-        circuit.p(2 * np.pi * number / 2 ** (qubit + 1), qubit)
-    circuit.barrier()
-    for qubit in range(size):
-        for lower in range(qubit):
-            circuit.cp(-np.pi / 2 ** (qubit - lower), lower, qubit)
-        circuit.h(qubit)
-    circuit.measure(range(size), range(size))
+    circuit = fourier_readout(size, number)
     out = pqf(circuit, {"workspace": 64}, coupling_map=CouplingMap.from_grid(3, 4))
     assert 1 < out.metadata["pqf"]["workspace"] <= 6
     assert "reset" in out.count_ops()
