@@ -23,6 +23,8 @@ _IRRATIONAL_DIGITS = 700
 
 _NOTHING = mpq(0)
 _ONE = mpq(1)
+_HALVES = {0.5: mpq(1, 2), -0.5: mpq(-1, 2)}
+"""The usual factors. Converting a float takes longer than the product."""
 
 
 class Angle:
@@ -86,7 +88,7 @@ class Angle:
 
     def __mul__(self, factor: Any) -> Angle:
         """Scale by an integer or a fraction."""
-        ratio = factor if type(factor) in (int, mpq) else mpq(factor)
+        ratio = factor if type(factor) in (int, mpq) else _HALVES.get(factor) or mpq(factor)
         radians, pis, atans = self.radians, self.pis, self.atans
         return Angle(radians and radians * ratio, pis and pis * ratio, atans and atans * ratio)
 

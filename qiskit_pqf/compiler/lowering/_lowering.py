@@ -66,7 +66,7 @@ class Lowering:
         return self._expand(block, MultiControl(self._costs, self._library_x, borrowing_x))
 
     def _expand(self, block: Block, controls: MultiControl) -> Block:
-        if not any(type(step) in (Call, Controlled, Flow) for step in block.steps):
+        if {Call, Controlled, Flow}.isdisjoint(map(type, block.steps)):
             return block
         whole = Fragment()
         whole.nodes = [

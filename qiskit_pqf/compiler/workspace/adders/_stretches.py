@@ -123,9 +123,12 @@ def _stages(block: Block) -> list[tuple[list[Step], list[Step]]]:
     levels: dict[int, list[Step]] = defaultdict(list)
     reached, latest = [0] * block.width, 1
     for step in steps:
-        at = (step[1],) if type(step) is Rotation else step[1]
-        if type(step) is Rotation or id(step[0]) in INVERSES:
-            level = reached[at[0]] = reached[at[-1]] = max(reached[at[0]], reached[at[-1]]) + 1 & ~1
+        at = step[1]
+        if type(step) is Rotation:
+            level = reached[at] = reached[at] + 1 & ~1
+        elif id(step[0]) in INVERSES:
+            first, last = reached[at[0]], reached[at[-1]]
+            level = reached[at[0]] = reached[at[-1]] = (first if first > last else last) + 1 & ~1
         else:
             at = at if acts_locally(step) else range(block.width)
             level = latest = max([latest, *map(reached.__getitem__, at)]) | 1

@@ -111,11 +111,14 @@ class _Finder:
         self, fewest: int, most: int, among: set[frozenset[int]] | None = None
     ) -> Iterator[_Match]:
         """Yield and take matches with so many controls, on any qubits or on sets `among` these."""
+        steps, taken = self._steps, self.taken
         for target, run in self._runs:
             for start in range(len(run) - (2 << fewest) + 2):
+                if run[start] in taken or type(steps[run[start]]) is not Rotation:
+                    continue
                 match = self._longest(target, run, start, fewest, most)
                 if match and (among is None or frozenset([target, *match.controls]) in among):
-                    self.taken.update(match.positions)
+                    taken.update(match.positions)
                     yield match
 
     def last_cnot(self, positions: Sequence[int]) -> int:
@@ -127,20 +130,19 @@ class _Finder:
     ) -> _Match | None:
         """Return the match with most controls whose first rotation is ``run[start]``."""
         first, found = self._steps[run[start]], None
-        if type(first) is not Rotation:
-            return None
         masks: dict[int, int] = {}
-        negated: dict[int, bool] = {}
-        parity = 0
-        for end in range(start, len(run)):
+        negated, parity = {0: False}, 0
+        for end in range(start + 1, len(run)):
             step = self._steps[run[end]]
             if run[end] in self.taken:
                 break
             if type(step) is not Rotation:
                 parity ^= masks.setdefault(step.qubits[0], 1 << len(masks))
                 continue
-            is_negated = step.angle != first.angle
-            if len(masks) > most or parity in negated or (is_negated and step.angle + first.angle):
+            if len(masks) > most or parity in negated:
+                break
+            is_negated = step.angle is not first.angle and step.angle != first.angle
+            if is_negated and step.angle + first.angle:
                 break
             negated[parity] = is_negated
             if len(masks) >= fewest and len(negated) == 1 << len(masks):

@@ -11,6 +11,7 @@ in the X basis stays the same, and that has a symbol too.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
@@ -42,6 +43,12 @@ def plane_of(first: int, second: int) -> tuple[int, int]:
     return low, middle
 
 
+@lru_cache(maxsize=1 << 12)
+def _symbol(number: int) -> int:
+    digest = blake2b(number.to_bytes(8, "little"), digest_size=16).digest()
+    return int.from_bytes(digest, "little") & -2
+
+
 class Symbols:
     """The symbols of one block."""
 
@@ -52,8 +59,7 @@ class Symbols:
     def fresh(self) -> int:
         """Return a new symbol."""
         self._count += 1
-        digest = blake2b(self._count.to_bytes(8, "little"), digest_size=16).digest()
-        return int.from_bytes(digest, "little") & -2
+        return _symbol(self._count)
 
     def conjoin(self, first: int, second: int) -> And:
         """Return the AND of two values. A plane's symbol is the AND of the pair that names it."""
