@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round, gate_count
-from qiskit_pqf.protocols._schedule import Read, Schedule
+from qiskit_pqf.protocols._schedule import Chain, Read, Schedule
 
 
 class Figures(NamedTuple):
@@ -35,6 +35,13 @@ def figures(root: Node, schedule: Schedule) -> Figures:
     depth = _add_paths(root, 1.0, 0, chances)
     distribution = tuple(sorted(chances.items()))
     mean = math.fsum([count * chance for count, chance in distribution])
+    measurements, gates, cnots = _of_chain(schedule) if type(schedule) is Chain else _of(schedule)
+    cliffords = max(0.0, gates - mean)
+    return Figures(distribution, mean, distribution[-1][0], depth, measurements, cliffords, cnots)
+
+
+def _of(schedule: Schedule) -> tuple[int, float, float]:
+    """Return the measurements, and the mean numbers of gates and of CNOTs."""
     measurements, gates, cnots = 0, 0.0, 0.0
     for line in schedule.lines:
         if isinstance(line, Read):
@@ -44,8 +51,21 @@ def figures(root: Node, schedule: Schedule) -> Figures:
             gates += line.chance * len(word)
             if len(qubits) == 2:
                 cnots += line.chance * len(word)
-    cliffords = max(0.0, gates - mean)
-    return Figures(distribution, mean, distribution[-1][0], depth, measurements, cliffords, cnots)
+    return measurements, gates, cnots
+
+
+def _of_chain(chain: Chain) -> tuple[int, float, float]:
+    """Return what `_of` does. A round adds two CNOTs to its word, and an X if it fails."""
+    node: Node = chain.root
+    measurements, gates, cnots, reach = 0, float(len(chain.after)), 0.0, 1.0
+    while isinstance(node, Round):
+        measurements += 1
+        gates += reach * (len(node.word) + 2 + node.failure)
+        cnots += reach * 2
+        reach *= node.failure
+        node = node.on_failure
+    assert isinstance(node, Finish)
+    return measurements, gates + reach * len(node.word), cnots
 
 
 def expected_count(node: Node) -> float:

@@ -13,7 +13,6 @@ that is skipped leaves it in |0⟩, so the measurement after it gives 0 and skip
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -61,13 +60,13 @@ class Read(NamedTuple):
     flag: int
 
 
-@dataclass(frozen=True, eq=False)
 class Schedule:
     """A piece of circuit on its own qubits and flags. The flags may hold anything at the start."""
 
-    lines: tuple[Run | Read, ...]
-    num_qubits: int
-    num_flags: int
+    def __init__(self, lines: tuple[Run | Read, ...], num_qubits: int, num_flags: int) -> None:
+        self.lines = lines
+        self.num_qubits = num_qubits
+        self.num_flags = num_flags
 
     @property
     def runs(self) -> Iterator[Run]:
@@ -85,6 +84,21 @@ class Schedule:
         return self.measurements + sum(run.size + (run.flag is not None) for run in self.runs)
 
 
+class Chain(Schedule):
+    """Rounds and a fallback with no coin. `estimate` reads no line, so those are made on demand."""
+
+    num_qubits, num_flags = 2, 1
+
+    def __init__(self, root: Round, after: Word) -> None:
+        self.root = root
+        self.after = after
+
+    @cached_property
+    def lines(self) -> tuple[Run | Read, ...]:  # type: ignore[override]
+        """The gates and measurements."""
+        return _laid_out(self.root, self.after).lines
+
+
 _DATA, _ANCILLA = (0,), (1,)
 _CNOT = Stroke(("cx",), (0, 1))
 _H, _X, _Z = (Stroke((name,), _ANCILLA) for name in "hxz")
@@ -95,6 +109,15 @@ def schedule_protocol(root: Node, after: Word) -> Schedule:
     if isinstance(root, Finish):
         word = root.word + after
         return Schedule((Run(None, (Stroke(word, _DATA),), 1.0, "rz"),) if word else (), 1, 0)
+    last: Node = root
+    while isinstance(last, Round):
+        last = last.on_failure
+    if isinstance(root, Round) and isinstance(last, Finish):
+        return Chain(root, after)
+    return _laid_out(root, after)
+
+
+def _laid_out(root: Node, after: Word) -> Schedule:
     scheduler = _Scheduler()
     coins = scheduler.follow(_Reached(root, None, 1.0))
     while coins:

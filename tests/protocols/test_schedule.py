@@ -5,6 +5,8 @@ from qiskit import QuantumCircuit
 
 from qiskit_pqf import synthesize_rz
 from qiskit_pqf.circuits._emit import fill
+from qiskit_pqf.protocols._cost import figures
+from qiskit_pqf.protocols._schedule import Schedule
 from tests import oracle
 from tests.compiler.replay import gate_counts
 
@@ -47,3 +49,12 @@ def test_each_run_has_its_true_chance(theta, epsilon, basis, rounds, mixing, mon
         monkeypatch.setattr(oracle, "NON_CLIFFORD", cliffords)
         mean, _ = oracle.mean_and_variance(oracle.count_distribution(oracle.branches(circuit)))
         assert plan.figures.expected_cliffords == pytest.approx(mean)
+
+
+@pytest.mark.parametrize("rounds", [1, 2, 5])
+@pytest.mark.parametrize("theta", [0.3, -2.1, 1e-3])
+def test_the_figures_of_rounds_are_those_of_their_lines(theta, rounds):
+    plan = synthesize_rz(theta, 1e-4, rounds=rounds)._plan
+    written_out = figures(plan.root, Schedule(plan.schedule.lines, 2, 1))
+    assert plan.figures[1:] == pytest.approx(written_out[1:], rel=1e-12)
+    assert {line.flag for line in plan.schedule.lines} <= {None, 0}

@@ -9,6 +9,7 @@ from itertools import islice
 
 from qiskit.circuit import QuantumCircuit
 
+from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.circuits._private import instructions_of
 from qiskit_pqf.compiler.costing._threads import thread_count
@@ -16,8 +17,11 @@ from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block
 from qiskit_pqf.protocols._batch import HeadStart
 
-_WHILE_LOWERING, _UNTIL_REDUCED = 0.25, 0.85
+_WHILE_LOWERING, _UNTIL_REDUCED = 0.3, 0.85
 """The share of a circuit's angles that one thread gets through in that time."""
+
+_FIRST_PART = 8
+"""One in so many of the first angles keeps the threads busy while the others are prepared."""
 
 _MOST_READ = 50_000
 _ROTATIONS = frozenset(("p", "u1", "rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx"))
@@ -34,7 +38,11 @@ def search_ahead(circuit: QuantumCircuit, options: Options) -> Iterator[HeadStar
         first = islice(instructions_of(circuit), length)
         values = (value for item in first if item.name in _ROTATIONS for value in item.params)
         numbers = dict.fromkeys(x for x in values if type(x) is float and math.isfinite(x))
-        ahead.begin(list(map(BASES[options.basis].angle, numbers)))
+        angles: list[Angle] = []
+        unread = map(BASES[options.basis].angle, numbers)
+        for count in (len(numbers) // _FIRST_PART, None):
+            angles += islice(unread, count)
+            ahead.begin(angles)
         yield ahead
 
 

@@ -56,8 +56,8 @@ class Room:
 
     def can_reset(self, block: Block) -> bool:
         """Say whether any resets in `block` can run."""
-        steps = (step for part in block.walk() for step in part.steps)
-        return self.has_reset or not any(isinstance(step[0], Reset) for step in steps)
+        operations = (operation for part in block.walk() for operation, _ in part.operations)
+        return self.has_reset or not any(isinstance(each, Reset) for each in operations)
 
     def has_ancilla(self, block: Block) -> bool:
         """Say whether the rotations of `block` can have an ancilla."""
@@ -121,8 +121,7 @@ def check_planned(planned: Planned, options: Options, room: Room) -> None:
 
 
 def _size(planned: Planned, block: Block) -> int:
-    plans = planned.plans[block]
-    size = len(block.steps) - len(plans) + sum(plan.size for plan in plans)
+    size = len(block.steps) + sum(times * (plan.size - 1) for plan, times in planned.uses[block])
     size += sum(1 + len(step.fixup) for step in block.steps if type(step) is Measured)
     size += sum(_size(planned, body) for flow in block.flows for body in flow.bodies)
     return size + sum(n * (_size(planned, used.body) - 1) for used, n in block.routines.items())

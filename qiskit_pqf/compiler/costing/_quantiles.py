@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import chain, filterfalse, product
+from itertools import chain, compress, product
+from operator import not_
 from statistics import NormalDist
 from typing import NamedTuple, TypeAlias
 
@@ -75,9 +76,9 @@ def _sum(terms: Mapping[Distribution, int]) -> _Window:
     for digit in reversed(range(max(terms.values(), default=0).bit_length())):
         odd = [term for term, times in terms.items() if times >> digit & 1]
         windows = []
-        if len(usual := list(filter(_rarely_varies, odd))) > _BATCH:
-            windows.append(_by_logarithm(usual))
-            odd = list(filterfalse(_rarely_varies, odd))
+        if sum(is_usual := list(map(_rarely_varies, odd))) > _BATCH:
+            windows.append(_by_logarithm(list(compress(odd, is_usual))))
+            odd = list(compress(odd, map(not_, is_usual)))
         windows += [_batch(odd[start : start + _BATCH]) for start in range(0, len(odd), _BATCH)]
         windows.append(_convolved(total, total))
         while len(windows) > 1:

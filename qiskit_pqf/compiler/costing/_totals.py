@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from operator import itemgetter, mul
+from operator import mul
 from typing import Any
 
 from gmpy2 import mpq
@@ -14,7 +14,7 @@ from qiskit_pqf.compiler.costing._planning import Planned
 from qiskit_pqf.compiler.costing._quantiles import Distribution, moments
 from qiskit_pqf.compiler.program._fragment import CX, INVERSES
 from qiskit_pqf.compiler.program._jumps import LOOPS, jumps_from
-from qiskit_pqf.compiler.program._steps import Block, Flow, Odds, passes
+from qiskit_pqf.compiler.program._steps import Block, Flow, Measured, Odds, passes
 from qiskit_pqf.compiler.program._tally import tally
 from qiskit_pqf.protocols._cost import Figures
 from qiskit_pqf.protocols._plan import Plan
@@ -22,6 +22,7 @@ from qiskit_pqf.protocols._plan import Plan
 _GATE_MEANS = ("expected_cliffords", "expected_two_qubit_gates")
 _MEANS = ("expected_measurements", *_GATE_MEANS)
 _SUMS = (*_MEANS, "worst_count", "worst_measurements", "own_measurements", "ands", "error")
+_LEAST_FLOAT_BITS = 1074
 
 
 @dataclass
@@ -129,17 +130,17 @@ class _Adder:
 def _of_free_steps(block: Block) -> Totals:
     """Return the totals of a block's Clifford gates, measurements and measured fix-ups."""
     totals = Totals(error=mpq(block.error))
-    for what, times in tally(list(map(itemgetter(0), block.steps))):
+    for what, times in block.operations:
         if id(what) in INVERSES:
             totals.expected_cliffords += times
             totals.expected_two_qubit_gates += times * (what is CX)
-        elif type(what) is tuple:
-            totals.expected_measurements += times
-            totals.worst_measurements += times
-            totals.expected_cliffords += times * len(what) / 2
-            totals.expected_two_qubit_gates += times * sum(len(g.qubits) == 2 for g in what) / 2
         elif isinstance(what, Measure):
             totals.own_measurements += times
+    for fixup, times in tally([step[0] for step in block.steps if type(step) is Measured]):
+        totals.expected_measurements += times
+        totals.worst_measurements += times
+        totals.expected_cliffords += times * len(fixup) / 2
+        totals.expected_two_qubit_gates += times * sum(len(g.qubits) == 2 for g in fixup) / 2
     return totals
 
 
@@ -153,16 +154,23 @@ def _of_plans(uses: list[tuple[Plan, int]]) -> Totals:
     def total(column: Any) -> Any:
         return sum(map(mul, column, repeats))
 
-    terms: dict[Distribution, int] = {}
+    terms: Counter[Any] = Counter(columns.distribution)
     for plan, times in uses:
-        terms[plan.figures.distribution] = terms.get(plan.figures.distribution, 0) + times
+        if times > 1:
+            terms[plan.figures.distribution] += times - 1
     measurements = total(columns.measurements)
     return Totals(
-        Counter(terms),
+        terms,
         worst_count=total(columns.worst_count),
         expected_measurements=float(measurements),
         worst_measurements=measurements,
         expected_cliffords=total(columns.expected_cliffords),
         expected_two_qubit_gates=total(columns.expected_two_qubit_gates),
-        error=total([mpq(plan.error) for plan in plans]),
+        error=mpq(total([_in_least_floats(plan.error) for plan in plans]), 1 << _LEAST_FLOAT_BITS),
     )
+
+
+def _in_least_floats(value: float) -> int:
+    """Return a float as a multiple of the least one. These add exactly, and quickly."""
+    numerator, denominator = value.as_integer_ratio()
+    return numerator << (_LEAST_FLOAT_BITS + 1 - denominator.bit_length())

@@ -55,7 +55,7 @@ def overwrites_workspace(whole: Block) -> bool:
     """Say whether the state may be set after a workspace qubit has come into use."""
     for block in whole.walk() if whole.workspace else ():
         own, in_use = block.shell.num_qubits, block is not whole
-        if not any(type(s) is Fixed and s.operation.name in _SETTERS for s in block.steps):
+        if not any(operation.name in _SETTERS for operation, _ in block.operations):
             continue
         for step in block.steps:
             if in_use and type(step) is Fixed and step.operation.name in _SETTERS:

@@ -11,6 +11,7 @@ from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Rotation
+from qiskit_pqf.compiler.program._tally import tally
 from qiskit_pqf.protocols._options import MIN_EPSILON
 from qiskit_pqf.protocols._typical import typical_count
 
@@ -32,7 +33,7 @@ _FLOAT_MARGIN = 1e-11
 def rough_value(angle: Angle) -> float:
     """Return the angle, perhaps less whole turns, to within 1e-11."""
     if _is_small(angle):
-        return float(angle.radians) + float(angle.pis) * math.pi
+        return float(angle.radians) + (float(angle.pis) * math.pi if angle.pis else 0.0)
     return float(angle - QUARTER_TURN * (angle.quarter_turns() // 4 * 4))
 
 
@@ -108,7 +109,8 @@ class Costs:
 
     def of_steps(self, steps: Iterable[object]) -> float:
         """Return the cost of the rotations among `steps`."""
-        return sum(self.of(step.angle) for step in steps if isinstance(step, Rotation))
+        angles = tally([step.angle for step in steps if isinstance(step, Rotation)])
+        return sum(times * self.of(angle) for angle, times in angles)
 
     def is_exact(self, angle: Angle) -> bool:
         """Say whether the basis does `angle` exactly."""

@@ -125,6 +125,11 @@ class Block:
         return angles
 
     @cached_property
+    def operations(self) -> list[tuple[Operation, int]]:
+        """Each object that the `Fixed` steps apply, with how often. Most gates share one."""
+        return tally([step[0] for step in self.steps if type(step) is Fixed])
+
+    @cached_property
     def flows(self) -> list[Flow]:
         """The control flow among the steps."""
         return [step for step in self.steps if type(step) is Flow]
