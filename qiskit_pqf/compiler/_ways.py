@@ -23,7 +23,7 @@ from qiskit_pqf.compiler.lowering._lowering import Lowering
 from qiskit_pqf.compiler.program._costs import FLOAT_NOISE, costs_at
 from qiskit_pqf.compiler.program._options import Options
 from qiskit_pqf.compiler.program._steps import Block
-from qiskit_pqf.compiler.reduction._blocks import Reduced, reduce_block
+from qiskit_pqf.compiler.reduction._blocks import Reduced, reduce_block, settled
 from qiskit_pqf.compiler.workspace._allowance import Allowance
 from qiskit_pqf.compiler.workspace._borrowing import borrowing_x, may_borrow, surely_left
 from qiskit_pqf.compiler.workspace._candidates import candidates
@@ -126,13 +126,14 @@ def with_workspace(
 ) -> Iterator[Way]:
     """Yield the likeliest ways to spend a workspace that fit the room and keep the budget."""
     planned, room, _ = without
-    allowance = Allowance(
-        room.spare(lowered, options.workspace),
-        options,
-        costs_at(options, planned.epsilon, FLOAT_NOISE),
-        lambda block: reduce_block(lowering.expand(block), options).block,
-        room.has_reset,
-    )
+    costs = costs_at(options, planned.epsilon, FLOAT_NOISE)
+
+    def reduce(block: Block) -> Block:
+        return settled(reduce_block(lowering.expand(block), options).block, options, costs)
+
+    spare = room.spare(lowered, options.workspace)
+    allowance = Allowance(spare, options, costs, reduce, room.has_reset)
+    plain = settled(plain, options, costs) if spare else plain
     # The last spare qubit of a target goes to the workspace only if no rotation needs an ancilla.
     for qubits in range(allowance.qubits, 0, -1)[:2]:
         limit, all_fit = math.inf, True

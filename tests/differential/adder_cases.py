@@ -80,6 +80,17 @@ def repeating_circuit(seed, *, dynamic=False):
     return circuit
 
 
+def rounded(circuit, digits):
+    """Return a unitary circuit as a tool that prints so many digits would write it."""
+    out = circuit.copy_empty_like()
+    for item in transpile(circuit, basis_gates=["rz", "h", "cx"], optimization_level=1).data:
+        if item.name == "rz":
+            out.rz(round(item.params[0] % math.tau, digits), item.qubits)
+        else:
+            out.append(item)
+    return out
+
+
 def random_state(width, seed):
     rng = np.random.default_rng(seed)
     amplitudes = rng.normal(size=1 << width) + 1j * rng.normal(size=1 << width)
@@ -116,6 +127,8 @@ def check(seed):
     source = circuit
     if basis := not seed % 2 and rng.choice([None, ["rz", "sx", "ecr"], ["u", "cz"]]):
         source = transpile(circuit, basis_gates=basis, optimization_level=1)
+    if seed % 6 == 4:
+        source = circuit = rounded(circuit, 5 if options.get("epsilon") == 1e-5 else 9)
     out = compiled(source, level=rng.randrange(3), **options)
     report, state = out.metadata["pqf"], random_state(circuit.num_qubits, seed)
     found = miss(circuit, out, state, seed, rng.choice([0, 1, "fair", "fair"]))

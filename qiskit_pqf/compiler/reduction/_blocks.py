@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
 from qiskit.circuit import WhileLoopOp
@@ -23,6 +23,9 @@ _OPTIONAL_SHARE = 1 / 16
 """The share of the whole error that resynthesis may take."""
 
 _LONGEST_RECALLED = 2_000
+
+_FEW_TYPED = 1 / 16
+"""A smaller share of the inexact rotations is not worth a second reduction."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,26 @@ def reduce_block(block: Block, options: Options) -> Reduced:
     reduced = reduction.reduce(block, costs)
     typed = reduction.typed_distances
     return Reduced(reduced, reduction.rotations_before, len(typed), max(typed, default=0.0))
+
+
+def settled(block: Block, options: Options, costs: Costs) -> Block:
+    """Return a reduced block with the angles snapped that synthesis would take as exact.
+
+    A π/2 that is typed with eleven digits costs no gate, but it keeps the rotations on either side
+    out of one adder. Snapping it adds the error that its synthesis would.
+    """
+    # Under one budget, an adder gives the rotations that remain a larger share.
+    tolerance = costs.epsilon / (1 if options.total_epsilon is None else 4)
+    inexact = typed = 0
+    for part in block.walk():
+        for angle, times in part.angles.items():
+            if not costs.is_exact(angle):
+                inexact += times
+                if abs(angle.radians) > 0.1 and costs.exact_within(angle, tolerance) is not None:
+                    typed += times
+    if typed <= _FEW_TYPED * inexact or tolerance <= options.snap_tolerance:
+        return block
+    return reduce_block(block, replace(options, snap_tolerance=tolerance)).block
 
 
 class _Own(NamedTuple):

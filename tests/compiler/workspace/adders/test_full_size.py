@@ -1,7 +1,5 @@
 """Circuits of the sizes that people run: their emitted gates, and their counts."""
 
-import math
-
 import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import QFTGate
@@ -9,6 +7,7 @@ from qiskit.circuit.library import QFTGate
 from qiskit_pqf import estimate
 from tests.compiler.workspace.adders.circuits import chain, grid, heisenberg, hubbard, ising
 from tests.compiler.workspace.adders.proof import Emitted, assert_cancel, gates_of
+from tests.differential.adder_cases import rounded
 
 
 def fourier(width):
@@ -70,16 +69,6 @@ def test_counts(make, workspace, most):
     report = estimate(make(), workspace=workspace)
     assert 4 * report.ands < report.expected_count <= most
     assert report.workspace <= workspace
-
-
-def rounded(circuit, digits):
-    out = circuit.copy_empty_like()
-    for item in transpile(circuit, basis_gates=["rz", "h", "cx"], optimization_level=1).data:
-        if item.name == "rz":
-            out.rz(round(item.params[0] % math.tau, digits), item.qubits)
-        else:
-            out.append(item)
-    return out
 
 
 @pytest.mark.parametrize(

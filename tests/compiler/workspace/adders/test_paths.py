@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 
-from tests.differential.adder_cases import miss, random_state
+from tests.compiler.workspace.adders.circuits import chain, heisenberg
+from tests.differential.adder_cases import miss, random_state, rounded
 from tests.differential.and_cases import compiled
 from tests.sparse import Simulator, distance, run, tagged
 
@@ -77,6 +78,17 @@ def test_angles_taken_as_equal_are_in_the_error():
     # Between two states, the diamond distance is twice this one.
     cat = {0: 0.5**0.5, 127: 0.5**0.5}
     assert epsilon / 4 < 2 * miss(circuit, out, cat) <= report["error"]
+
+
+@pytest.mark.parametrize("budget", [{"epsilon": 1e-5}, {"total_epsilon": 4e-4}])
+def test_a_quarter_turn_typed_with_few_digits_parts_no_adder_and_is_in_the_error(budget):
+    model = heisenberg(6, chain(6), 2)
+    circuit = rounded(model, 6)
+    out = compiled(circuit, workspace=8, **budget)
+    report = out.metadata["pqf"]
+    exact = compiled(model, workspace=8, **budget).metadata["pqf"]
+    assert report["rotations_after"] <= exact["rotations_after"] < 15
+    assert 1e-6 < 2 * miss(circuit, out, random_state(6, 0)) <= report["error"] <= 4e-4
 
 
 def test_angles_further_apart_than_epsilon_stay_apart():
