@@ -175,6 +175,9 @@ sys.exit(os.waitstatus_to_exitcode(os.wait()[1]))
 def test_an_interrupt_stops_a_batch_and_its_threads():
     program = """
 running.close()
+# A job in the background of a shell starts with this signal ignored.
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
 threads = len(os.listdir("/proc/self/task"))
 try:
     print(flush=True)
