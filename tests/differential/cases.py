@@ -80,8 +80,13 @@ def _control(gate, rng):
     return gate.control(count, ctrl_state=state, annotated=rng.random() < 0.5)
 
 
+def _no_namesake(gate):
+    """The inverse of a plain `dcx_dg` is called `dcx`, and Qiskit would go by that name."""
+    return gate.copy("own") if type(gate) is Gate and gate.name in STANDARD else gate
+
+
 def _inverse(gate, rng):
-    return gate.inverse(annotated=rng.random() < 0.4)
+    return _no_namesake(gate.inverse(annotated=rng.random() < 0.4))
 
 
 def _power(gate, rng):
@@ -198,7 +203,7 @@ def _append(circuit, gate, rng, story):
     run = [gate]
     if rng.random() < 0.3:
         with suppress(Exception):
-            run.insert(rng.randrange(2), _holding(gate).inverse()[0].operation)
+            run.insert(rng.randrange(2), _no_namesake(_holding(gate).inverse()[0].operation))
             story.append("then its inverse" if run[0] is gate else "after its inverse")
             if qubits and rng.random() < 0.5:
                 run.insert(1, library.RZGate(angle(rng)))

@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import ControlFlowOp, ForLoopOp, IfElseOp
+from qiskit.circuit import ControlFlowOp, ForLoopOp, Gate, IfElseOp, Instruction
 from qiskit.circuit.library import MultiplierGate, UnitaryGate
 from qiskit.transpiler import Target
 from qiskit.transpiler.passes import HLSConfig
@@ -59,6 +59,8 @@ def check(case):
     except PQFError as error:
         if "is malformed" in str(error) and "qpy" in str(case.story).lower():
             raise NoVerdict("QPY broke it") from error
+        if "unbound parameter" in str(error) and reference.parameters:
+            raise NoVerdict("Qiskit's result is unbound too") from error
         # An isometry that Qiskit builds loosely can use up a small budget by itself.
         assert "total_epsilon" in str(error), error
         assert has_state, error
@@ -171,15 +173,24 @@ def _reference(circuit, methods):
 
 def _by_definitions(case):
     """Return Qiskit's result with the multiplier taken by the library's definition."""
-    circuit = case.circuit.copy()
-    for index, item in enumerate(circuit.data):
-        # Like us, plain transpile passes over a definition that was set on the instance.
-        if type(gate := item.operation) is MultiplierGate and gate.name == "Multiplier":
-            fresh = MultiplierGate(gate.num_state_qubits, gate.num_result_qubits)
-            circuit.data[index] = item.replace(operation=fresh)
     methods = copy.deepcopy(case.arguments.get("hls_config")) or HLSConfig()
     methods.methods.setdefault("Multiplier", [])
-    return _reference(circuit, methods)[0]
+    return _reference(_with_fresh_multipliers(case.circuit), methods)[0]
+
+
+def _with_fresh_multipliers(circuit):
+    """Like us, plain transpile passes over a definition that was set on the instance."""
+    out = circuit.copy_empty_like()
+    for item in circuit.data:
+        if type(gate := item.operation) is MultiplierGate and gate.name == "Multiplier":
+            gate = MultiplierGate(gate.num_state_qubits, gate.num_result_qubits)
+        elif isinstance(gate, ControlFlowOp):
+            gate = gate.replace_blocks(list(map(_with_fresh_multipliers, gate.blocks)))
+        elif type(gate) in (Gate, Instruction) and gate.definition is not None:
+            gate = copy.copy(gate)
+            gate.definition = _with_fresh_multipliers(gate.definition)
+        out.append(item.replace(operation=gate))
+    return out
 
 
 def check_target(circuit, arguments, qubits):

@@ -39,6 +39,11 @@ def test_cases_are_within_their_reported_error(first):
     assert verdicts >= 15
 
 
+@pytest.mark.parametrize("seed", [34565, 40506], ids=["standard name", "nested multiplier"])
+def test_cases_that_meet_a_stated_difference_from_qiskit_are_judged(seed):
+    assert check(draw(seed)) is not None
+
+
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
