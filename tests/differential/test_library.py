@@ -5,9 +5,10 @@ import random
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
+from qiskit.circuit.library import DCXGate, MultiplierGate
 
 from tests.differential import judge
-from tests.differential.cases import Case, draw
+from tests.differential.cases import Case, _holding, _inverse, _redefine, draw
 from tests.differential.catalogue import CIRCUITS, GATES, make
 from tests.differential.judge import NoVerdict, check
 
@@ -39,9 +40,19 @@ def test_cases_are_within_their_reported_error(first):
     assert verdicts >= 15
 
 
-@pytest.mark.parametrize("seed", [34565, 40506], ids=["standard name", "nested multiplier"])
-def test_cases_that_meet_a_stated_difference_from_qiskit_are_judged(seed):
-    assert check(draw(seed)) is not None
+def test_an_inverse_that_would_take_a_standard_name_is_judged():
+    gate = _inverse(_redefine(DCXGate(), None), random.Random(0))
+    assert gate.name == "dcx_dg"
+    circuit = _holding(_inverse(gate, random.Random(0)))
+    assert check(Case(circuit, {"epsilon": 1e-6})) is not None
+
+
+def test_a_redefined_multiplier_inside_a_gate_and_a_loop_is_judged():
+    body = _holding(_holding(_redefine(MultiplierGate(2), None)).to_gate())
+    circuit = QuantumCircuit(8)
+    circuit.for_loop(range(2), None, body, circuit.qubits, [])
+    case = Case(circuit, {"epsilon": 1e-6}, {"qubits_initially_zero": False}, ["MultiplierGate[8]"])
+    assert check(case) is not None
 
 
 @pytest.mark.parametrize(
