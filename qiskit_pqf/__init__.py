@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from qiskit_pqf.compiler._estimate import estimate
     from qiskit_pqf.compiler.costing._report import Report
     from qiskit_pqf.compiler.emission._counts import strip_flags
+    from qiskit_pqf.files.reading._files import load
+    from qiskit_pqf.files.writing._dump import dump
     from qiskit_pqf.transpiler._pass import PQFSynthesis
 
 __version__ = "0.1.0"
@@ -21,7 +23,9 @@ __all__ = [
     "PQFSynthesis",
     "Protocol",
     "Report",
+    "dump",
     "estimate",
+    "load",
     "strip_flags",
     "synthesize_rz",
 ]
@@ -32,7 +36,9 @@ _HOMES = {
     "PQFSynthesis": "transpiler._pass",
     "Protocol": "circuits._protocol",
     "Report": "compiler.costing._report",
+    "dump": "files.writing._dump",
     "estimate": "compiler._estimate",
+    "load": "files.reading._files",
     "strip_flags": "compiler.emission._counts",
     "synthesize_rz": "circuits._protocol",
 }

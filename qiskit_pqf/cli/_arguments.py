@@ -13,6 +13,7 @@ PROGRAM = "qiskit-pqf"
 _LIBRARY_OPTIONS = (
     *("epsilon", "basis", "rounds", "search", "mixing", "seed"),
     *("total_epsilon", "ancillas", "workspace", "snap_tolerance", "compact", "max_gates"),
+    "qubits_initially_zero",
 )
 
 _EXAMPLES = """examples:
@@ -174,6 +175,13 @@ def _add_circuit_flags(parser: argparse.ArgumentParser) -> None:
         type=int,
         metavar="N",
         help="the most clean qubits, besides the ancillas, to add for a lower count (default: 0)",
+    )
+    add(
+        "--any-input",
+        dest="qubits_initially_zero",
+        action="store_false",
+        default=None,
+        help="be right on every input state, and do not count on qubits that start in |0>",
     )
     add(
         "--compact",

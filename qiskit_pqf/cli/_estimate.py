@@ -10,12 +10,13 @@ from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._arguments import library_options
 from qiskit_pqf.cli._comparison import compared_options, comparison_table, protocol_name
 from qiskit_pqf.cli._job import open_job
-from qiskit_pqf.cli._output import check_output, print_json, print_text, write_output
 from qiskit_pqf.cli._plot import Curve, check_plot, draw_costs
+from qiskit_pqf.cli._printing import print_json, print_text
 from qiskit_pqf.compiler._estimate import estimate
 from qiskit_pqf.compiler.costing._report import Report
 from qiskit_pqf.compiler.program._options import parse_options
 from qiskit_pqf.files.reading._files import input_name
+from qiskit_pqf.files.writing._output import check_output, write_output
 
 
 def run(arguments: Namespace) -> None:

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from qiskit_pqf.circuits._protocol import synthesize_rz
 from qiskit_pqf.cli._arguments import library_options
-from qiskit_pqf.cli._output import print_json, print_text
+from qiskit_pqf.cli._printing import print_json, print_text
 
 
 def run(arguments: Namespace) -> None:

@@ -1,30 +1,46 @@
-"""The values that ``--bind`` gives to a file's inputs and parameters."""
+"""The values that `load` and ``--bind`` give to a file's inputs and parameters."""
 
 import math
+import re
 from collections.abc import Collection, Mapping
+from numbers import Integral, Real
 
 from qiskit import QuantumCircuit
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.algebra._angle_text import parse_angle
 
-_TRUTHS = {"true": 1.0, "false": 0.0}
+_TRUTHS = {"true": 1, "false": 0}
+_WHOLE = re.compile(r"-?[0-9]{1,300}")
 _MOST_LISTED = 5
 
 
-def bound_values(bindings: Mapping[str, str]) -> dict[str, float]:
-    """Return the double nearest to each angle in `bindings`."""
+def bound_values(bindings: Mapping[str, str | float]) -> dict[str, float]:
+    """Return each value of `bindings`: a whole number as it is, or else the nearest double."""
+    if not isinstance(bindings, Mapping):
+        raise PQFError(f"bind must be a dict such as {{'theta': 0.3}}, not {bindings!r}.")
     values = {}
-    for name, text in bindings.items():
+    for name, given in bindings.items():
         try:
-            values[name] = _TRUTHS[text] if text in _TRUTHS else float(parse_angle(text))
+            values[name] = _value(given)
+            is_finite = math.isfinite(values[name])
         except PQFError as error:
-            raise PQFError(f"--bind {name}: {error}") from None
+            raise PQFError(f"Cannot bind {name}: {error}") from None
         except OverflowError:
-            values[name] = math.inf
-        if math.isinf(values[name]):
-            raise PQFError(f"--bind {name}: {text} is too large for a float.")
+            is_finite = False
+        if not is_finite:
+            raise PQFError(f"Cannot bind {name}: the value is not a finite float.")
     return values
+
+
+def _value(given: object) -> float:
+    if isinstance(given, Real):
+        return int(given) if isinstance(given, Integral) else float(given)
+    if not isinstance(given, str):
+        raise PQFError(f"{given!r} is not a number, or text such as 'pi/8'.")
+    if given in _TRUTHS:
+        return _TRUTHS[given]
+    return int(given) if _WHOLE.fullmatch(given) else float(parse_angle(given))
 
 
 def check_names(values: Mapping[str, float], inputs: Collection[str], file: str) -> None:
@@ -32,7 +48,7 @@ def check_names(values: Mapping[str, float], inputs: Collection[str], file: str)
     for name in values:
         if name not in inputs:
             known = f"It has {_listed(inputs)}" if inputs else "It has none"
-            raise PQFError(f"{file} has no input '{name}' for --bind. {known}.")
+            raise PQFError(f"{file} has no input '{name}' to bind. {known}.")
 
 
 def bind_parameters(

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import re
 import sys
 import zlib
@@ -13,6 +14,7 @@ from qiskit import QuantumCircuit, qpy
 
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.files._paths import path_text
 from qiskit_pqf.files.reading._bindings import bind_parameters, bound_values, check_names
 from qiskit_pqf.files.reading._limits import Fault
 from qiskit_pqf.files.reading._source import Source, read_bounded
@@ -32,15 +34,29 @@ def input_name(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
-@collector_paused()
-def read_circuit(path: str, bindings: Mapping[str, str] | None = None) -> QuantumCircuit:
-    """Return the circuit in the OpenQASM 2, OpenQASM 3 or QPY file `path`; ``-`` is standard input.
+def load(
+    path: str | os.PathLike[str], *, bind: Mapping[str, str | float] | None = None
+) -> QuantumCircuit:
+    """Read a circuit from a file, as the command line does.
 
-    `bindings` holds the text of a value for each of its inputs or parameters.
+    Args:
+        path: An OpenQASM 2, OpenQASM 3 or QPY file, plain or gzipped. Its content decides which.
+            ``"-"`` is standard input.
+        bind: A value for each ``input`` of OpenQASM 3 or parameter of QPY: a number, or text such
+            as ``"pi/8"``.
+
+    Returns:
+        The circuit. All uses and copies of a gate that OpenQASM defines share one definition.
 
     Raises:
-        PQFError: If the file is missing, malformed or past a limit.
+        PQFError: If the file is missing, malformed or past a limit. The message gives the line.
     """
+    return read_circuit(path_text(path), bind)
+
+
+@collector_paused()
+def read_circuit(path: str, bindings: Mapping[str, str | float] | None = None) -> QuantumCircuit:
+    """Return what `load` does, for a path that is text."""
     name, values = input_name(path), bound_values(bindings or {})
     try:
         data = _read_bytes(path, name)

@@ -1,1 +1,1 @@
-"""Write a compiled circuit as text, piece by piece, without building it."""
+"""Write a circuit as text, piece by piece, so that a compiled one need not be built."""

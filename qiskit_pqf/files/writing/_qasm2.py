@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from qiskit.circuit import BoxOp, Clbit, ForLoopOp, IfElseOp
+from qiskit.circuit import Barrier, BoxOp, Clbit, ControlFlowOp, ForLoopOp, IfElseOp
 from qiskit.circuit.classical import expr, types
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
-from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece, Placed, size_of, walk
-from qiskit_pqf.compiler.emission._pool import Pool
+from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece, Placed, size_of
 from qiskit_pqf.compiler.program._steps import passes
-from qiskit_pqf.files.writing._qasm2_names import Names
-from qiskit_pqf.files.writing._statements import Statements, is_plain, undefined_gates
-from qiskit_pqf.protocols._schedule import Run
+from qiskit_pqf.files.writing._document import Document
+from qiskit_pqf.files.writing._gates import Gates
+from qiskit_pqf.files.writing._names import Names
+from qiskit_pqf.files.writing._statements import Statements
 
 _IN_WORDS = {
     "while_loop": "while loop",
@@ -23,6 +22,7 @@ _IN_WORDS = {
     "break_loop": "break",
     "continue_loop": "continue",
     "store": "assignment",
+    "delay": "delay",
 }
 
 
@@ -53,39 +53,34 @@ class _Scope(NamedTuple):
     test: _Test | None = None
 
 
-def qasm2_text(
-    listing: Listing, pool: Pool, definitions: Mapping[str, Run], max_gates: int
-) -> Iterator[str]:
+def qasm2_text(document: Document, max_gates: int) -> Iterator[str]:
     """Return the program in parts, which are made as they are read.
 
     Raises:
         PQFError: At once, if the circuit has no such form, or its loops unroll past `max_gates`.
     """
+    listing = document.listing
     if listing.shell.num_vars or listing.shell.num_stretches:
         raise _no_form("it has no variables")
-    names = Names(listing.shell, pool, definitions)
+    names = Names(document, 2)
     whole = _Scope(range(len(names.qubits)), range(len(names.clbits)))
     if (size := size_of(listing, unrolled=True)) > max_gates:
         raise PQFError(
             f"OpenQASM 2 has no loops, and written out the result would hold {size:,} "
-            f"instructions, past the limit of {max_gates:,}. Raise --max-gates, or use "
-            "--format qasm3."
+            f"instructions, past the limit of max_gates={max_gates:,}. Use format='qasm3'."
         )
-    for _ in _flatten(listing, whole, names):
-        pass
-    schedules = {piece.schedule for piece in walk(listing) if type(piece) is Placed}
-    own = undefined_gates(schedules, definitions.values())
-    renamed = {name: names.claim(name) for name in own}
-    statements = _Statements(renamed)
+    gates = Gates(names, _no_form)
+    statements = _Statements(gates, document.runs)
+    for piece, _ in _flatten(listing, whole, names):
+        if type(piece) is Placed:
+            statements.note(piece.schedule)
+        else:
+            statements.text(piece, names.qubits, names.clbits, "")
 
     def parts() -> Iterator[str]:
         yield 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
-        for name in own:
-            gate = NON_CLIFFORD_GATES[name]
-            kind = "u1" if gate.phase else f"r{'xyz'[gate.axis]}"
-            yield f"gate {renamed[name]} q0 {{ {kind}({float(gate.angle)!r}) q0; }}\n"
-        for name, run in definitions.items():
-            yield statements.definition(name, run)
+        yield from gates.definitions
+        yield from statements.definitions()
         yield from names.declarations
         for piece, (qubits, clbits, test) in _flatten(listing, whole, names):
             piece = piece._replace(
@@ -105,14 +100,14 @@ def _flatten(listing: Listing, scope: _Scope, names: Names) -> Iterator[tuple[Pi
     for piece in listing.pieces():
         if isinstance(piece, Nested):
             yield from _flatten_flow(piece, listing, scope, names)
-        elif not isinstance(piece, Placed) and not is_plain(piece):
+        elif not isinstance(piece, Placed) and piece.operation.name in _IN_WORDS:
             raise _lacks(piece.operation.name)
         elif isinstance(piece, Placed) and piece.clbits and scope.test is not None:
             raise _no_form(
                 "it has no if inside another if, and a rotation needs one unless the if around it "
                 "holds only gates"
             )
-        elif isinstance(piece, Placed) or piece.operation.name != "barrier":
+        elif isinstance(piece, Placed) or not isinstance(piece.operation, Barrier):
             # Cirq reads no barrier.
             yield piece, scope
 
@@ -125,7 +120,7 @@ def _flatten_flow(
         qubits=[scope.qubits[index] for index in flow.qubits],
         clbits=[scope.clbits[index] for index in flow.clbits],
     )
-    if isinstance(operation, ForLoopOp | BoxOp):
+    if isinstance(operation, ForLoopOp | BoxOp) or not isinstance(operation, ControlFlowOp):
         for _ in range(passes(operation)):
             yield from _flatten(flow.bodies[0], inner, names)
         return
@@ -193,4 +188,4 @@ def _lacks(name: str) -> PQFError:
 
 
 def _no_form(reason: str) -> PQFError:
-    return PQFError(f"The result cannot be written in OpenQASM 2: {reason}. Use --format qasm3.")
+    return PQFError(f"The circuit cannot be written in OpenQASM 2: {reason}. Use format='qasm3'.")

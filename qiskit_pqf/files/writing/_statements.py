@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from qiskit.circuit import Barrier, Measure, Reset
 
-from qiskit_pqf.circuits._gates import GATES, NamedRotationGate
+from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.compiler.emission._pieces import Piece, Placed
-from qiskit_pqf.compiler.program._steps import Fixed
+from qiskit_pqf.files.writing._gates import Gates
 from qiskit_pqf.protocols._schedule import Read, Run, Schedule, Stroke
 
 INDENT = "  "
@@ -19,29 +19,28 @@ _MAX_REMEMBERED = 4096
 """Schedules whose text is kept for reuse."""
 
 
-def is_plain(piece: Piece) -> bool:
-    """Say whether `Statements` can write the piece."""
-    if type(piece) is not Fixed:
-        return type(piece) is Placed
-    operation = piece.operation
-    return operation is GATES.get(operation.name) or (
-        operation.base_class in (Measure, Reset, Barrier)
-    )
-
-
-def undefined_gates(schedules: Iterable[Schedule], definitions: Iterable[Run]) -> list[str]:
-    """Return the V and K gates in these, which no standard library defines."""
-    runs = [*definitions, *(run for schedule in schedules for run in schedule.runs)]
-    used = set().union(*(stroke.word for run in runs for stroke in run.strokes))
-    return [name for name in GATES if name in used and isinstance(GATES[name], NamedRotationGate)]
-
-
 class Statements(ABC):
-    """Writes plain pieces. Each distinct schedule is spelled once, with gaps for its bits."""
+    """Writes all but control flow. A distinct schedule is spelled once, with gaps for its bits."""
 
-    def __init__(self, renamed: Mapping[str, str]) -> None:
-        self._renamed = renamed
+    def __init__(self, gates: Gates, runs: Mapping[str, Run]) -> None:
+        self._spelling, self._runs = gates, runs
+        self._names = {name: name for name in runs}
         self._template = lru_cache(_MAX_REMEMBERED)(self._new_template)
+        self._noted: set[Schedule] = set()
+        for run in runs.values():
+            self._note_run(run)
+
+    def note(self, schedule: Schedule) -> None:
+        """Have the V and K gates of a schedule defined. This must come before its `text`."""
+        if schedule not in self._noted:
+            self._noted.add(schedule)
+            for run in schedule.runs:
+                self._note_run(run)
+
+    def _note_run(self, run: Run) -> None:
+        used = set().union(*(stroke.word for stroke in run.strokes))
+        for name in sorted(used.difference(self._names)):
+            self._names[name] = self._spelling.spelled(GATES[name])
 
     @abstractmethod
     def measure(self, qubit: str, clbit: str) -> str:
@@ -58,22 +57,30 @@ class Statements(ABC):
     def text(self, piece: Piece, qubits: Sequence[str], clbits: Sequence[str], prefix: str) -> str:
         """Return the lines of a piece, each after `prefix`, where bit k has the k-th name."""
         names = [qubits[index] for index in piece.qubits]
-        if type(piece) is Placed:
+        if isinstance(piece, Placed):
             names += [clbits[index] for index in piece.clbits]
             return self._template(piece.schedule, prefix).format(*names)
-        assert type(piece) is Fixed
-        if piece.clbits:
-            return f"{prefix}{self.measure(names[0], clbits[piece.clbits[0]])}\n"
-        return f"{prefix}{piece.operation.name} {', '.join(names)};\n" if names else ""
+        operation = piece.operation
+        if operation.name in self._names and GATES.get(operation.name) is operation:
+            line = f"{self._names[operation.name]} {', '.join(names)};"
+        elif isinstance(operation, Measure):
+            line = self.measure(names[0], clbits[piece.clbits[0]])
+        elif isinstance(operation, Reset | Barrier):
+            word = "reset" if isinstance(operation, Reset) else "barrier"
+            line = f"{word} {', '.join(names)};" if names else ""
+        else:
+            line = self._spelling.call(operation, names)
+        return f"{prefix}{line}\n" if line else ""
 
-    def definition(self, name: str, run: Run) -> str:
-        """Return the ``gate`` statement for a run."""
-        qubits = [f"q{index}" for index in run.qubits]
-        body = " ".join(
-            f" {operands}; ".join(names) + f" {operands};"
-            for names, operands in self._calls(run.strokes, qubits)
-        )
-        return f"gate {name} {', '.join(qubits)} {{ {body} }}\n"
+    def definitions(self) -> Iterator[str]:
+        """Yield the ``gate`` statement for each named run."""
+        for name, run in self._runs.items():
+            qubits = [f"q{index}" for index in run.qubits]
+            body = " ".join(
+                f" {operands}; ".join(names) + f" {operands};"
+                for names, operands in self._calls(run.strokes, qubits)
+            )
+            yield f"gate {name} {', '.join(qubits)} {{ {body} }}\n"
 
     def _new_template(self, schedule: Schedule, prefix: str) -> str:
         gaps = [f"{{{index}}}" for index in range(schedule.num_qubits + schedule.num_flags)]
@@ -98,5 +105,7 @@ class Statements(ABC):
         """Yield the names of the gates in each stroke that has any, and their operands."""
         for word, indices in strokes:
             if word:
-                names = map(self._renamed.get, word, word) if self._renamed else word
-                yield names, ", ".join([qubits[index] for index in indices])
+                yield (
+                    map(self._names.__getitem__, word),
+                    ", ".join([qubits[index] for index in indices]),
+                )

@@ -76,7 +76,7 @@ def test_a_fault_is_refused_with_its_line(read, head, body, cause):
         (THREE + "def f(qubit a) -> bit { return measure a; } while (f(q[0])) x q;", "a bit first"),
         (THREE + "gate g a { reset a; } g q;", "only gates"),
         (THREE + "gate g a { x q[0]; } g q;", "'g' cannot see 'q'"),
-        (THREE + "input float theta; rz(theta) q;", "--bind theta=VALUE"),
+        (THREE + "input float theta; rz(theta) q;", "bind={'theta': VALUE}"),
         (THREE + "cc_prx(1, 2, 3) q[0];", "no measure_ff before this has the key 3"),
         (THREE + "rx(1 + 2im) q;", "complex numbers"),
         (THREE + "delay[durationof({ x q; })] q;", "needs a device's timing"),

@@ -10,11 +10,9 @@ from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf import PQFError, PQFSynthesis
-from qiskit_pqf.cli._output import write_output
-from qiskit_pqf.compiler._pipeline import plan_circuit
-from qiskit_pqf.compiler.costing._limits import Room
-from qiskit_pqf.compiler.emission._emission import emit
 from qiskit_pqf.compiler.program._options import Options
+from qiskit_pqf.files.writing._document import compile_to_document
+from qiskit_pqf.files.writing._output import write_output
 from qiskit_pqf.files.writing._qasm3 import qasm3_text
 from tests.compiler.emission.test_emission import nested
 from tests.compiler.replay import pqf
@@ -121,9 +119,9 @@ def test_memory_does_not_grow_with_the_output(tmp_path):
         circuit = QuantumCircuit(1)
         for _ in range(rotations):
             circuit.rx(0.3, 0)
-        planned, pool, _ = plan_circuit(circuit, Options(optimization_level=0), Room())
+        document, _ = compile_to_document(circuit, Options(optimization_level=0))
         tracemalloc.start()
-        write_output(str(tmp_path / "out"), qasm3_text(emit(planned, pool, False), pool, {}))
+        write_output(str(tmp_path / "out"), qasm3_text(document))
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return peak, (tmp_path / "out").stat().st_size

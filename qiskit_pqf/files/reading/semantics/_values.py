@@ -158,7 +158,7 @@ def _named(state: State, name: str) -> Any:
     variable, scope = found
     value = variable.value
     if value is None:
-        way_out = f"Give it one with --bind {name}=VALUE." if variable.role == "input" else ""
+        way_out = f"Give it one with bind={{'{name}': VALUE}}." if variable.role == "input" else ""
         raise Fault(f"'{name}' has no value. {way_out or 'Assign one first.'}")
     if owner is not None and scope.owner is not owner:
         variable.is_captured = True

@@ -1,6 +1,5 @@
-"""Results, to standard output or to a file that is replaced whole or not at all."""
+"""Bytes or text, to standard output or to a file that is replaced whole or not at all."""
 
-import json
 import os
 import secrets
 import shutil
@@ -13,18 +12,7 @@ from qiskit_pqf._errors import PQFError
 _CHUNK = 1 << 16
 
 
-def print_text(text: str) -> None:
-    """Print `text`, even where the encoding of standard output lacks one of its symbols."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, errors="replace").decode(encoding))
-
-
-def print_json(value: object) -> None:
-    """Print `value` as strict JSON."""
-    print(json.dumps(value, indent=2, allow_nan=False))
-
-
-def check_output(path: str, source: str) -> None:
+def check_output(path: str, source: str = "-") -> None:
     """Refuse, before any work is done, an output that cannot be written or is the input."""
     if path == "-":
         return

@@ -1,0 +1,104 @@
+"""What the writers take: the pieces of a circuit, from the compiler or from a `QuantumCircuit`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from qiskit.circuit import ControlFlowOp, Gate, Instruction, QuantumCircuit, Qubit
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.circuits._private import instructions_of
+from qiskit_pqf.compiler._pipeline import in_dag_order, plan_circuit
+from qiskit_pqf.compiler.costing._limits import Room
+from qiskit_pqf.compiler.costing._report import Report
+from qiskit_pqf.compiler.emission._compact import Compact
+from qiskit_pqf.compiler.emission._emission import emit
+from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece
+from qiskit_pqf.compiler.emission._pool import flag_registers
+from qiskit_pqf.compiler.program._options import Options
+from qiskit_pqf.compiler.program._steps import Fixed
+from qiskit_pqf.protocols._schedule import Run
+
+
+class Document(NamedTuple):
+    """A circuit to write.
+
+    Attributes:
+        listing: What it does.
+        circuit: All its bits, registers and variables, and no instruction.
+        wires: Its qubits, by their numbers in the listing.
+        flag_registers: The names of the registers that hold our flags.
+        runs: The gates that each name of a compact listing stands for.
+    """
+
+    listing: Listing
+    circuit: QuantumCircuit
+    wires: Sequence[Qubit]
+    flag_registers: Collection[str]
+    runs: Mapping[str, Run]
+
+
+def compile_to_document(circuit: QuantumCircuit, options: Options) -> tuple[Document, Report]:
+    """Compile `circuit` as ``transpile`` would, without building the result."""
+    planned, pool, report = plan_circuit(
+        in_dag_order(circuit), options, Room(max_gates=options.max_gates)
+    )
+    listing, runs = emit(planned, pool, reset=not options.qubits_initially_zero), {}
+    if options.compact:
+        compact = Compact(listing, options.max_gates)
+        listing, runs = compact.listing, compact.definitions
+    return Document(listing, *pool.widen(listing.shell), pool.flag_registers, runs), report
+
+
+def document_of(circuit: QuantumCircuit) -> Document:
+    """Return a circuit as it stands.
+
+    Raises:
+        PQFError: If it has a parameter with no value.
+    """
+    empty = circuit.copy_empty_like()
+    return Document(_listing(circuit), empty, list(empty.qubits), flag_registers(circuit), {})
+
+
+def _listing(circuit: QuantumCircuit) -> Listing:
+    if circuit.parameters:
+        raise PQFError(
+            f"The circuit has the unbound parameter '{circuit.parameters[0].name}'. "
+            "Bind it with assign_parameters() first, or use format='qpy'."
+        )
+
+    def pieces() -> Iterator[Piece]:
+        qubit_at = {bit: index for index, bit in enumerate(circuit.qubits)}.__getitem__
+        clbit_at = {bit: index for index, bit in enumerate(circuit.clbits)}.__getitem__
+        for item in instructions_of(circuit):
+            operation = item.operation
+            bits = tuple(map(qubit_at, item.qubits)), tuple(map(clbit_at, item.clbits))
+            if isinstance(operation, ControlFlowOp):
+                yield Nested(operation, *bits, tuple(map(_listing, operation.blocks)))
+            elif _is_written_in_line(operation):
+                yield Nested(operation, *bits, (_listing(operation.definition),))
+            else:
+                yield Fixed(operation, *bits)
+
+    return Listing(circuit, float(circuit.global_phase), pieces)
+
+
+def _is_written_in_line(operation: object) -> bool:
+    """Say whether this is a composite instruction that no ``gate`` statement can define."""
+    if isinstance(operation, Gate) or not isinstance(operation, Instruction):
+        return False
+    return operation.definition is not None and not _holds_only_gates(operation.definition, {})
+
+
+def _holds_only_gates(circuit: QuantumCircuit, known: dict[int, bool]) -> bool:
+    if id(circuit) not in known:
+        others = [item.operation for item in circuit.data if not item.is_standard_gate()]
+        known[id(circuit)] = not circuit.num_clbits and all(
+            isinstance(other, Gate)
+            or not isinstance(other, Instruction)
+            or other.name == "barrier"
+            or (other.definition is not None and _holds_only_gates(other.definition, known))
+            for other in others
+        )
+    return known[id(circuit)]
