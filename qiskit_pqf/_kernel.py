@@ -8,7 +8,7 @@ from typing import Any
 SWITCH = "QISKIT_PQF_NO_KERNEL"
 """The environment variable that turns the kernel off, unless it is empty or 0."""
 
-SEAM = 2
+SEAM = 3
 """Raise this and `SEAM` in kernel/src/lib.rs when the calls or the gates that they give change."""
 
 

@@ -16,7 +16,7 @@ mod search;
 use std::sync::LazyLock;
 
 /// The version of the calls and of the gates that they give; see `qiskit_pqf/_kernel.py`.
-const SEAM: u32 = 2;
+const SEAM: u32 = 3;
 
 /// Why a case is left to Python.
 #[derive(Clone, Copy, Debug, PartialEq)]

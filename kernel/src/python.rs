@@ -6,18 +6,26 @@ use ethnum::I256;
 use pyo3::exceptions::PyValueError;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyString, PyTuple};
+use pyo3::types::{PyBytes, PyString, PyTuple};
 
+use crate::bases::alternating::Alternating;
 use crate::bases::basis::BASES;
 use crate::bases::gates::{GATES, Gate};
 use crate::protocols::batch;
 use crate::protocols::error::protocol_error;
 use crate::protocols::fixed::Fixed;
+use crate::protocols::multiplexing::{WireGate, products, sequence_error};
 use crate::protocols::nodes::{Bias, Node, Run};
 use crate::protocols::synthesis::{Folded, LEAST_EPSILON, Options, Plan, synthesize};
 
 /// No tree of 16 rounds is deeper.
 const DEEPEST_TREE: u32 = 64;
+
+/// What a job of a batch gives.
+enum Outcome {
+    Plan(Plan),
+    Products((u32, Vec<Alternating>)),
+}
 
 /// The calls of the kernel, with the Python classes that its trees are made of.
 #[pyclass(frozen)]
@@ -49,7 +57,7 @@ impl Kernel {
         options: &Bound<'py, PyAny>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (angle, options) = (read_folded(angle)?, read_options(options)?);
-        self.write_outcome(py, py.detach(|| synthesize(angle, options)))
+        self.write_outcome(py, py.detach(|| synthesize(angle, options).map(Outcome::Plan)))
     }
 
     /// An iterator over what `synthesize` gives for each angle. Its threads start at once.
@@ -59,9 +67,43 @@ impl Kernel {
         options: &Bound<'_, PyAny>,
         threads: usize,
     ) -> PyResult<Batch> {
-        let angles = angles.iter().map(read_folded).collect::<PyResult<_>>()?;
-        let running = batch::Batch::new(angles, read_options(options)?, threads);
-        Ok(Batch { kernel: slf, running: Mutex::new(Some(running)) })
+        let angles: Vec<_> = angles.iter().map(read_folded).collect::<PyResult<_>>()?;
+        let (jobs, options) = (angles.len(), read_options(options)?);
+        let run = move |index: usize| synthesize(angles[index], options).map(Outcome::Plan);
+        Ok(Batch { kernel: slf, running: Mutex::new(Some(batch::Batch::new(jobs, run, threads))) })
+    }
+
+    /// The same for tables: their T count, and the signs and the Clifford of each angle.
+    fn tables(
+        slf: Py<Self>,
+        tables: Vec<(Vec<Bound<'_, PyBytes>>, f64)>,
+        threads: usize,
+    ) -> PyResult<Batch> {
+        let read = |(angles, epsilon): &(Vec<_>, f64)| Ok((read_angles(angles)?, *epsilon));
+        let tables: Vec<_> = tables.iter().map(read).collect::<PyResult<_>>()?;
+        let jobs = tables.len();
+        let run = move |at: usize| products(&tables[at].0, tables[at].1).map(Outcome::Products);
+        Ok(Batch { kernel: slf, running: Mutex::new(Some(batch::Batch::new(jobs, run, threads))) })
+    }
+
+    /// The bound of `sequence_error`, or `None` to decline.
+    fn sequence_error(
+        &self,
+        py: Python<'_>,
+        angles: Vec<Bound<'_, PyBytes>>,
+        has_target: bool,
+        epsilon: f64,
+        gates: Vec<(Bound<'_, PyAny>, usize)>,
+        phase: u8,
+    ) -> PyResult<Option<f64>> {
+        let read = |(name, wire): &(Bound<'_, PyAny>, usize)| match name.is(intern!(py, "cx")) {
+            true => Some((None, *wire)),
+            false => Some((Some(self.read_gate(name)?), *wire)),
+        };
+        let (angles, gates) = (read_angles(&angles)?, gates.iter().map(read).collect());
+        let checked =
+            |gates: Vec<WireGate>| py.detach(|| sequence_error(&angles, has_target, &gates, phase));
+        Ok(Option::and_then(gates, checked).filter(|_| epsilon >= LEAST_EPSILON))
     }
 
     /// The bound of `protocol_error`, or `None` to decline.
@@ -85,11 +127,17 @@ impl Kernel {
     fn write_outcome<'py>(
         &self,
         py: Python<'py>,
-        outcome: crate::Result<Plan>,
+        outcome: crate::Result<Outcome>,
     ) -> PyResult<Bound<'py, PyAny>> {
         Ok(match outcome {
-            Ok(plan) => {
+            Ok(Outcome::Plan(plan)) => {
                 (self.write_node(py, &plan.root)?, plan.error).into_pyobject(py)?.into_any()
+            }
+            Ok(Outcome::Products((count, found))) => {
+                let write = |Alternating { signs, clifford: [w, x, y, z] }| {
+                    (PyBytes::new(py, &signs.to_le_bytes()), (w, x, y, z))
+                };
+                (count, Vec::from_iter(found.into_iter().map(write))).into_pyobject(py)?.into_any()
             }
             Err(reason) => PyString::new(py, &format!("{reason:?}")).into_any(),
         })
@@ -159,7 +207,7 @@ impl Kernel {
 struct Batch {
     kernel: Py<Kernel>,
     /// The lock is never taken: it lets Python hand the batch from thread to thread.
-    running: Mutex<Option<batch::Batch>>,
+    running: Mutex<Option<batch::Batch<Outcome>>>,
 }
 
 #[pymethods]
@@ -176,12 +224,12 @@ impl Batch {
         outcome.map(|outcome| self.kernel.get().write_outcome(py, outcome)).transpose()
     }
 
-    /// Cancels the angles not begun, and returns the number of the others.
+    /// Cancels the jobs not begun, and returns the number of the others.
     fn cut_short(&mut self) -> usize {
         self.running.get_mut().ok().and_then(Option::as_mut).map_or(0, batch::Batch::cut_short)
     }
 
-    /// Cancels the angles not begun, and waits for the threads to end.
+    /// Cancels the jobs not begun, and waits for the threads to end.
     fn close(&mut self, py: Python<'_>) {
         let running = self.running.get_mut().ok().and_then(Option::take);
         py.detach(|| drop(running));
@@ -192,6 +240,10 @@ impl Batch {
 fn read_angle(bytes: &[u8]) -> PyResult<Fixed> {
     let bytes = bytes.try_into().map_err(|_| PyValueError::new_err("an angle takes 32 bytes"))?;
     Ok(Fixed(I256::from_le_bytes(bytes)))
+}
+
+fn read_angles(angles: &[Bound<'_, PyBytes>]) -> PyResult<Vec<Fixed>> {
+    angles.iter().map(|angle| read_angle(angle.as_bytes())).collect()
 }
 
 fn read_folded(fields: &Bound<'_, PyAny>) -> PyResult<Folded> {

@@ -1,23 +1,18 @@
 """Plan many rotations at once: each distinct angle once, on an executor or the kernel's threads."""
 
-from collections.abc import Collection, Generator, Iterable, Iterator
-from concurrent.futures import Executor, as_completed
+from collections.abc import Collection, Generator, Iterable
+from concurrent.futures import Executor
 from contextlib import closing
 from itertools import chain
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.protocols._folding import Folded, fold
+from qiskit_pqf.protocols._jobs import on_executor, with_bar
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan
 from qiskit_pqf.protocols._seam import KernelBatch, kernel_takes
 from qiskit_pqf.protocols._synthesis import PLAN_CACHE, Solved, complete, plan_rotation, solve
-
-MAX_BATCH = 16
-"""Enough work to hide the cost of sending it, yet little to wait for after Ctrl-C."""
-
-MIN_BATCHES = 8
-"""A short list is still spread over several workers."""
 
 _FEW_ANGLES = 64
 """So few are not worth a head start."""
@@ -97,13 +92,13 @@ def plan_rotations(
     if not waiting:
         return plans
     if executor is not None:
-        results = _on_executor(list(waiting), options, executor)
+        results = on_executor(synthesize_batch, list(waiting), executor, options)
     elif kernel_takes(options):
         results = ahead.finish(waiting, threads)
     else:
         results = ((angle, solve(alike[0], options)) for angle, alike in waiting.items())
     with closing(results):
-        for angle, solved in _with_bar(results, len(waiting)) if progress else results:
+        for angle, solved in with_bar(results, len(waiting), "angles") if progress else results:
             PLAN_CACHE.put((angle, options), solved)
             for folded in waiting[angle]:
                 plan = plans[folded.original] = solved.plan_for(folded)
@@ -136,23 +131,3 @@ def _sort_out(
             wanted[angle] = folded
         waiting.setdefault(folded.angle, []).append(folded)
     return waiting
-
-
-def _on_executor(angles: list[Angle], options: RotationOptions, executor: Executor) -> _Results:
-    size = max(1, min(MAX_BATCH, len(angles) // MIN_BATCHES))
-    batches = {}
-    try:
-        for start in range(0, len(angles), size):
-            batch = angles[start : start + size]
-            batches[executor.submit(synthesize_batch, batch, options)] = batch
-        for future in as_completed(batches):
-            yield from zip(batches[future], future.result(), strict=True)
-    finally:
-        for future in batches:
-            future.cancel()
-
-
-def _with_bar(results: _Results, total: int) -> Iterator[tuple[Angle, Solved]]:
-    from tqdm import tqdm
-
-    yield from tqdm(results, total=total, desc="Synthesising", unit=" angles", leave=False)

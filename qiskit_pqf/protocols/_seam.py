@@ -1,15 +1,17 @@
 """The calls into the Rust kernel. Each gives what Python would, or None to leave it to Python."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 from qiskit_pqf._kernel import kernel
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
+from qiskit_pqf.bases._alternating import Alternating
 from qiskit_pqf.bases._cliffords import Word
 from qiskit_pqf.protocols._folding import Folded
 from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
 from qiskit_pqf.protocols._options import RotationOptions
+from qiskit_pqf.protocols.multiplexing._table import Table, WireGate
 
 _POINT = 252
 """The kernel takes an angle from −8 to 8, times 2^252, in 32 bytes."""
@@ -20,6 +22,13 @@ class Checked(NamedTuple):
 
     root: Node
     error: float
+
+
+class Products(NamedTuple):
+    """An alternating product of `length` rotations for each of some angles."""
+
+    length: int
+    products: list[Alternating]
 
 
 def kernel_takes(options: RotationOptions) -> bool:
@@ -66,6 +75,35 @@ def kernel_error(root: Node, after: Word, angle: Angle, epsilon: float) -> float
     return None if kernel() is None else _calls().error(root, after, _packed(angle), epsilon)
 
 
+def kernel_products(
+    jobs: Sequence[tuple[Sequence[Angle], float]], threads: int
+) -> Generator[Products | None, None, None]:
+    """Yield the products for each list of angles and its error. Closing it stops the threads."""
+    if kernel() is None:
+        yield from (None for _ in jobs)
+        return
+    packed = [(list(map(_packed, angles)), epsilon) for angles, epsilon in jobs]
+    running = _calls().tables(packed, threads)
+    try:
+        for outcome in running:
+            if isinstance(outcome, str):
+                yield None
+                continue
+            length, found = outcome
+            products = [Alternating(int.from_bytes(signs, "little"), k) for signs, k in found]
+            yield Products(length, products)
+    finally:
+        running.close()
+
+
+def kernel_sequence_error(table: Table, gates: Sequence[WireGate], phase: int) -> float | None:
+    """Return `sequence_error` at the precision that the table needs."""
+    if kernel() is None:
+        return None
+    angles = list(map(_packed, table.angles))
+    return _calls().sequence_error(angles, table.has_target, table.epsilon, gates, phase)
+
+
 @cache
 def _calls() -> Any:
     return kernel().Kernel(Finish, Round, Coin)
@@ -79,7 +117,8 @@ def _job(folded: Folded) -> tuple[bytes, bytes, bool, int]:
 def _packed(angle: Angle) -> bytes:
     scaled = angle.scaled(_POINT)
     if abs(scaled) >> (_POINT + 3):
-        scaled = (angle - QUARTER_TURN * (angle.quarter_turns() // 4 * 4)).scaled(_POINT)
+        # Only multiples of 4π leave the sign of Rz alone, and a table's entries need theirs.
+        scaled = (angle - QUARTER_TURN * ((angle.quarter_turns() + 4) // 8 * 8)).scaled(_POINT)
     return scaled.to_bytes(32, "little", signed=True)
 
 

@@ -1,5 +1,6 @@
 //! The gate sets: levels, generators and exact synthesis.
 
+pub mod alternating;
 pub mod basis;
 pub mod cliffords;
 pub mod exact_synthesis;

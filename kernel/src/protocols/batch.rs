@@ -1,4 +1,4 @@
-//! Many angles on several threads. No thread outlives its batch, so a fork finds no stale pool.
+//! Many searches on several threads. No thread outlives its batch, so a fork finds no stale pool.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -7,42 +7,46 @@ use std::thread::{Builder, JoinHandle};
 
 use rustc_hash::FxHashMap;
 
-use super::synthesis::{Folded, Options, Plan, synthesize};
 use crate::{Decline, Result};
 
-/// A thread is worth starting for this many angles.
-const ANGLES_FOR_A_THREAD: usize = 4;
+/// A thread is worth starting for this many jobs.
+const JOBS_FOR_A_THREAD: usize = 4;
 
-struct Queue {
-    angles: Vec<Folded>,
-    options: Options,
+struct Queue<T> {
+    jobs: usize,
+    run: Box<dyn Fn(usize) -> Result<T> + Send + Sync>,
     next: AtomicUsize,
 }
 
-impl Queue {
-    /// Synthesises the first angle that no thread has taken.
-    fn work(&self) -> Option<(usize, Result<Plan>)> {
+impl<T> Queue<T> {
+    /// Does the first job that no thread has taken.
+    fn work(&self) -> Option<(usize, Result<T>)> {
         let index = self.next.fetch_add(1, Ordering::Relaxed);
-        Some((index, synthesize(*self.angles.get(index)?, self.options)))
+        (index < self.jobs).then(|| (index, (self.run)(index)))
     }
 }
 
-/// Yields the plans in order. The caller is one of the threads: it works whenever it would wait.
-pub struct Batch {
-    queue: Arc<Queue>,
+/// Yields the results in order. The caller is one of the threads: it works whenever it would wait.
+pub struct Batch<T> {
+    queue: Arc<Queue<T>>,
     helpers: Vec<JoinHandle<()>>,
-    results: Option<Receiver<(usize, Result<Plan>)>>,
-    early: FxHashMap<usize, Result<Plan>>,
+    results: Option<Receiver<(usize, Result<T>)>>,
+    early: FxHashMap<usize, Result<T>>,
     delivered: usize,
-    /// The number of angles that are wanted.
+    /// The number of jobs that are wanted.
     end: usize,
     process: u32,
 }
 
-impl Batch {
-    pub fn new(angles: Vec<Folded>, options: Options, threads: usize) -> Self {
-        let threads = threads.min(angles.len() / ANGLES_FOR_A_THREAD);
-        let queue = Arc::new(Queue { angles, options, next: AtomicUsize::new(0) });
+impl<T: Send + 'static> Batch<T> {
+    /// Starts to call `run` with each index below `jobs`.
+    pub fn new(
+        jobs: usize,
+        run: impl Fn(usize) -> Result<T> + Send + Sync + 'static,
+        threads: usize,
+    ) -> Self {
+        let threads = threads.min(jobs / JOBS_FOR_A_THREAD);
+        let queue = Arc::new(Queue { jobs, run: Box::new(run), next: AtomicUsize::new(0) });
         let (sender, results) = channel();
         // If the system refuses a thread, the others do its share.
         let helpers = (1..threads).map_while(|_| {
@@ -56,7 +60,7 @@ impl Batch {
         });
         let helpers = helpers.collect();
         Self {
-            end: queue.angles.len(),
+            end: queue.jobs,
             queue,
             helpers,
             results: Some(results),
@@ -65,15 +69,17 @@ impl Batch {
             process: std::process::id(),
         }
     }
+}
 
-    /// Drops the angles that no thread has begun, and returns the number of the others.
+impl<T> Batch<T> {
+    /// Drops the jobs that no thread has begun, and returns the number of the others.
     pub fn cut_short(&mut self) -> usize {
-        self.end = self.end.min(self.queue.next.swap(self.queue.angles.len(), Ordering::Relaxed));
+        self.end = self.end.min(self.queue.next.swap(self.queue.jobs, Ordering::Relaxed));
         self.end
     }
 
-    /// The next plan, if it takes no work and no waiting.
-    pub fn ready(&mut self) -> Option<Result<Plan>> {
+    /// The next result, if it takes no work and no waiting.
+    pub fn ready(&mut self) -> Option<Result<T>> {
         loop {
             if let Some(plan) = self.early.remove(&self.delivered) {
                 self.delivered += 1;
@@ -85,8 +91,8 @@ impl Batch {
     }
 }
 
-impl Iterator for Batch {
-    type Item = Result<Plan>;
+impl<T> Iterator for Batch<T> {
+    type Item = Result<T>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while self.delivered < self.end {
@@ -101,8 +107,8 @@ impl Iterator for Batch {
     }
 }
 
-impl Drop for Batch {
-    /// Stops the helpers, each after the angle that it is on.
+impl<T> Drop for Batch<T> {
+    /// Stops the helpers, each after the job that it is on.
     fn drop(&mut self) {
         self.cut_short();
         let (helpers, results) = (std::mem::take(&mut self.helpers), self.results.take());
@@ -119,6 +125,7 @@ impl Drop for Batch {
 mod tests {
     use super::*;
     use crate::bases::basis::Basis;
+    use crate::protocols::synthesis::{Folded, Options, synthesize};
 
     #[test]
     fn threads_give_the_serial_plans_in_order() {
@@ -126,8 +133,8 @@ mod tests {
         let options = Options { basis: Basis::T, epsilon: 1e-6, rounds: 2, mixing: false };
         let serial: Vec<_> =
             angles.iter().map(|&angle| synthesize(angle, options).unwrap().error).collect();
-        let threaded: Vec<_> =
-            Batch::new(angles, options, 3).map(|plan| plan.unwrap().error).collect();
+        let batch = Batch::new(angles.len(), move |index| synthesize(angles[index], options), 3);
+        let threaded: Vec<_> = batch.map(|plan| plan.unwrap().error).collect();
         assert_eq!(threaded, serial);
     }
 }

@@ -1,10 +1,11 @@
-//! Rounds, fallback, mixing and the error check.
+//! Rounds, fallback, mixing, multiplexing and the error check.
 
 mod attempts;
 pub mod batch;
 pub mod error;
 pub mod fixed;
 mod mixing;
+pub mod multiplexing;
 pub mod multiply;
 pub mod nodes;
 pub mod rounds;

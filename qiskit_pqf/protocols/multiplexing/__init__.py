@@ -1,0 +1,1 @@
+"""One sequence of T gates for a table of rotations; `docs/multiplexing.md` derives it."""
