@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from qiskit_pqf._errors import PQFError
     from qiskit_pqf.circuits._protocol import Protocol, synthesize_rz
-    from qiskit_pqf.compiler._estimate import estimate
-    from qiskit_pqf.compiler.costing._report import Report
-    from qiskit_pqf.compiler.emission._counts import strip_flags
+    from qiskit_pqf.compiler.backend._counts import strip_flags
+    from qiskit_pqf.compiler.driver._estimate import estimate
+    from qiskit_pqf.compiler.report._report import Report
     from qiskit_pqf.files.reading._files import load
     from qiskit_pqf.files.writing._dump import dump
     from qiskit_pqf.transpiler._pass import PQFSynthesis
@@ -35,11 +35,11 @@ _HOMES = {
     "PQFError": "_errors",
     "PQFSynthesis": "transpiler._pass",
     "Protocol": "circuits._protocol",
-    "Report": "compiler.costing._report",
+    "Report": "compiler.report._report",
     "dump": "files.writing._dump",
-    "estimate": "compiler._estimate",
+    "estimate": "compiler.driver._estimate",
     "load": "files.reading._files",
-    "strip_flags": "compiler.emission._counts",
+    "strip_flags": "compiler.backend._counts",
     "synthesize_rz": "circuits._protocol",
 }
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from qiskit_pqf._tables import text_table
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.compiler.costing._report import Report, format_bound, format_mean, is_upper_bound
-from qiskit_pqf.compiler.program._options import parse_options
+from qiskit_pqf.compiler.config._options import parse_options
+from qiskit_pqf.compiler.report._report import Report, format_bound, format_mean, is_upper_bound
 
 
 def compared_options(given: dict[str, Any]) -> list[dict[str, Any]]:

@@ -9,8 +9,8 @@ from qiskit import QuantumCircuit, transpile
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._job import Job, open_job
-from qiskit_pqf.compiler.costing._report import Report
-from qiskit_pqf.compiler.program._options import parse_options
+from qiskit_pqf.compiler.config._options import parse_options
+from qiskit_pqf.compiler.report._report import Report
 from qiskit_pqf.files.writing._document import compile_to_document
 from qiskit_pqf.files.writing._dump import chosen_format, dump, qasm_text
 from qiskit_pqf.files.writing._output import check_output, write_output

@@ -12,9 +12,9 @@ from qiskit_pqf.cli._comparison import compared_options, comparison_table, proto
 from qiskit_pqf.cli._job import open_job
 from qiskit_pqf.cli._plot import Curve, check_plot, draw_costs
 from qiskit_pqf.cli._printing import print_json, print_text
-from qiskit_pqf.compiler._estimate import estimate
-from qiskit_pqf.compiler.costing._report import Report
-from qiskit_pqf.compiler.program._options import parse_options
+from qiskit_pqf.compiler.config._options import parse_options
+from qiskit_pqf.compiler.driver._estimate import estimate
+from qiskit_pqf.compiler.report._report import Report
 from qiskit_pqf.files.reading._files import input_name
 from qiskit_pqf.files.writing._output import check_output, write_output
 

@@ -12,7 +12,7 @@ from qiskit.exceptions import QiskitError
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._arguments import library_options
 from qiskit_pqf.cli._executors import open_executor
-from qiskit_pqf.compiler.program._options import parse_options
+from qiskit_pqf.compiler.config._options import parse_options
 from qiskit_pqf.files.reading._files import input_name, load
 
 

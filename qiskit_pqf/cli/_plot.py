@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.compiler.costing._report import Report, is_upper_bound
+from qiskit_pqf.compiler.report._report import Report, is_upper_bound
 
 _AXIS_LABELS = {
     "epsilon": "Error of each rotation",

@@ -1,1 +1,1 @@
-"""From a Qiskit circuit to a planned one, its report and its gates. Start at `_pipeline`."""
+"""From a Qiskit circuit to a planned one, its report and its gates. Start at `driver`."""

@@ -9,7 +9,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TransformationPass
 
 from qiskit_pqf.circuits._private import extend
-from qiskit_pqf.compiler.program._jumps import JUMPS, LOOPS
+from qiskit_pqf.compiler.ir._jumps import JUMPS, LOOPS
 
 _Swaps = list[tuple[Qubit, ...]]
 

@@ -14,7 +14,7 @@ from qiskit.transpiler.exceptions import InvalidLayoutError
 
 from qiskit_pqf.circuits._emit import ANCILLA_NAME
 from qiskit_pqf.circuits._private import register_of
-from qiskit_pqf.compiler.emission._pool import WORKSPACE_NAME
+from qiskit_pqf.compiler.backend._pool import WORKSPACE_NAME
 
 HOME = "pqf_home"
 """The key of the physical qubits that an added qubit may take."""

@@ -15,12 +15,12 @@ from qiskit.transpiler import Target, TransformationPass
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.compiler._pipeline import plan_circuit
-from qiskit_pqf.compiler.costing._limits import Room
-from qiskit_pqf.compiler.emission._compact import Compact
-from qiskit_pqf.compiler.emission._dag import build_dag
-from qiskit_pqf.compiler.emission._emission import emit
-from qiskit_pqf.compiler.program._options import Options, parse_options
+from qiskit_pqf.compiler.backend._compact import Compact
+from qiskit_pqf.compiler.backend._dag import build_dag
+from qiskit_pqf.compiler.backend._emission import emit
+from qiskit_pqf.compiler.config._options import Options, parse_options
+from qiskit_pqf.compiler.driver._pipeline import plan_circuit
+from qiskit_pqf.compiler.planning._limits import TargetConstraints
 from qiskit_pqf.transpiler._translation import Translator, translates_piecewise
 
 
@@ -45,7 +45,7 @@ class PQFSynthesis(TransformationPass):
         """Return the compiled circuit."""
         is_placed = self.property_set["layout"] is not None
         obstacle = "this pass runs after layout, too late to add a qubit" if is_placed else None
-        compiled = compile_dag(dag, self._options, Room(obstacle=obstacle))
+        compiled = compile_dag(dag, self._options, TargetConstraints(obstacle=obstacle))
         if not is_placed and compiled.num_qubits() > dag.num_qubits():
             # Later passes that permute qubits look each one up here, the ancillas too.
             indices = {qubit: index for index, qubit in enumerate(compiled.qubits)}
@@ -55,7 +55,7 @@ class PQFSynthesis(TransformationPass):
 
 @collector_paused()
 def compile_dag(
-    dag: DAGCircuit, options: Options, room: Room, target: Target | None = None
+    dag: DAGCircuit, options: Options, constraints: TargetConstraints, target: Target | None = None
 ) -> DAGCircuit:
     """Return a new DAG with every rotation synthesised, and the report in its metadata.
 
@@ -64,7 +64,7 @@ def compile_dag(
     """
     source = dag_to_circuit(dag, copy_operations=False)
     planned, pool, report = plan_circuit(
-        source, options, replace(room, max_gates=options.max_gates)
+        source, options, replace(constraints, max_gates=options.max_gates)
     )
     listing = emit(planned, pool, not options.qubits_initially_zero)
     if options.compact:
@@ -90,4 +90,4 @@ def synthesize_matrix(matrix: Any, config: Mapping[str, Any] | None) -> DAGCircu
     gate = UnitaryGate(matrix)
     circuit = QuantumCircuit(gate.num_qubits)
     circuit.append(gate, circuit.qubits)
-    return compile_dag(circuit_to_dag(circuit), options, Room())
+    return compile_dag(circuit_to_dag(circuit), options, TargetConstraints())

@@ -12,8 +12,8 @@ from qiskit.passmanager import ConditionalController, PropertySet
 from qiskit.transpiler import Layout, PassManager, PassManagerConfig, Target, TransformationPass
 from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
 
-from qiskit_pqf.compiler.costing._limits import Room
-from qiskit_pqf.compiler.program._options import Options, parse_options
+from qiskit_pqf.compiler.config._options import Options, parse_options
+from qiskit_pqf.compiler.planning._limits import TargetConstraints
 from qiskit_pqf.transpiler._jumps import UndoSwapsBeforeJumps
 from qiskit_pqf.transpiler._layout import HOME, SetLayoutWithAncillas, connected_room
 from qiskit_pqf.transpiler._pass import compile_dag
@@ -50,18 +50,22 @@ class SynthesizeForTarget(TransformationPass):
                 self.property_set["layout"].add_register(register)
         return compiled
 
-    def _room(self, dag: DAGCircuit) -> Room:
+    def _room(self, dag: DAGCircuit) -> TargetConstraints:
         has_reset = self._target is None or "reset" in self._target
         return replace(self._spare_qubits(dag), has_reset=has_reset)
 
-    def _spare_qubits(self, dag: DAGCircuit) -> Room:
+    def _spare_qubits(self, dag: DAGCircuit) -> TargetConstraints:
         if self._coupling_map is None:
             # A target of no qubits is one that was built from gate names alone.
-            return Room(getattr(self._target, "num_qubits", None) or None, self._obstacle)
+            return TargetConstraints(
+                getattr(self._target, "num_qubits", None) or None, self._obstacle
+            )
         self.property_set[HOME], spare = connected_room(dag, self._coupling_map, self._layout)
         if spare <= 0 and self._coupling_map.size() > dag.num_qubits():
-            return Room(obstacle="the target has no spare qubit connected to those of the circuit")
-        return Room(
+            return TargetConstraints(
+                obstacle="the target has no spare qubit connected to those of the circuit"
+            )
+        return TargetConstraints(
             min(dag.num_qubits() + max(spare, 0), self._coupling_map.size()), self._obstacle
         )
 

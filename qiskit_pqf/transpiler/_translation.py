@@ -17,7 +17,7 @@ from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.bases._registry import NON_CLIFFORD_GATES
 from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.circuits._private import extend, instructions_of
-from qiskit_pqf.compiler.program._jumps import JUMPS
+from qiskit_pqf.compiler.ir._jumps import JUMPS
 from qiskit_pqf.transpiler._native import NativeGates, Recipe
 
 _ALWAYS_ALLOWED = JUMPS | {"barrier", "store"}

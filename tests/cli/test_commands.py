@@ -14,7 +14,7 @@ from qiskit.circuit import Parameter, ParameterVector
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf import estimate, synthesize_rz
-from qiskit_pqf.compiler.program._options import Options
+from qiskit_pqf.compiler.config._options import Options
 
 FLAGS = {
     "": {},

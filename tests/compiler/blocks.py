@@ -7,9 +7,10 @@ from qiskit.circuit import Clbit, Qubit
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf.bases._registry import BASES
-from qiskit_pqf.compiler._ways import reduced
-from qiskit_pqf.compiler.program._options import parse_options
-from qiskit_pqf.compiler.program._steps import Flow, Gadget, Measured, Rotation
+from qiskit_pqf.compiler.config._options import parse_options
+from qiskit_pqf.compiler.driver._choice import reduced
+from qiskit_pqf.compiler.ir._fold import walk
+from qiskit_pqf.compiler.ir._program import Call, ControlFlow, FeedForward, Rotation
 
 MP = mpmath.MPContext()
 MP.prec = 400
@@ -33,14 +34,15 @@ def as_circuit(block):
     The workspace follows the block's own qubits. Last come the qubit that gadgets borrow and the
     flag of measured steps, each only if it is used.
     """
-    parts = list(block.walk())
-    borrows = any(routine.borrows for part in parts for routine in part.routines)
-    measures = any(isinstance(step, Measured) for part in parts for step in part.steps)
+    parts = list(walk(block))
+    borrows = any(routine.contract.borrows for part in parts for routine in part.callees)
+    measures = any(isinstance(step, FeedForward) for part in parts for step in part.steps)
     return _with_bits(block, [Qubit()] * borrows, [Clbit()] * measures)
 
 
 def _with_bits(block, ancilla, flag):
-    circuit = block.shell.copy()
+    circuit = block.shell.copy() if block.shell.num_qubits else QuantumCircuit(block.num_qubits)
+    circuit.global_phase += float(value(block.phase) % (2 * MP.pi))
     circuit.add_bits([*(Qubit() for _ in range(block.workspace)), *ancilla, *flag])
     _append(circuit, block.steps, circuit.qubits, ancilla, flag)
     return circuit
@@ -52,14 +54,14 @@ def _append(circuit, steps, wires, ancilla, flag):
             circuit.rz(float(value(step.angle) % (4 * MP.pi)), wires[step.qubit])
             continue
         qubits = [wires[qubit] for qubit in step.qubits]
-        if isinstance(step, Gadget):
-            circuit.global_phase += step.routine.body.shell.global_phase
-            _append(circuit, step.routine.body.steps, qubits + ancilla, ancilla, flag)
-        elif isinstance(step, Measured):
+        if isinstance(step, Call):
+            circuit.global_phase += float(value(step.block.phase) % (2 * MP.pi))
+            _append(circuit, step.block.steps, qubits + ancilla, ancilla, flag)
+        elif isinstance(step, FeedForward):
             circuit.measure(qubits[0], flag[0])
             with circuit.if_test((flag[0], 1)):
                 _append(circuit, step.fixup, qubits, ancilla, flag)
-        elif isinstance(step, Flow):
+        elif isinstance(step, ControlFlow):
             bodies = [_with_bits(body, ancilla, flag) for body in step.bodies]
             flow = step.operation.replace_blocks(bodies)
             circuit.append(flow, qubits + ancilla, [*step.clbits, *flag])
@@ -73,10 +75,10 @@ def angles(block):
     for step in block.steps:
         if isinstance(step, Rotation):
             found.append(step.angle)
-        elif isinstance(step, Flow):
+        elif isinstance(step, ControlFlow):
             found += [angle for body in step.bodies for angle in angles(body)]
-        elif isinstance(step, Gadget):
-            found += angles(step.routine.body)
+        elif isinstance(step, Call):
+            found += angles(step.block)
     return found
 
 
@@ -92,7 +94,7 @@ def miss(block, ideal):
 
 def precise(block):
     """Return the matrix of a unitary block to 400 bits, without its global phase."""
-    size = 1 << block.shell.num_qubits
+    size = 1 << block.num_qubits
     rows = [[MP.mpc(row == column) for column in range(size)] for row in range(size)]
     for step in block.steps:
         if isinstance(step, Rotation):

@@ -11,6 +11,7 @@ from qiskit.transpiler import Target
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_pqf import PQFError
+from qiskit_pqf.compiler.ir._fold import walk
 from tests.compiler.blocks import as_circuit, prepared
 from tests.compiler.replay import pqf
 from tests.differential.dense import Branch
@@ -98,7 +99,7 @@ def _check_before_synthesis(case, reference, inputs, has_state):
     """Compare the lowered and reduced circuit, in which a rotation is still one gate."""
     options = {key: case.arguments[key] for key in case.arguments.keys() & _SEEN_BY_LOWERING}
     block = prepared(case.circuit, **options).block
-    error = 2 * sum(part.error for part in block.walk())
+    error = 2 * sum(part.error for part in walk(block))
     assert error <= (_DROPPED if has_state else ROUNDING), f"reports {error}"
     _compare(case, as_circuit(block), error, reference, inputs)
 

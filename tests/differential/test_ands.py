@@ -2,8 +2,8 @@
 
 import pytest
 
-from qiskit_pqf.compiler.program._fragment import CX, H, X
-from qiskit_pqf.compiler.workspace.ands._values import Wires
+from qiskit_pqf.compiler.analysis._parities import Wires
+from qiskit_pqf.compiler.ir._builder import CX, H, X
 from tests.differential.and_cases import MIXES, check_case
 
 _CASES = 15

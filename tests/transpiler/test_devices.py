@@ -15,8 +15,8 @@ from qiskit_aer.library import SetStatevector
 from qiskit_aer.primitives import EstimatorV2
 
 from qiskit_pqf import PQFError, strip_flags
-from qiskit_pqf.compiler.emission._simulator import overwrites_workspace
-from qiskit_pqf.compiler.program._steps import Block, Fixed
+from qiskit_pqf.compiler.backend._simulator import overwrites_workspace
+from qiskit_pqf.compiler.ir._program import Block, Op
 from tests.compiler.replay import Replay, distance, gate_counts, pqf, qpy_round_trip, t_count
 from tests.readout import fourier_readout
 from tests.transpiler.test_targets import (
@@ -86,10 +86,10 @@ def test_a_circuit_that_ends_in_measurements_is_exported_with_its_registers():
 
 
 def test_no_workspace_qubit_is_in_use_when_aer_sets_the_state():
-    state = Fixed(SetStatevector([1, 0]), (0,))
-    held = Fixed(library.HGate(), (1,))
-    assert overwrites_workspace(Block(QuantumCircuit(1), [held, state], workspace=1))
-    assert not overwrites_workspace(Block(QuantumCircuit(1), [state, held], workspace=1))
+    state = Op(SetStatevector([1, 0]), (0,))
+    held = Op(library.HGate(), (1,))
+    assert overwrites_workspace(Block(1, [held, state], workspace=1))
+    assert not overwrites_workspace(Block(1, [state, held], workspace=1))
 
 
 def chain_of(state):

@@ -19,7 +19,7 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
 
 from qiskit_pqf import PQFError, PQFSynthesis, estimate, strip_flags
-from qiskit_pqf.compiler.costing import _limits
+from qiskit_pqf.compiler.planning import _limits
 from qiskit_pqf.protocols._synthesis import PLAN_CACHE
 from tests import oracle
 from tests.compiler.replay import Replay, distance, gate_counts, pqf, qpy_round_trip, t_count

@@ -9,15 +9,15 @@ from qiskit.circuit import ControlFlowOp, Gate, Instruction, QuantumCircuit, Qub
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.circuits._private import instructions_of
-from qiskit_pqf.compiler._pipeline import in_dag_order, plan_circuit
-from qiskit_pqf.compiler.costing._limits import Room
-from qiskit_pqf.compiler.costing._report import Report
-from qiskit_pqf.compiler.emission._compact import Compact
-from qiskit_pqf.compiler.emission._emission import emit
-from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece
-from qiskit_pqf.compiler.emission._pool import flag_registers
-from qiskit_pqf.compiler.program._options import Options
-from qiskit_pqf.compiler.program._steps import Fixed
+from qiskit_pqf.compiler.backend._compact import Compact
+from qiskit_pqf.compiler.backend._emission import emit
+from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Piece
+from qiskit_pqf.compiler.backend._pool import flag_registers
+from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.driver._pipeline import in_dag_order, plan_circuit
+from qiskit_pqf.compiler.ir._program import Op
+from qiskit_pqf.compiler.planning._limits import TargetConstraints
+from qiskit_pqf.compiler.report._report import Report
 from qiskit_pqf.protocols._schedule import Run
 
 
@@ -42,7 +42,7 @@ class Document(NamedTuple):
 def compile_to_document(circuit: QuantumCircuit, options: Options) -> tuple[Document, Report]:
     """Compile `circuit` as ``transpile`` would, without building the result."""
     planned, pool, report = plan_circuit(
-        in_dag_order(circuit), options, Room(max_gates=options.max_gates)
+        in_dag_order(circuit), options, TargetConstraints(max_gates=options.max_gates)
     )
     listing, runs = emit(planned, pool, reset=not options.qubits_initially_zero), {}
     if options.compact:
@@ -79,7 +79,7 @@ def _listing(circuit: QuantumCircuit) -> Listing:
             elif _is_written_in_line(operation):
                 yield Nested(operation, *bits, (_listing(operation.definition),))
             else:
-                yield Fixed(operation, *bits)
+                yield Op(operation, *bits)
 
     return Listing(circuit, float(circuit.global_phase), pieces)
 

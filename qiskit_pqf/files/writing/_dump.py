@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit, qpy
 
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.compiler.program._options import DEFAULT_MAX_GATES
+from qiskit_pqf.compiler.config._options import DEFAULT_MAX_GATES
 from qiskit_pqf.files._paths import path_text
 from qiskit_pqf.files.writing._document import Document, document_of
 from qiskit_pqf.files.writing._output import check_output, write_output

@@ -9,8 +9,8 @@ from qiskit.circuit import Barrier, BoxOp, Clbit, ControlFlowOp, ForLoopOp, IfEl
 from qiskit.circuit.classical import expr, types
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Piece, Placed, size_of
-from qiskit_pqf.compiler.program._steps import passes
+from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Piece, Placed, size_of
+from qiskit_pqf.compiler.ir._program import passes
 from qiskit_pqf.files.writing._document import Document
 from qiskit_pqf.files.writing._gates import Gates
 from qiskit_pqf.files.writing._names import Names

@@ -28,7 +28,7 @@ from qiskit.circuit import (
 from qiskit.circuit.classical import expr
 
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.compiler.emission._pieces import Listing, Nested, Placed
+from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Placed
 from qiskit_pqf.files.writing._document import Document
 from qiskit_pqf.files.writing._expressions import (
     Namer,

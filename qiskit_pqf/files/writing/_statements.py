@@ -9,7 +9,7 @@ from functools import lru_cache
 from qiskit.circuit import Barrier, Measure, Reset
 
 from qiskit_pqf.circuits._gates import GATES
-from qiskit_pqf.compiler.emission._pieces import Piece, Placed
+from qiskit_pqf.compiler.backend._pieces import Piece, Placed
 from qiskit_pqf.files.writing._gates import Gates
 from qiskit_pqf.protocols._schedule import Read, Run, Schedule, Stroke
 

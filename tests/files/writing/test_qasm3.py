@@ -10,11 +10,11 @@ from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf import PQFError, PQFSynthesis
-from qiskit_pqf.compiler.program._options import Options
+from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.files.writing._document import compile_to_document
 from qiskit_pqf.files.writing._output import write_output
 from qiskit_pqf.files.writing._qasm3 import qasm3_text
-from tests.compiler.emission.test_emission import nested
+from tests.compiler.backend.test_emission import nested
 from tests.compiler.replay import pqf
 from tests.files.writing.written import conditional, straight, written
 

@@ -1,0 +1,189 @@
+"""Follow the bit that each wire holds, as an XOR of symbols, on every path through a circuit.
+
+A *value* is an integer. Each symbol is 128 pseudo-random bits, so an XOR takes constant time, and
+bit 0 stands for the constant 1. Two unequal values look equal with a chance of 2^-127.
+
+An H gate is put off for as long as possible, so that pairs of them cancel. Each gate then *reads* a
+wire, as a control does, or *writes* it, as a target does. While a wire is only written, its value
+in the X basis stays the same, and that has a symbol too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from hashlib import blake2b
+from typing import Any, NamedTuple
+
+from qiskit.circuit import Barrier, Measure, Reset
+
+from qiskit_pqf.compiler.analysis._locality import acts_locally
+from qiskit_pqf.compiler.ir._builder import CX, SDG, H, S, X, Y, Z
+from qiskit_pqf.compiler.ir._program import Call
+
+
+class Factor(NamedTuple):
+    """A bit that a gate depends on: `qubit` holds `value`, after an H gate if it `is_target`."""
+
+    value: int
+    qubit: int
+    is_target: bool = False
+
+
+class And(NamedTuple):
+    """The AND of two values. All that share a `plane` differ by an XOR of their own inputs."""
+
+    plane: int
+    value: int
+
+
+def plane_of(first: int, second: int) -> tuple[int, int]:
+    """Return the same two values for all pairs whose XORs are the same, constants aside."""
+    low, middle, _ = sorted((first & -2, second & -2, (first ^ second) & -2))
+    return low, middle
+
+
+@lru_cache(maxsize=1 << 12)
+def _symbol(number: int) -> int:
+    digest = blake2b(number.to_bytes(8, "little"), digest_size=16).digest()
+    return int.from_bytes(digest, "little") & -2
+
+
+class Symbols:
+    """The symbols of one block."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._planes: dict[tuple[int, int], int] = {}
+
+    def fresh(self) -> int:
+        """Return a new symbol."""
+        self._count += 1
+        return _symbol(self._count)
+
+    def conjoin(self, first: int, second: int) -> And:
+        """Return the AND of two values. A plane's symbol is the AND of the pair that names it."""
+        pair = plane_of(first, second)
+        plane = value = self._planes.get(pair) or self._planes.setdefault(pair, self.fresh())
+        a, b = first & -2, second & -2
+        # p·(p ⊕ q) = p ⊕ p·q, and (a ⊕ 1)·b = b ⊕ a·b.
+        if a not in pair:
+            value ^= b
+        elif b not in pair:
+            value ^= a
+        if first & 1:
+            value ^= second
+        if second & 1:
+            value ^= a
+        return And(plane, value)
+
+
+class Wires:
+    """The values of a block's qubits at one point of a walk through it."""
+
+    def __init__(self, width: int, symbols: Symbols, zeros: Iterable[int] = ()) -> None:
+        """The qubits `zeros` start in |0⟩."""
+        self._symbols = symbols
+        self.values = [symbols.fresh() for _ in range(width)]
+        self.owes_h = [False] * width
+        self._in_x_basis = [0] * width
+        # A symbol that is known to be 0 stays a symbol, so the wires' values stay independent.
+        self._zero = {qubit: self.values[qubit] for qubit in zeros}
+        self._given = {value: qubit for qubit, value in self._zero.items()}
+        self.assumed_zero: set[int] = set()
+
+    def read(self, qubit: int) -> int:
+        """Return the value that a diagonal gate finds on `qubit`."""
+        if self.owes_h[qubit]:
+            self.owes_h[qubit] = False
+            self.values[qubit] = self._in_x_basis[qubit] or self._symbols.fresh()
+        self._in_x_basis[qubit] = 0
+        return self.values[qubit]
+
+    def toffoli(self, qubits: Sequence[int]) -> tuple[list[Factor], int | None]:
+        """Pass a controlled X, which is a sign on the product of the factors that are returned.
+
+        With them comes the index of the factor whose wire is written, if any is.
+        """
+        owes_h, last = self.owes_h, len(qubits) - 1
+        written: int | None = last
+        if owes_h[qubits[last]]:
+            owing = [index for index in range(last) if owes_h[qubits[index]]]
+            written = owing[0] if len(owing) == 1 else None
+        factors = []
+        for index, qubit in enumerate(qubits):
+            if index == written:
+                value = self._in_x_basis[qubit] = self._in_x_basis[qubit] or self._symbols.fresh()
+            elif index == last:
+                value, self._in_x_basis[qubit] = self.values[qubit], 0
+            else:
+                value = self.read(qubit)
+            factors.append(Factor(value, qubit, index == last))
+        if written is not None:
+            product, *others = sorted(f.value for f in factors if f is not factors[written])
+            for other in others:
+                product = self._symbols.conjoin(product, other).value
+            self.values[qubits[written]] ^= product
+        return factors, written
+
+    def is_zero(self, qubit: int) -> bool:
+        """Say whether `qubit` is known to hold 0, but for an H gate that it may owe."""
+        return self.values[qubit] == self._zero.get(qubit)
+
+    def rely_on_zero(self, qubit: int) -> None:
+        """Note that a rewrite needs what `is_zero` says, which may rest on the circuit's input."""
+        if self.values[qubit] in self._given:
+            self.assumed_zero.add(qubit)
+
+    def mark_read(self, qubit: int) -> None:
+        """Note that the value of a wire has been used, though no gate of the circuit reads it."""
+        self._in_x_basis[qubit] = 0
+
+    def apply(self, step: Any) -> None:
+        """Pass any step but a rotation or a controlled gates."""
+        gate, qubits = step[0], step[1]
+        if gate is CX:
+            self._cnot(*qubits)
+        elif gate is H:
+            self.owes_h[qubits[0]] ^= True
+        elif gate is X or gate is Y or gate is Z:
+            qubit = qubits[0]
+            if gate is Y or (gate is X) != self.owes_h[qubit]:
+                self.values[qubit] ^= 1
+            if gate is Y or (gate is Z) != self.owes_h[qubit]:
+                self._in_x_basis[qubit] = 0
+        elif gate is S or gate is SDG or isinstance(gate, Measure):
+            self.read(qubits[0])
+        elif isinstance(gate, Reset | Barrier):
+            for qubit in qubits:
+                is_zero = isinstance(gate, Reset) or (
+                    self.is_zero(qubit) and not self.owes_h[qubit]
+                )
+                self._forget((qubit,))
+                if is_zero:
+                    if isinstance(gate, Barrier) and self._zero[qubit] in self._given:
+                        self._given[self.values[qubit]] = qubit
+                    self._zero[qubit] = self.values[qubit]
+        elif type(step) is Call:
+            for index in gate.contract.reads:
+                self.read(qubits[index])
+            reads = gate.contract.reads
+            self._forget(qubit for index, qubit in enumerate(qubits) if index not in reads)
+        else:
+            self._forget(qubits if acts_locally(step) else range(len(self.values)))
+
+    def _cnot(self, control: int, target: int) -> None:
+        if not self.owes_h[target]:
+            self.values[target] ^= self.read(control)
+            return
+        self._in_x_basis[target] = 0
+        if self.owes_h[control]:
+            self.values[control] ^= self.values[target]
+        else:
+            self._in_x_basis[control] = 0
+
+    def _forget(self, qubits: Iterable[int]) -> None:
+        for qubit in qubits:
+            self.values[qubit] = self._symbols.fresh()
+            self.owes_h[qubit] = False
+            self._in_x_basis[qubit] = 0

@@ -1,0 +1,85 @@
+"""A small routine as one schedule, so that it is spelled once however often it is used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import groupby
+from typing import NamedTuple
+
+from qiskit_pqf.circuits._gates import GATES
+from qiskit_pqf.compiler.ir._fold import walk
+from qiskit_pqf.compiler.ir._program import Block, Call, FeedForward, Op, Rotation
+from qiskit_pqf.compiler.planning._planning import Planned
+from qiskit_pqf.protocols._schedule import Read, Run, Schedule, Stroke
+
+_MAX_NESTED_WIDTH = 8
+"""A wider routine that is made of routines is written as those, which then share their gates."""
+
+
+class Flat(NamedTuple):
+    """A routine's schedule, and for each of its flags the qubit that is measured into it."""
+
+    schedule: Schedule
+    measured: tuple[int, ...]
+
+
+def flatten(routine: Block, planned: Planned) -> Flat | None:
+    """Return the routine as a schedule, or None if it is better written step by step."""
+    if not routine.is_routine or planned.borrowers(routine):
+        return None
+    if routine.callees and routine.width > _MAX_NESTED_WIDTH:
+        return None
+    gates = (step for part in walk(routine) for step in part.steps if type(step) is Op)
+    if any(GATES.get(step.operation.name) is not step.operation for step in gates):
+        return None
+    return _flat(_items(routine, planned, range(routine.width)), routine.width, routine.name)
+
+
+def flatten_measured(step: FeedForward) -> Flat:
+    """Return a measurement and its fix-up, on the step's qubits in their order."""
+    gates = tuple([(gate.operation.name, gate.qubits) for gate in step.fixup])
+    return _flat_measured(gates, len(step.qubits))
+
+
+@lru_cache(maxsize=1024)
+def _flat_measured(gates: tuple[tuple[str, tuple[int, ...]], ...], width: int) -> Flat:
+    fixup = tuple(Op(GATES[name], qubits) for name, qubits in gates)
+    return _flat([FeedForward(fixup, tuple(range(width)))], width, "fixup")
+
+
+def _items(body: Block, planned: Planned, wires: Sequence[int]) -> Iterator[Stroke | FeedForward]:
+    plans = iter(planned.plans[body])
+    for step in body.steps:
+        if isinstance(step, Rotation):
+            for run in next(plans).schedule.runs:
+                yield from (Stroke(word, (wires[step.qubit],)) for word, _ in run.strokes)
+            continue
+        qubits = tuple(wires[index] for index in step.qubits)
+        if isinstance(step, Call):
+            for _ in range(step.times):
+                yield from _items(step.block, planned, qubits)
+        elif isinstance(step, FeedForward):
+            yield step._replace(qubits=qubits)
+        else:
+            assert isinstance(step, Op)
+            yield Stroke((step.operation.name,), qubits)
+
+
+def _flat(items: Iterable[Stroke | FeedForward], width: int, role: str) -> Flat:
+    lines: list[Run | Read] = []
+    flags: dict[int, int] = {}
+    for _, group in groupby(items, type):
+        alike = list(group)
+        if strokes := tuple(item for item in alike if isinstance(item, Stroke)):
+            lines.append(Run(None, strokes, 1.0, role))
+        for fixup, qubits in (item for item in alike if isinstance(item, FeedForward)):
+            flag = flags.setdefault(qubits[0], len(flags))
+            lines.append(Read(qubits[0], flag))
+            strokes = tuple(
+                Stroke((gate.operation.name,), tuple(qubits[index] for index in gate.qubits))
+                for gate in fixup
+            )
+            if strokes:
+                lines.append(Run(flag, strokes, 0.5, "fixup"))
+    return Flat(Schedule(tuple(lines), width, len(flags)), tuple(flags))

@@ -1,0 +1,1 @@
+"""The vector of resources, and its price."""

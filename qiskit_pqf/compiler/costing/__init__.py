@@ -1,1 +1,0 @@
-"""The error budget, a plan for each rotation, the report and the limits on size."""

@@ -1,0 +1,1 @@
+"""The strategies, as lists of passes, and the pipeline that keeps the cheapest."""

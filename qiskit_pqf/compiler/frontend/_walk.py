@@ -1,0 +1,257 @@
+"""Walk a circuit, its definitions and its control flow, and build the lowered block."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+
+from qiskit.circuit import (
+    Barrier,
+    CircuitInstruction,
+    ControlFlowOp,
+    Delay,
+    Measure,
+    Operation,
+    QuantumCircuit,
+    Reset,
+)
+from qiskit.circuit.library import UniformSuperpositionGate
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.circuits._private import instructions_of, is_directive
+from qiskit_pqf.compiler.cost._prices import Prices
+from qiskit_pqf.compiler.frontend._limits import Limits
+from qiskit_pqf.compiler.frontend._loops import unroll, uses_parameter
+from qiskit_pqf.compiler.frontend._plugins import Plugins
+from qiskit_pqf.compiler.frontend._resolver import Resolver
+from qiskit_pqf.compiler.frontend.rules._classes import Rules
+from qiskit_pqf.compiler.frontend.rules._numerical import DOUBLE_ROUNDING
+from qiskit_pqf.compiler.frontend.rules._reader import NO_ZEROS, Zeros
+from qiskit_pqf.compiler.frontend.rules._standard import STANDARD
+from qiskit_pqf.compiler.ir._builder import Builder, Refusal
+from qiskit_pqf.compiler.ir._inliner import inline, inline_definitions
+from qiskit_pqf.compiler.ir._program import (
+    Block,
+    Call,
+    ControlFlow,
+    Controlled,
+    Op,
+    Rotation,
+    step_size,
+)
+from qiskit_pqf.compiler.library.unitaries._sparse import Sparse
+
+_REMEMBERED = 1 << 14
+
+
+class Walk:
+    """Reads circuits instruction by instruction. It is the `Reader` that the rules call back."""
+
+    def __init__(
+        self,
+        prices: Prices,
+        plugins: Plugins,
+        limits: Limits,
+        flat: Callable[[Block], Builder],
+        sparse: Sparse,
+    ) -> None:
+        self.flat = flat
+        self.sparse = sparse
+        self.check_size = limits.check_size
+        self._prices = prices
+        self._plugins = plugins
+        self._limits = limits
+        self._rules = Rules(prices, self, plugins)
+        self._resolver = Resolver(self, self._rules, plugins, limits)
+        self._definitions: dict[Hashable, Block] = {}
+
+    def block(self, circuit: QuantumCircuit, names: Sequence[int], zeros: Zeros) -> Block:
+        """Lower the whole circuit or a body, whose qubits the user calls by `names`."""
+        flat = inline_definitions(self._read(circuit, names, zeros))
+        flat.shell = circuit.copy_empty_like()
+        return flat
+
+    def operation(self, operation: Operation) -> Block:
+        """Lower one operation that is not control flow."""
+        return self._resolver.resolve(operation, NO_ZEROS)
+
+    def as_defined(self, operation: Operation) -> Block:
+        """Lower an operation as Qiskit's ``control()`` reads it, which is with no plugins."""
+        return self._without_plugins.operation(operation)
+
+    def under_modifiers(self, operation: Operation) -> Block:
+        """Lower an operation as Qiskit reads the base of an annotated inverse or control."""
+        return self._under_modifiers.operation(operation)
+
+    @cached_property
+    def _without_plugins(self) -> Walk:
+        walk = Walk(self._prices, self._plugins.none(), self._limits, self.flat, self.sparse)
+        walk._without_plugins = walk
+        return walk
+
+    @cached_property
+    def _under_modifiers(self) -> Walk:
+        walk = Walk(
+            self._prices, self._plugins.under_modifiers(), self._limits, self.flat, self.sparse
+        )
+        walk._under_modifiers = walk
+        return walk
+
+    def circuit(self, circuit: QuantumCircuit, zeros: Zeros = NO_ZEROS) -> Block:
+        """Lower a definition. Those that call the same gates give one block."""
+        out = self._read(circuit, None, zeros)
+        if circuit.global_phase:
+            out.phase += self._rules.angle(circuit.global_phase)
+        if any(type(step) is not Call for step in out.steps):
+            return out
+        if len(self._definitions) >= _REMEMBERED:
+            self._definitions.clear()
+        return self._definitions.setdefault((out.width, out.phase, *out.steps), out)
+
+    def computed(self, circuit: QuantumCircuit, zeros: Zeros = NO_ZEROS) -> Block:
+        """Lower a definition whose angles Qiskit computed in floats, and count their rounding."""
+        read = self.circuit(circuit, zeros)
+        out = self._definitions.get(read)
+        if out is None:
+            out = self._definitions[read] = Builder(circuit.num_qubits)
+            out.call(read, range(circuit.num_qubits), range(circuit.num_clbits))
+            for step in inline(read).steps:
+                if isinstance(step, Rotation | Controlled) and step.angle and step.angle.radians:
+                    out.error += 8 * DOUBLE_ROUNDING * max(1.0, abs(float(step.angle.radians)))
+        return out
+
+    def _read(
+        self, circuit: QuantumCircuit, names: Sequence[int] | None, zeros: Zeros = NO_ZEROS
+    ) -> Builder:
+        """Lower each instruction.
+
+        Args:
+            circuit: A definition, a body of control flow or the whole circuit.
+            names: What the user calls each of its qubits; None inside a definition.
+            zeros: Its qubits that start in |0⟩.
+        """
+        out = Builder(circuit.num_qubits)
+        qubit_at = {bit: index for index, bit in enumerate(circuit.qubits)}.__getitem__
+        clbit_at = {bit: index for index, bit in enumerate(circuit.clbits)}.__getitem__
+        fresh, was_reset, size = set(zeros), set[int](), 0
+        standard, chosen, limit = self._rules.standard, self._plugins.chosen, self._limits.steps
+        calls: dict[Hashable, Call] = {}
+        for item in instructions_of(circuit):
+            try:
+                if item.is_standard_gate() and not (chosen and item.name in chosen):
+                    key = (item.name, item.qubits, *item.params)
+                    call = calls.get(key)
+                    if call is None:
+                        qubits = tuple(map(qubit_at, item.qubits))
+                        _check_width(STANDARD[item.name], qubits)
+                        call = calls[key] = Call(standard(item.name, *item.params), qubits)
+                    out.steps.append(call)
+                    size += call[0].size
+                    if fresh:
+                        fresh.difference_update(call[1])
+                else:
+                    qubits = tuple(map(qubit_at, item.qubits))
+                    clbits = tuple(map(clbit_at, item.clbits))
+                    operation, assumed, start = item.operation, out.assumed_zero, len(out.steps)
+                    if item.is_control_flow():
+                        self._add_flow(out, operation, qubits, clbits, names)
+                    else:
+                        self._add_other(out, operation, qubits, clbits, circuit.num_qubits, fresh)
+                    size += sum(map(step_size, out.steps[start:]))
+                    if out.assumed_zero is not assumed:
+                        out.assumed_zero = assumed | (out.assumed_zero - was_reset)
+                    if isinstance(operation, Reset) and operation.name == "reset":
+                        was_reset.update(qubits)
+                        fresh.update(qubits)
+                    elif fresh and not isinstance(operation, Barrier | Delay):
+                        fresh.difference_update(qubits)
+                if size > limit:
+                    self.check_size(size)
+            except Refusal as refusal:
+                if names is None:
+                    raise
+                qubits = tuple(map(qubit_at, item.qubits))
+                raise PQFError(f"{_describe(item, qubits, names)} {refusal}") from None
+        return out
+
+    def _add_flow(
+        self,
+        out: Builder,
+        flow: ControlFlowOp,
+        qubits: tuple[int, ...],
+        clbits: tuple[int, ...],
+        names: Sequence[int] | None,
+    ) -> None:
+        if names is None:
+            raise Refusal("has control flow in its definition. Add it with compose() instead.")
+        inner = [names[qubit] for qubit in qubits]
+        with self._limits:
+            if not uses_parameter(flow):
+                bodies = tuple(self.block(body, inner, NO_ZEROS) for body in flow.blocks)
+                out.add(ControlFlow(flow, qubits, clbits, bodies))
+                return
+            self.check_size(len(flow.params[0]) * len(flow.blocks[0].data))
+            size = 0
+            for part in unroll(flow):
+                if isinstance(part, QuantumCircuit):
+                    turn = self._read(part, inner)
+                    if not getattr(part.global_phase, "parameters", None):
+                        turn.phase += self._rules.angle(part.global_phase)
+                    out.call(turn, qubits, clbits)
+                else:
+                    self._add_flow(out, part, qubits, clbits, names)
+                size += step_size(out.steps[-1])
+                self.check_size(size)
+
+    def _add_other(
+        self,
+        out: Builder,
+        operation: Operation,
+        qubits: tuple[int, ...],
+        clbits: tuple[int, ...],
+        width: int,
+        fresh: set[int],
+    ) -> None:
+        if _passes_through(operation):
+            out.add(Op(operation, qubits, clbits))
+            return
+        _check_width(operation, qubits)
+        if self._plugins.chosen.get(operation.name):
+            clean = sorted(fresh.difference(qubits))
+            dirty = [qubit for qubit in range(width) if qubit not in fresh and qubit not in qubits]
+            found = self._resolver.by_chosen_method(operation, len(clean), len(dirty))
+            if found is not None:
+                out.call(found.block, (*qubits, *clean, *dirty)[: len(found.qubits)], clbits)
+                out.assumed_zero |= set(clean[: len(found.qubits) - len(qubits)])
+                return
+        zeros = frozenset(k for k, qubit in enumerate(qubits) if qubit in fresh) if fresh else None
+        lowered = self._resolver.resolve(operation, zeros or NO_ZEROS)
+        out.call(lowered, qubits[: lowered.width], clbits)
+
+
+def _check_width(operation: Operation, qubits: tuple[int, ...]) -> None:
+    """QPY gives the inverse of a `ModularAdderGate` back with a CNOT on four qubits."""
+    # It also forgets the last qubits of a uniform superposition, but those are idle.
+    is_padded = operation.num_qubits < len(qubits) and type(operation) is UniformSuperpositionGate
+    if operation.num_qubits != len(qubits) and not is_padded:
+        raise Refusal(
+            f"is malformed: '{operation.name}' acts on {operation.num_qubits} qubits but is given "
+            f"{len(qubits)}. If it came from QPY, decompose it before you save it."
+        )
+
+
+def _passes_through(operation: Operation) -> bool:
+    """Say whether this is a directive, a measurement, a reset or a noise channel of Aer's."""
+    if is_directive(operation) or isinstance(operation, Measure | Reset):
+        return True
+    # No such channel exists unless Aer, which we do not need, has been imported.
+    noise = sys.modules.get("qiskit_aer.noise.errors.base_quantum_error")
+    return isinstance(operation, getattr(noise, "QuantumChannelInstruction", ()))
+
+
+def _describe(item: CircuitInstruction, qubits: Sequence[int], names: Sequence[int]) -> str:
+    listed = ", ".join(str(names[qubit]) for qubit in qubits[:8]) + ", …" * (len(qubits) > 8)
+    if not qubits:
+        return str(item.name)
+    return f"{item.name} on qubit{'s' * (len(qubits) > 1)} {listed}"

@@ -1,0 +1,1 @@
+"""The one program form: a call graph of blocks. Start at `_program`."""

@@ -1,0 +1,189 @@
+"""The one allocator of workspace qubits.
+
+A pass takes qubits as it writes its steps, in order, in a block that may use some already.
+`Allocator.pack` then renumbers old and new together, so the result has as many as are ever in use
+at once.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple, cast
+
+from qiskit_pqf.compiler.ir._program import (
+    Block,
+    Call,
+    Contract,
+    Rotation,
+    Scope,
+    Step,
+    is_scope,
+    qubits_of,
+)
+
+ALLOC = Block(1, name="alloc", contract=Contract("|0⟩ → |0⟩", allocates=(0,)))
+"""Does nothing, and says that a workspace qubit comes into use."""
+
+FREE = Block(1, name="free", contract=Contract("|0⟩ → |0⟩", frees=(0,)))
+"""Does nothing, and says that a workspace qubit holds |0⟩ again."""
+
+
+class _Liveness(NamedTuple):
+    """How many workspace qubits are live at each step, and which a scope only uses in passing."""
+
+    live: list[int]
+    passing: dict[int, set[int]]
+
+
+class Allocator:
+    """The workspace of one block while it is rewritten. Positions are those of its old steps.
+
+    Attributes:
+        limit: The most workspace qubits that may be live at once.
+        taken: How many the pass holds now.
+        width: The number of qubits that have a name so far.
+    """
+
+    def __init__(self, block: Block, limit: int, kept: Sequence[int] = ()) -> None:
+        """`kept` are the workspace qubits of a body that are live before it or after it."""
+        self._old = block
+        self._kept = tuple(kept)
+        self._free: deque[int] = deque()
+        self._rewritten: dict[Hashable, Block] = {}
+        self.limit = limit
+        self.taken = 0
+        self.width = block.width
+
+    @property
+    def live(self) -> list[int]:
+        """For each old step, the old workspace qubits that are in use during it."""
+        return self._liveness.live
+
+    def spare(self, start: int = 0, end: int | None = None) -> int:
+        """Return how many more qubits can be held from step `start` to step `end`, inclusive."""
+        live = self.live[start : 1 + (start if end is None else end)] if self._old.workspace else ()
+        return self.limit - self.taken - max(live, default=len(self._kept))
+
+    def take(self) -> int:
+        """Return a qubit in |0⟩: the one that has been free for longest, which delays least."""
+        self.taken += 1
+        if self._free:
+            return self._free.popleft()
+        self.width += 1
+        return self.width - 1
+
+    def take_many(self, count: int) -> list[int]:
+        """Return this many qubits in |0⟩."""
+        return [self.take() for _ in range(count)]
+
+    def give_back(self, qubits: Sequence[int]) -> None:
+        """Note that the routines just called have freed these qubits."""
+        self._free += qubits
+        self.taken -= len(qubits)
+
+    def release(self, qubits: Iterable[int]) -> list[Step]:
+        """Give back qubits that hold |0⟩ again, and return the steps that say so."""
+        self.give_back(qubits := list(qubits))
+        return [Call(FREE, (qubit,)) for qubit in qubits]
+
+    def rewrite_bodies(
+        self,
+        position: int,
+        rewrite: Callable[[Block, Allocator], Block],
+        held: int = 0,
+        key: Hashable = None,
+    ) -> list[Block]:
+        """Return the bodies of the scope at `position`, each rewritten in what is spare there.
+
+        A body also gets `held` qubits that the pass holds, as ``body.width``, ``body.width + 1``
+        and so on. A subroutine is rewritten once for each `key` and each number of qubits.
+        """
+        scope, passing = self._scope(position)
+        bodies = []
+        for body in scope.bodies:
+            kept = [k for k in range(body.num_qubits, body.width) if scope.qubits[k] not in passing]
+            kept += range(body.width, body.width + held)
+            limit = self.spare(position) + body.workspace + held
+            if (whole_key := (body, limit, *kept, key)) not in self._rewritten:
+                wider = replace(body, workspace=body.workspace + held) if held else body
+                inner = Allocator(wider, limit, kept)
+                inner._rewritten = self._rewritten
+                self._rewritten[whole_key] = rewrite(body, inner)
+            bodies.append(self._rewritten[whole_key])
+        return bodies
+
+    def scope(self, position: int, bodies: Sequence[Block], held: Sequence[int] = ()) -> list[Step]:
+        """Return the steps for the scope at `position`, with bodies from `rewrite_bodies`."""
+        scope, passing = self._scope(position)
+        if not bodies:
+            return [scope]
+        qubits = [*(qubit for qubit in scope.qubits if qubit not in passing), *held]
+        workspace = max(body.workspace for body in bodies)
+        more = self.take_many(bodies[0].num_qubits + workspace - len(qubits))
+        even = [b if b.workspace == workspace else replace(b, workspace=workspace) for b in bodies]
+        return [scope.with_bodies(even)._replace(qubits=(*qubits, *more)), *self.release(more)]
+
+    def pack(self, steps: Iterable[Any]) -> Block:
+        """Return the old block with these steps, and its workspace numbered densely.
+
+        A qubit whose first step does not allocate it gets a call of `ALLOC`.
+
+        Raises:
+            AssertionError: If the steps keep more qubits live than the limit.
+        """
+        first, kept = self._old.num_qubits, set(self._kept)
+        place = {qubit: index for index, qubit in enumerate([*range(first), *self._kept])}
+        width, known = len(place), place.__getitem__
+        free: deque[int] = deque()
+        out: list[Any] = []
+        for step in steps:
+            kind, what, qubits = type(step), step[0], step[1]
+            if kind is Rotation:
+                qubits = (qubits,)
+            if not qubits or (qubits[-1] < first and max(qubits) < first):
+                out.append(step)
+                continue
+            if what is ALLOC or (what is FREE and qubits[0] not in place):
+                continue
+            for qubit in qubits:
+                if qubit not in place:
+                    place[qubit] = free.popleft() if free else (width := width + 1) - 1
+                    if kind is not Call or qubits.index(qubit) not in what.contract.allocates:
+                        out.append(Call(ALLOC, (place[qubit],)))
+            if (at := tuple(map(known, qubits))) != qubits:
+                step = step._make((what, at[0] if kind is Rotation else at, *step[2:]))
+            out.append(step)
+            for index in what.contract.frees if kind is Call else ():
+                if qubits[index] >= first and qubits[index] not in kept:
+                    free.append(place.pop(qubits[index]))
+        assert width - first <= self.limit, "A pass took more workspace than it may."
+        return replace(self._old, steps=out, workspace=width - first)
+
+    def _scope(self, position: int) -> tuple[Scope, set[int]]:
+        return cast(Scope, self._old.steps[position]), self._liveness.passing.get(position, set())
+
+    @cached_property
+    def _liveness(self) -> _Liveness:
+        """A scope uses a qubit in passing if it is the one step between its `ALLOC` and `FREE`."""
+        if not self._old.workspace:
+            return _Liveness([0] * len(self._old.steps), {})
+        found, live, first = _Liveness([], {}), set(self._kept), self._old.num_qubits
+        first_used_by: dict[int, int] = {}
+        for position, step in enumerate(self._old.steps):
+            qubits = [qubit for qubit in qubits_of(step) if qubit >= first]
+            if step[0] is not ALLOC:
+                for qubit in qubits:
+                    scope = first_used_by.pop(qubit, None)
+                    if scope is not None and step[0] is FREE:
+                        found.passing.setdefault(scope, set()).add(qubit)
+                    if qubit not in live and is_scope(step):
+                        first_used_by[qubit] = position
+                    live.add(qubit)
+            found.live.append(len(live))
+            if qubits and type(step) is Call:
+                freed = (step.qubits[index] for index in step.block.contract.frees)
+                live.difference_update(qubit for qubit in freed if qubit not in self._kept)
+        return found

@@ -1,0 +1,1 @@
+"""Circuits for known operations, each with a statement of what it computes."""

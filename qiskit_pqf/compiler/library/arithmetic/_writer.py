@@ -1,0 +1,168 @@
+"""Write a circuit on bits that are parities of qubits, and keep a tally of its T gates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TypeAlias
+
+from qiskit_pqf.compiler.ir._allocator import Allocator
+from qiskit_pqf.compiler.ir._builder import CX, Builder, X
+from qiskit_pqf.compiler.ir._program import Block, Call
+from qiskit_pqf.compiler.library._and import AND, UNAND
+
+Parity: TypeAlias = int
+"""The XOR of some qubits and a constant, as a mask: bit 0 is the constant, bit q + 1 is qubit q."""
+
+ONE: Parity = 1
+
+AND_COST = 4
+TOFFOLI_COST = 7
+
+
+def wire(qubit: int) -> Parity:
+    """Return the value of one qubit."""
+    return 2 << qubit
+
+
+def wires_of(parity: Parity) -> list[int]:
+    """Return the qubits in a parity, highest first."""
+    qubits = []
+    while parity > ONE:
+        qubits.append(parity.bit_length() - 2)
+        parity ^= wire(qubits[-1])
+    return qubits
+
+
+class LogicBuilder:
+    """Builds a block on `width` qubits, which any clean ones follow.
+
+    Attributes:
+        out: The circuit so far. The clean qubits that it has used count as its own.
+        cost: About how many T gates it has, once their pairs have merged.
+    """
+
+    def __init__(self, width: int, clean: int = 0) -> None:
+        """It may use up to `clean` more qubits, which start and end in |0⟩."""
+        self.out = Builder(width)
+        self.cost = 0
+        self._own = width
+        self._allocator = Allocator(Block(width), clean)
+
+    @property
+    def width(self) -> int:
+        """Its number of qubits, with the clean ones that it has used."""
+        return self.out.width
+
+    @property
+    def spare(self) -> int:
+        """How many clean qubits are free now."""
+        return self._allocator.spare()
+
+    @property
+    def clean_qubits(self) -> range:
+        """The clean qubits that it has used."""
+        return range(self._own, self.width)
+
+    def take(self) -> int:
+        """Return a clean qubit."""
+        assert self.spare > 0, "There is no clean qubit left."
+        qubit = self._allocator.take()
+        self.out.num_qubits = self._allocator.width
+        return qubit
+
+    def give_back(self, qubit: int) -> None:
+        """Note that a qubit from `take` holds |0⟩ again."""
+        self._allocator.give_back([qubit])
+
+    def xor(self, bit: Parity, target: int) -> None:
+        """Add a bit, in which `target` has no part, to `target`."""
+        for qubit in wires_of(bit):
+            self.out.gate(CX, qubit, target)
+        if bit & ONE:
+            self.out.gate(X, target)
+
+    @contextmanager
+    def negated(self, qubits: Sequence[int], bit: Parity = ONE) -> Iterator[None]:
+        """Flip `qubits` for a while, if `bit` is 1."""
+        for qubit in qubits:
+            self.xor(bit, qubit)
+        yield
+        for qubit in qubits:
+            self.xor(bit, qubit)
+
+    @contextmanager
+    def on_wires(self, bits: Sequence[Parity]) -> Iterator[list[int]]:
+        """Put each of some linearly independent bits on a qubit of its own, for a while."""
+        waiting, qubits, moves = list(bits), [], []
+        taken, seen, shared = ONE, 0, 0
+        for bit in bits:
+            shared |= seen & bit
+            seen |= bit
+        for index in range(len(waiting)):
+            qubit = (waiting[index] & ~taken).bit_length() - 2
+            assert qubit >= 0, "The bits are not independent."
+            qubits.append(qubit)
+            taken |= wire(qubit)
+            if rest := waiting[index] ^ wire(qubit):
+                moves.append((rest, qubit))
+            if rest and shared & wire(qubit):
+                waiting = [bit ^ rest if bit & wire(qubit) else bit for bit in waiting]
+                shared |= rest
+        for move in moves:
+            self.xor(*move)
+        yield qubits
+        for move in reversed(moves):
+            self.xor(*move)
+
+    def product(self, first: Parity, second: Parity) -> Parity:
+        """Return the AND of two bits. It takes a clean qubit, unless it is a parity already."""
+        if (known := _linear_product(first, second)) is not None:
+            return known
+        qubit = self.take()
+        with self.on_wires((first, second)) as pair:
+            self.out.add(Call(AND, (*pair, qubit)))
+        self.cost += AND_COST
+        return wire(qubit)
+
+    def unproduct(self, first: Parity, second: Parity, product: Parity) -> None:
+        """Undo `product`. Both bits must have the values that they had then."""
+        if _linear_product(first, second) is None:
+            (qubit,) = wires_of(product)
+            with self.on_wires((first, second)) as pair:
+                self.out.add(Call(UNAND, (*pair, qubit)))
+            self.give_back(qubit)
+
+    @contextmanager
+    def joined(self, controls: Sequence[int]) -> Iterator[list[int]]:
+        """Give as few qubits as the clean ones allow that are all 1 just when `controls` are."""
+        left, products = list(controls), []
+        while len(left) > 1 and self.spare:
+            first, second = wire(left.pop()), wire(left.pop())
+            products.append((first, second, self.product(first, second)))
+            left += wires_of(products[-1][2])
+        yield left
+        for product in reversed(products):
+            self.unproduct(*product)
+
+    def toggle(self, controls: Sequence[int], target: int, bit: Parity = ONE) -> None:
+        """Add `bit`, in which the other qubits have no part, to `target` if `controls` are 1."""
+        if not controls or not bit:
+            self.xor(bit, target)
+            return
+        with self.on_wires([bit] * (bit != ONE)) as more, self.joined([*controls, *more]) as left:
+            self.out.controlled_x((*left, target))
+            self.cost += TOFFOLI_COST if len(left) == 2 else 8 * (len(left) - 1)
+
+    def paired_toffoli(self, first: int, second: int, target: int) -> None:
+        """Append one of two Toffoli gates on the same controls, whose T gates partly merge."""
+        self.out.controlled_x((first, second, target))
+        self.cost += AND_COST
+
+
+def _linear_product(first: Parity, second: Parity) -> Parity | None:
+    if not first or not second or first ^ second == ONE:
+        return 0
+    if first in (ONE, second):
+        return second
+    return first if second == ONE else None

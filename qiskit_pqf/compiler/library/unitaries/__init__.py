@@ -1,0 +1,1 @@
+"""Decompositions of unitary matrices, each checked against its matrix."""

@@ -1,0 +1,1 @@
+"""Functions from a program to an equal one that costs less."""

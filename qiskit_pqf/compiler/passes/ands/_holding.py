@@ -1,0 +1,59 @@
+"""Decide which ANDs stay in the workspace from one use to the next.
+
+When it is full, the AND that is needed last makes spare (Belady's rule). That AND is undone right
+after its previous use, the last time that its inputs are known to be on wires.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from heapq import heappop, heappush
+from itertools import count
+
+from qiskit_pqf.compiler.passes.ands._finishes import AndChoice
+from qiskit_pqf.compiler.passes.ands._products import Product
+
+
+def lifetimes(
+    products: Sequence[Product], choices: Sequence[AndChoice], spare: Sequence[int]
+) -> list[list[int]]:
+    """Number the ANDs that each product uses. Uses with the same number share one computation.
+
+    `spare` holds the free qubits during each step. An AND that is copied has a number below zero.
+    """
+    next_uses = _next_uses(products, choices)
+    numbers, out = count(1), []
+    held: dict[int, tuple[int, int]] = {}
+    queue: list[tuple[int, int, int]] = []
+
+    def keep_at_most(most: int) -> None:
+        while len(held) > most:
+            use, _, plane = heappop(queue)
+            if plane in held and held[plane][1] == -use:
+                del held[plane]
+
+    position = 0
+    for product, choice, uses in zip(products, choices, next_uses, strict=True):
+        keep_at_most(min(spare[position : product.position + 1]))
+        position, chain = product.position, product.chain[: choice.depth]
+        sign = -1 if product.is_copied else 1
+        own = [held.pop(a.plane)[0] if a.plane in held else sign * next(numbers) for a in chain]
+        keep_at_most(spare[position] - choice.qubits)
+        for level, use in enumerate(uses):
+            if use is not None:
+                held[chain[level].plane] = (own[level], use)
+                heappush(queue, (-use, -level, chain[level].plane))
+        out.append(own)
+    return out
+
+
+def _next_uses(products: Sequence[Product], choices: Sequence[AndChoice]) -> list[list[int | None]]:
+    """Return, for each use of an AND, the next product that would otherwise compute it again."""
+    upcoming: dict[int, int | None] = {}
+    out = []
+    for index in reversed(range(len(products))):
+        chain = products[index].chain[: choices[index].depth]
+        out.append([upcoming.get(link.plane) for link in chain])
+        for link in chain:
+            upcoming[link.plane] = None if products[index].is_copied else index
+    return out[::-1]

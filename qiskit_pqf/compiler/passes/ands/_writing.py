@@ -1,0 +1,162 @@
+"""Write the products of a block as ANDs, Clifford gates and rotations."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+from qiskit_pqf.algebra._angles import ZERO, Angle
+from qiskit_pqf.compiler.analysis._parities import Factor
+from qiskit_pqf.compiler.ir._allocator import Allocator
+from qiskit_pqf.compiler.ir._builder import CX, Builder, H, X
+from qiskit_pqf.compiler.ir._program import Call
+from qiskit_pqf.compiler.library._and import AND, UNAND
+from qiskit_pqf.compiler.library._ladder import ladder
+from qiskit_pqf.compiler.passes.ands._finishes import AndChoice, Finish, parities
+from qiskit_pqf.compiler.passes.ands._products import LinearPhase, PhasePolynomial, Product
+
+
+class ProductWriter:
+    """Appends products and turns to `out`. All turns on one value are made at the first of them.
+
+    Attributes:
+        turns: Those of the polynomial that `turn` must be given, in place of their steps.
+    """
+
+    def __init__(
+        self,
+        polynomial: PhasePolynomial,
+        choices: Sequence[AndChoice],
+        numbers: Iterable[list[int]],
+        allocator: Allocator,
+        out: Builder,
+    ) -> None:
+        self.out = out
+        self._allocator = allocator
+        self._uses_left = Counter(number for own in numbers for number in own)
+        self._held: dict[int, Factor] = {}
+        self._turned: set[int] = set()
+        self._angles: dict[int, Angle] = defaultdict(lambda: ZERO)
+        for product, choice in zip(polynomial.products, choices, strict=True):
+            for value, _, divisor in parities(product, choice):
+                self._owe(value, product.angle * (1 / divisor))
+        # Other rotations are left to reduction, which snaps each before it adds them.
+        own = {turn.factor.value & -2 for turn in polynomial.turns if not turn.is_step}
+        own.update(self._angles)
+        self.turns = [turn for turn in polynomial.turns if turn.factor.value & -2 in own]
+        for turn in self.turns:
+            self._owe(turn.factor.value, turn.angle)
+            if turn.is_step:
+                self.out.phase -= turn.angle * 0.5
+
+    def turn(self, turn: LinearPhase) -> None:
+        """Append one of `turns`."""
+        self._pay(turn.factor.value, [turn.factor])
+
+    def product(self, product: Product, choice: AndChoice, numbers: Sequence[int]) -> None:
+        """Append a product, given the number of each AND that it uses."""
+        factors = product.factors
+        chain = [factors[0]]
+        for level, number in enumerate(numbers):
+            chain.append(self._join(product, level, chain[-1], number))
+        self._finish(product, choice, [chain[-1], *factors[choice.depth + 1 :]])
+        for level, number in reversed(list(enumerate(numbers))):
+            self._uses_left[number] -= 1
+            if not self._uses_left[number]:
+                inputs = self._wires([chain[level], factors[level + 1]])
+                qubit = self._held.pop(number).qubit
+                self.out.call(UNAND, (*inputs, qubit))
+                self._allocator.give_back([qubit])
+        for qubit in sorted(self._turned):
+            self._set_basis(qubit, False)
+
+    def _join(self, product: Product, level: int, first: Factor, number: int) -> Factor:
+        """Return the workspace qubit that now holds the AND of `first` and the next factor."""
+        second, value = product.factors[level + 1], product.chain[level].value
+        if number in self._held:
+            qubit = self._held[number].qubit
+            self._add_to(qubit, value ^ self._held[number].value, first, second)
+        elif product.is_copied:
+            qubit, source = self._allocator.take(), product.factors[-1]
+            self._set_basis(source.qubit, not source.is_target)
+            self.out.gate(CX, source.qubit, qubit)
+        else:
+            qubit = self._allocator.take()
+            self.out.add(Call(AND, (*self._wires([first, second]), qubit)))
+        self._held[number] = Factor(value, qubit)
+        return self._held[number]
+
+    def _add_to(self, qubit: int, change: int, first: Factor, second: Factor) -> None:
+        """Add to `qubit` the XOR of the two factors and 1 that equals `change`."""
+        for factors in ([], [first], [second], [first, second]):
+            rest = change
+            for factor in factors:
+                rest ^= factor.value
+            if rest in (0, 1):
+                for wire in self._wires(factors):
+                    self.out.gate(CX, wire, qubit)
+                if rest:
+                    self.out.gate(X, qubit)
+                return
+        raise AssertionError("Two ANDs of one plane differ by more than their inputs.")
+
+    def _finish(self, product: Product, choice: AndChoice, rest: list[Factor]) -> None:
+        """Append the phase on `rest`: the last bit of the chain, and the factors after it."""
+        out = self.out
+        if choice.finish is Finish.WHOLE and product.is_sign:
+            control, target = rest
+            (wire,) = self._wires([control])
+            self._set_basis(target.qubit, not target.is_target)
+            out.gate(CX, wire, target.qubit)
+        elif choice.finish in (Finish.WHOLE, Finish.SPLIT):
+            for value, mask, _ in parities(product, choice):
+                self._pay(value, [f for index, f in enumerate(rest) if mask >> index & 1])
+        elif choice.finish is Finish.PLAIN:
+            out.controlled_phase(product.angle, self._wires(rest))
+        else:
+            top, *wires = self._wires(rest)
+            free = [wires.pop()] if product.is_sign else []
+            with ladder(out, self._wires(product.factors[:2]), wires) as joined:
+                if choice.finish is Finish.LADDER:
+                    out.controlled_phase(product.angle, [top, joined, *free])
+                else:
+                    qubits = (top, joined, self._allocator.take())
+                    out.add(Call(AND, qubits))
+                    out.p(product.angle, qubits[-1])
+                    out.add(Call(UNAND, qubits))
+                    self._allocator.give_back(qubits[-1:])
+
+    def _owe(self, value: int, angle: Angle) -> None:
+        if value & 1:
+            self.out.phase += angle
+            self._angles[value ^ 1] -= angle
+        else:
+            self._angles[value] += angle
+
+    def _pay(self, value: int, factors: Sequence[Factor]) -> None:
+        """Append the whole phase that is owed on `value`, the XOR of `factors`."""
+        angle = self._angles.pop(value & -2, None)
+        if not angle:
+            return
+        if value & 1:
+            self.out.phase += angle
+            angle = -angle
+        *others, last = self._wires(factors)
+        for wire in others:
+            self.out.gate(CX, wire, last)
+        self.out.p(angle, last)
+        for wire in reversed(others):
+            self.out.gate(CX, wire, last)
+
+    def _wires(self, factors: Iterable[Factor]) -> list[int]:
+        """Return the qubits of the factors, each now in the basis in which it holds its value."""
+        qubits = []
+        for _, qubit, is_target in factors:
+            self._set_basis(qubit, is_target)
+            qubits.append(qubit)
+        return qubits
+
+    def _set_basis(self, qubit: int, is_turned: bool) -> None:
+        if (qubit in self._turned) != is_turned:
+            self._turned ^= {qubit}
+            self.out.gate(H, qubit)

@@ -1,0 +1,1 @@
+"""Hamming-weight phasing: rotations by equal and doubled angles share adders."""

@@ -1,0 +1,104 @@
+"""Count the layers of commuting rotations that a shot meets, before any adder is chosen."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import count
+from typing import NamedTuple
+
+from qiskit_pqf.compiler.passes.hamming_weight._families import Family
+from qiskit_pqf.compiler.passes.hamming_weight._frontier import Frontier
+from qiskit_pqf.compiler.passes.hamming_weight._segments import (
+    NestedSegments,
+    Segment,
+    Segmentation,
+)
+
+_LONG = 1 << 12
+_MOST_SURVEYED = 2
+"""Of the long segments with the same families, the first few stand for all."""
+
+
+class Layer(NamedTuple):
+    """The columns of rotations that commute, the qubits that they act on, and those to spare."""
+
+    columns: tuple[int, ...]
+    width: int
+    room: int
+
+
+@dataclass
+class Demand:
+    """How often a shot meets each layer of a family, and the times of its first and last."""
+
+    first: int
+    last: int = 0
+    layers: Counter[Layer] = field(default_factory=Counter)
+
+
+def survey(whole: Segmentation, spare: Callable[[int], int]) -> dict[Family, Demand]:
+    """Take the rotations in the layers that an unlimited workspace would give."""
+    demands: dict[Family, Demand] = {}
+    clock = count()
+    samples: dict[tuple[Family, ...], list[list[tuple[Family, tuple[int, ...]]]]] = {}
+    for part in whole.parts:
+        room, start = spare(part.last), next(clock)
+        for segment, times in _segments_run(part).items():
+            if len(segment.members) < _LONG:
+                layers = list(_layers(segment))
+            else:
+                alike = samples.setdefault(tuple(sorted(segment.families, key=id)), [])
+                if len(alike) < _MOST_SURVEYED:
+                    alike.append(list(_layers(segment)))
+                    del segment.blockers
+                layers = alike[-1]
+            for family, columns in layers:
+                now = next(clock)
+                demand = demands.setdefault(family, Demand(now))
+                demand.layers[Layer(columns, segment.width, room)] += times
+                demand.last = now
+        if isinstance(part, NestedSegments):
+            # Catalysts are made before control flow, and reset after it.
+            end = next(clock)
+            for demand in (demands[family] for family in part.families if family in demands):
+                demand.first, demand.last = min(demand.first, start), end
+    return demands
+
+
+def _segments_run(part: Segment | NestedSegments) -> Counter[Segment]:
+    """Return how often each segment of a part runs, with every branch taken."""
+    known: dict[Segment | NestedSegments, Counter[Segment]] = {}
+
+    def runs(each: Segment | NestedSegments) -> Counter[Segment]:
+        if isinstance(each, Segment):
+            return Counter([each])
+        if each not in known:
+            inside = sum(
+                (runs(inner) for body in each.bodies for inner in body.parts), Counter[Segment]()
+            )
+            known[each] = +Counter({segment: each.scope.times * n for segment, n in inside.items()})
+        return known[each]
+
+    return runs(part)
+
+
+def _layers(segment: Segment) -> Iterator[tuple[Family, tuple[int, ...]]]:
+    frontier = Frontier(segment)
+    columns = [member.column if member else 0 for member in segment.members]
+    for _, member in frontier.oldest():
+        layer = list(frontier.ready[member.family])
+        frontier.finish(member.family, layer, len(layer))
+        yield member.family, tuple(sorted(map(columns.__getitem__, layer)))
+
+
+def rotations_saved(demands: Mapping[Family, Demand]) -> int:
+    """Return roughly how many fewer rotations a shot runs: a batch leaves one, as does a column."""
+    saved = 0
+    for family, demand in demands.items():
+        own = -family.height - max(len(layer.columns) for layer in demand.layers).bit_length()
+        for (columns, _, room), times in demand.layers.items():
+            own += times * (len(columns) - 1 - (len(columns) - 1) // max(1, room * 3 // 4))
+        saved += max(0, own)
+    return saved

@@ -1,0 +1,187 @@
+"""Refuse, before the long work, a circuit too large to build or that its target cannot run."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from statistics import fmean
+
+from qiskit.circuit import QuantumCircuit, Reset
+
+from qiskit_pqf._errors import PQFError
+from qiskit_pqf.circuits._private import extend
+from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.ir._fold import occurrences, walk
+from qiskit_pqf.compiler.ir._program import Block, FeedForward
+from qiskit_pqf.compiler.planning._budget import inexact_angles, rotation_epsilon
+from qiskit_pqf.compiler.planning._planning import Planned, plan_angles
+from qiskit_pqf.protocols._options import MIN_EPSILON
+from qiskit_pqf.protocols._plan import Plan
+from qiskit_pqf.protocols._synthesis import fold
+from qiskit_pqf.protocols._typical import typical_count
+
+_SAMPLE = 8
+
+_FORECAST_MARGIN = 1.25
+"""A forecast from a sample refuses only this far past the limit; nearer, the true size decides."""
+
+_EXCERPT = 10_000
+_MIN_EXCERPTS = 10
+
+_EXCERPT_MARGIN = 4
+"""Excerpts miss the merges that reach beyond them, so they refuse only this far past the limit."""
+
+_MAX_GATES_PER_COUNT = 40
+"""A generous bound on a round's instructions for each gate in a typical count."""
+
+
+@dataclass(frozen=True)
+class TargetConstraints:
+    """What a target leaves for dynamic circuits.
+
+    Attributes:
+        num_qubits: Its size, or None if it has no limit.
+        obstacle: Why it cannot run a dynamic circuit of any size, if there is a reason.
+        max_gates: The most instructions to build, or None if the circuit will not be built.
+        has_reset: Whether it can reset a qubit.
+        idle: Ancillas that the circuit has from an earlier compilation, each with its flag.
+    """
+
+    num_qubits: int | None = None
+    obstacle: str | None = None
+    max_gates: int | None = None
+    has_reset: bool = True
+    idle: tuple[tuple[int, int], ...] = ()
+
+    def can_reset(self, block: Block) -> bool:
+        """Say whether any resets in `block` can run."""
+        operations = (operation for part in walk(block) for operation, _ in part.operations)
+        return self.has_reset or not any(isinstance(each, Reset) for each in operations)
+
+    def has_ancilla(self, block: Block) -> bool:
+        """Say whether the rotations of `block` can have an ancilla."""
+        return bool(self.idle or self.spare(block, 1))
+
+    def spare(self, block: Block, wanted: int) -> int:
+        """Return how many of `wanted` more qubits fit beside those of `block`."""
+        if self.obstacle:
+            return 0
+        if self.num_qubits is None:
+            return wanted
+        return max(0, min(wanted, self.num_qubits - block.width))
+
+
+def check_excerpts(
+    circuit: QuantumCircuit,
+    options: Options,
+    constraints: TargetConstraints,
+    reduce: Callable[[QuantumCircuit], Block],
+) -> None:
+    """Refuse a very long circuit before merging it, if its start, middle and end all say so."""
+    length = len(circuit.data)
+    if constraints.max_gates is None or length < _MIN_EXCERPTS * _EXCERPT:
+        return
+    if options.workspace or options.compact:
+        return
+    scale = length / _EXCERPT
+    limit = _EXCERPT_MARGIN * constraints.max_gates
+    each = replace(options, epsilon=max(options.share(length), MIN_EPSILON), total_epsilon=None)
+    forecasts = []
+    for start in (0, (length - _EXCERPT) // 2, length - _EXCERPT):
+        excerpt = extend(circuit.copy_empty_like(), circuit.data[start : start + _EXCERPT])
+        forecasts.append(scale * _forecast(reduce(excerpt), each, limit / scale))
+        if forecasts[-1] <= limit:
+            return
+    raise too_large(_about(min(forecasts)), constraints.max_gates)
+
+
+def check_forecast(block: Block, options: Options, constraints: TargetConstraints) -> None:
+    """Raise what `check_planned` would, where a few sample rotations show it already."""
+    # Drawn coins can leave a rotation with no need of an ancilla, so a sample would prove nothing.
+    is_drawn = options.mixing and options.seed is not None
+    if not constraints.has_ancilla(block) and not is_drawn:
+        _check_no_ancilla(
+            any(plan.needs_ancilla for plan in _sample(block, options)), options, constraints
+        )
+    if constraints.max_gates is None or options.workspace:
+        return
+    limit = _FORECAST_MARGIN * constraints.max_gates
+    is_long = inexact_angles(block, options).total() > _SAMPLE
+    if is_long and (forecast := _forecast(block, options, limit)) > limit:
+        raise too_large(_about(forecast), constraints.max_gates)
+
+
+def check_planned(planned: Planned, options: Options, constraints: TargetConstraints) -> None:
+    """Raise a `PQFError` if the circuit is past `max_gates`, or cannot run on its target."""
+    if not constraints.has_ancilla(planned.block):
+        _check_no_ancilla(bool(planned.borrowers(planned.block)), options, constraints)
+    # A compact circuit is measured when its gates are named.
+    if constraints.max_gates is None or options.compact:
+        return
+    if (size := _size(planned)) > constraints.max_gates:
+        raise too_large(f"{size:,}", constraints.max_gates)
+
+
+def _size(planned: Planned) -> int:
+    """Return the number of instructions, with each call written out and each loop once."""
+
+    def own(block: Block) -> int:
+        size = len(block.steps) - sum(n for (_, times), n in block.calls.items() if times == 1)
+        size += sum(times * (plan.size - 1) for plan, times in planned.uses[block])
+        return size + sum(1 + len(step.fixup) for step in block.steps if type(step) is FeedForward)
+
+    sites = occurrences(planned.block, counts_repeats=False)
+    return sum(times * own(block) for block, times in sites.items())
+
+
+def _forecast(block: Block, options: Options, limit: float) -> float:
+    """Return the likely number of instructions; or a ceiling on it, if that is within `limit`."""
+    rotations, epsilon = inexact_angles(block, options).total(), rotation_epsilon(block, options)
+    others = sum(len(part.steps) for part in walk(block)) - rotations
+    if options.compact:
+        # Each use is one instruction at least, and angles that fold together can share their gates.
+        others += rotations
+        rotations = len({fold(angle).angle for angle in inexact_angles(block, options)})
+    count = max(1.0, typical_count(options.for_rotation(epsilon, mixing=False)))
+    ceiling = others + rotations * (options.rounds + 1) * _MAX_GATES_PER_COUNT * count
+    if ceiling <= limit or not rotations:
+        return ceiling
+    return others + rotations * fmean(plan.size for plan in _sample(block, options))
+
+
+def _sample(block: Block, options: Options) -> list[Plan]:
+    """Return the plans of a few rotations, evenly spaced so that a frequent angle weighs more."""
+    angles = inexact_angles(block, options)
+    distinct, ends = list(angles), list(accumulate(angles.values()))
+    places = ((2 * index + 1) * ends[-1] // (2 * _SAMPLE) for index in range(_SAMPLE) if ends)
+    chosen = (distinct[bisect_right(ends, place)] for place in places)
+    return plan_angles(chosen, rotation_epsilon(block, options), options)
+
+
+def _check_no_ancilla(is_needed: bool, options: Options, constraints: TargetConstraints) -> None:
+    if not is_needed:
+        return
+    cause = (
+        constraints.obstacle
+        or f"the target has no spare qubit: the circuit takes all {constraints.num_qubits}"
+    )
+    coins = ", with a seed or mixing=False," if options.mixing else ""
+    raise PQFError(
+        f"PQF needs an ancilla and feed-forward, but {cause}. "
+        f"Set rounds=0{coins} for a unitary circuit with no ancilla."
+    )
+
+
+def _about(size: float) -> str:
+    return f"about {float(f'{size:.2g}'):,.0f}"
+
+
+def too_large(size: str, max_gates: int) -> PQFError:
+    """Return the refusal of a circuit of this size."""
+    return PQFError(
+        f"The compiled circuit would hold {size} instructions, past the limit "
+        f"max_gates={max_gates:,}. Raise max_gates, or call qiskit_pqf.estimate, "
+        "which gives the cost without building the circuit."
+    )

@@ -1,0 +1,35 @@
+"""Which of the user's ``if`` statements are emitted with their measurements outside them."""
+
+from __future__ import annotations
+
+from qiskit.circuit import Barrier, Gate, IfElseOp, Reset
+
+from qiskit_pqf.compiler.ir._fold import walk
+from qiskit_pqf.compiler.ir._program import ControlFlow, FeedForward, Op
+from qiskit_pqf.compiler.planning._planning import Planned
+
+
+def is_spread(flow: ControlFlow, planned: Planned) -> bool:
+    """Say whether this is an ``if`` whose rotations or routines measure, and that allows the move.
+
+    A workspace qubit that a body measures holds |0⟩ before it, as an ancilla does.
+    """
+    if not _holds_only_gates(flow):
+        return False
+    steps = (step for body in flow.bodies for part in walk(body) for step in part.steps)
+    return any(map(planned.borrowers, flow.bodies)) or FeedForward in map(type, steps)
+
+
+def _holds_only_gates(flow: ControlFlow) -> bool:
+    """Say whether this is an ``if`` that cannot change its own condition, or any other."""
+    if not isinstance(flow.operation, IfElseOp) or flow.odds is not None:
+        return False
+    for body in (part for outer in flow.bodies for part in walk(outer)):
+        if body.shell.num_declared_vars or body.shell.num_declared_stretches:
+            return False
+        for step in body.steps:
+            if isinstance(step, ControlFlow) and not isinstance(step.operation, IfElseOp):
+                return False
+            if isinstance(step, Op) and not isinstance(step.operation, Gate | Reset | Barrier):
+                return False
+    return True

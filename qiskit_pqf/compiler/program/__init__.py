@@ -1,1 +1,0 @@
-"""The intermediate form: blocks, steps, fragments, jumps and Pauli frames."""

@@ -1,0 +1,1 @@
+"""What a planned program costs, added up and written as a `Report`."""

@@ -1,1 +1,0 @@
-"""Clean qubits spent on ANDs, adders and lookups."""

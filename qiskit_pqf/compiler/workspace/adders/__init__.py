@@ -1,1 +1,0 @@
-"""Rotations by equal and doubled angles, applied together through adders."""

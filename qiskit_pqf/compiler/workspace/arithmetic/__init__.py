@@ -1,1 +1,0 @@
-"""Circuits of ANDs for whole operations: sums, products, comparisons and lookups."""
