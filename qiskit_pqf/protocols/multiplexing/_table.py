@@ -42,13 +42,13 @@ class Multiplexed(NamedTuple):
     Attributes:
         gates: The gates, in order.
         phase: They are e^(iπ·phase/8) times the table.
-        count: How many of them are T gates.
+        length: How many of them are T gates.
         error: A bound on the diamond distance of the channel from the table.
     """
 
     gates: tuple[WireGate, ...]
     phase: int
-    count: int
+    length: int
     error: float
 
 

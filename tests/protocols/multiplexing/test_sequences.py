@@ -71,8 +71,8 @@ def test_every_address_is_within_the_reported_error(epsilon):
             states = list(carrier_states(table, sequence))
             bound = 2 * max(abs(z - d) for d, z, _ in states) + max(abs(y) ** 2 for *_, y in states)
             assert bound <= sequence.error <= min(epsilon, bound * (1 + 1e-12))
-        assert sequence.count == sum(name in ("t", "tdg") for name, _ in sequence.gates)
-        assert sequence.count <= typical_length(epsilon, len(table.angles)) + 6
+        assert sequence.length == sum(name in ("t", "tdg") for name, _ in sequence.gates)
+        assert sequence.length <= typical_length(epsilon, len(table.angles)) + 6
 
 
 @pytest.mark.parametrize("epsilon", [0.3, 1e-2, 1e-5])
@@ -93,7 +93,7 @@ def test_the_channel_with_the_rare_outcome_is_within_the_error(epsilon):
 def test_counts_and_cnots_on_random_angles():
     rng = random.Random(0)
     found = synthesize_tables([random_table(rng, 3, 4e-10) for _ in range(20)])
-    count = sum(sequence.count for sequence in found)
+    count = sum(sequence.length for sequence in found)
     assert count / 20 == pytest.approx(typical_length(4e-10, 8), abs=0.7)
     assert count / 20 < 69
     assert sum(name == "cx" for s in found for name, _ in s.gates) < 2.6 * count
