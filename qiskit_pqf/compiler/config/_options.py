@@ -18,6 +18,8 @@ from qiskit_pqf.protocols._options import (
     whole_option,
 )
 
+OBJECTIVES = ("count", "depth", "volume")
+
 DEFAULT_MAX_GATES = 10_000_000
 
 MAX_SNAP_TOLERANCE = math.pi / 4
@@ -41,6 +43,9 @@ class Options(RotationOptions):
     executor: Executor | None = field(default=None, compare=False)
     progress: bool = False
     compact: bool = False
+    objective: str = "count"
+    nested_ifs: bool = False
+    declared: Mapping[str, Mapping[str, float]] | None = field(default=None, compare=False)
     optimization_level: int = 2
     qubits_initially_zero: bool = True
     hls_config: Any = field(default=None, compare=False)
@@ -66,6 +71,16 @@ class Options(RotationOptions):
             object.__setattr__(self, name, value)
         check_switch("progress", self.progress)
         check_switch("compact", self.compact)
+        check_switch("nested_ifs", self.nested_ifs)
+        if self.objective not in OBJECTIVES:
+            raise PQFError(
+                f"objective must be 'count', 'depth' or 'volume', not {self.objective!r}."
+            )
+        if self.objective == "volume" and self.basis != "clifford+t":
+            raise PQFError(
+                f"objective='volume' cannot be used with basis={self.basis!r}: the model of volume "
+                "has prices for T gates alone. Use objective='depth', or basis='clifford+t'."
+            )
         check_switch("qubits_initially_zero", self.qubits_initially_zero)
         if self.executor is not None and not isinstance(self.executor, Executor):
             raise PQFError(

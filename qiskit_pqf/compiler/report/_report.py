@@ -91,6 +91,8 @@ class Report:
     own_measurements: int | None = None
     upper_bounds: list[str] | None = None
     assumed_zero: list[int] | None = None
+    subroutines: dict[str, dict[str, Any]] | None = None
+    kinds: dict[str, float] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the attributes, ready for JSON. ``transpile`` puts this in ``metadata["pqf"]``."""
