@@ -7,28 +7,21 @@ from functools import lru_cache
 from itertools import starmap
 from typing import Any, NamedTuple
 
-from qiskit_pqf.compiler.ir._builder import CX, SDG, H, S, X, Z
+from qiskit_pqf.compiler.analysis._tableau import Pauli, Tableau
+from qiskit_pqf.compiler.ir._builder import CX, SDG, H, S
 from qiskit_pqf.compiler.ir._program import Op, Rotation
 
-Pauli = tuple[int, int, int]
-"""(x, z, k) is i^k·X^x·Z^z, where x and z are masks of qubits."""
 
-
-def _times(first: Pauli, second: Pauli, turns: int = 0) -> Pauli:
-    """Return i^turns·first·second."""
+def _times(first: Pauli, second: Pauli) -> Pauli:
+    """Return first·second."""
     x, z, k = first
     other_x, other_z, other_k = second
-    return x ^ other_x, z ^ other_z, (k + other_k + turns + 2 * (z & other_x).bit_count()) & 3
+    return x ^ other_x, z ^ other_z, (k + other_k + 2 * (z & other_x).bit_count()) & 3
 
 
 def is_negative(string: Pauli) -> bool:
     """Say whether a string is minus the product of its letters X, Y and Z."""
     return bool((string[2] - (string[0] & string[1]).bit_count()) & 2)
-
-
-@lru_cache(maxsize=4)
-def _letters(width: int) -> tuple[list[Pauli], list[Pauli]]:
-    return [(1 << q, 0, 0) for q in range(width)], [(0, 1 << q, 0) for q in range(width)]
 
 
 class Axes:
@@ -45,7 +38,7 @@ class Axes:
         self.found: dict[int, Pauli] = {}
         self._steps = steps
         self._width = width
-        self._x, self._z = map(list, _letters(width))
+        self._tableau = Tableau(width)
 
     def at(self, place: int) -> Pauli:
         """Return the axis of the rotation at a position."""
@@ -77,28 +70,9 @@ class Axes:
         return taken, passed
 
     def _advance(self, end: int) -> None:
-        x, z, found = self._x, self._z, self.found
-        for place, step in enumerate(self._steps[self.reached : end], self.reached):
-            gate, at = step[0], step[1]
-            if gate is CX:
-                # These are `_times`, written out for speed.
-                control, target = at
-                (a, b, k), (c, d, m) = x[control], x[target]
-                x[control] = a ^ c, b ^ d, (k + m + 2 * (b & c).bit_count()) & 3
-                (a, b, k), (c, d, m) = z[control], z[target]
-                z[target] = a ^ c, b ^ d, (k + m + 2 * (b & c).bit_count()) & 3
-            elif type(step) is Rotation:
-                found[place] = z[at]
-            elif gate is H:
-                qubit = at[0]
-                x[qubit], z[qubit] = z[qubit], x[qubit]
-            elif gate is S or gate is SDG:
-                x[at[0]] = _times(x[at[0]], z[at[0]], 3 if gate is S else 1)
-            else:
-                if gate is not X:
-                    x[at[0]] = _times(x[at[0]], (0, 0, 2))
-                if gate is not Z:
-                    z[at[0]] = _times(z[at[0]], (0, 0, 2))
+        tableau, steps = self._tableau, self._steps[self.reached : end]
+        places = [at for at, step in enumerate(steps, self.reached) if type(step) is Rotation]
+        self.found.update(zip(places, map(tableau.pauli, tableau.follow(steps)), strict=True))
         self.reached = end
 
 

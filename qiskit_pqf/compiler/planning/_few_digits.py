@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from decimal import ROUND_CEILING, Context
 
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler.config._options import Options
@@ -16,7 +17,8 @@ def warn_of_few_digits(reduced: Reduced, planned: Planned, options: Options) -> 
     """Warn, once, if snapping angles such as 1.5707963 to exact ones would save gates."""
     if not reduced.near_exact:
         return
-    basis, tolerance = BASES[options.basis], reduced.near_exact_distance
+    basis, text = BASES[options.basis], _rounded_up(reduced.near_exact_distance)
+    tolerance = float(text)
     exact_counts = {}
     for angle in inexact_angles(planned.block, options):
         nearest = basis.nearest_exact(angle)
@@ -31,8 +33,13 @@ def warn_of_few_digits(reduced: Reduced, planned: Planned, options: Options) -> 
     if sum(savings) >= 1:
         rotations = f"{len(savings):,} rotations are" if savings[1:] else "1 rotation is"
         warnings.warn(
-            f"{rotations} within {tolerance} of an exact angle, as if typed with few digits. "
-            f"snap_tolerance={tolerance} would save about {sum(savings):,.0f} "
+            f"{rotations} within {text} of an exact angle, as if typed with few digits. "
+            f"snap_tolerance={text} would save about {sum(savings):,.0f} "
             f"{basis.letter} gates, and add the distances to the reported error.",
             stacklevel=2,
         )
+
+
+def _rounded_up(value: float) -> str:
+    """Write a number with one digit, such as 3e-8, and not below its value."""
+    return f"{Context(1, ROUND_CEILING).create_decimal(value):e}"

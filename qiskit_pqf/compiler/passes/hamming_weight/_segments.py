@@ -10,7 +10,8 @@ from typing import Any
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._locality import acts_locally
-from qiskit_pqf.compiler.ir._builder import CX, INVERSES, SDG, H, S
+from qiskit_pqf.compiler.analysis._tableau import Tableau
+from qiskit_pqf.compiler.ir._builder import AXIS_Z, INVERSES
 from qiskit_pqf.compiler.ir._fold import map_blocks
 from qiskit_pqf.compiler.ir._program import Block, Rotation, Scope, Step, is_scope
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family, Member
@@ -50,23 +51,10 @@ class Segment:
     @cached_property
     def blockers(self) -> list[int]:
         """For each rotation, the mask of the earlier ones that it anticommutes with."""
-        # The axes of all rotations so far are pushed through the gates together, a bit for each.
-        has_x, has_z = [0] * self.width, [0] * self.width
-        found, bit = [], 1
-        for step in self.steps:
-            gate, at = step[0], step[1]
-            if gate is CX:
-                has_x[at[1]] ^= has_x[at[0]]
-                has_z[at[0]] ^= has_z[at[1]]
-            elif gate is H:
-                qubit = at[0]
-                has_x[qubit], has_z[qubit] = has_z[qubit], has_x[qubit]
-            elif gate is S or gate is SDG:
-                has_z[at[0]] ^= has_x[at[0]]
-            elif type(step) is Rotation:
-                found.append(has_x[at])
-                has_z[at] |= bit
-                bit <<= 1
+        tableau, found = Tableau(self.width), []
+        for qubit in tableau.follow(self.steps):
+            found.append(tableau.blockers(qubit))
+            tableau.record(AXIS_Z, qubit)
         return found
 
 

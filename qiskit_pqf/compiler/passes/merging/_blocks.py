@@ -10,7 +10,7 @@ from typing import NamedTuple
 from qiskit.circuit import WhileLoopOp
 
 from qiskit_pqf.algebra._angles import Angle, exact_angle
-from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config._options import MAX_SNAP_TOLERANCE, Options
 from qiskit_pqf.compiler.cost._prices import FLOAT_NOISE, Prices, prices_at, rough_value
 from qiskit_pqf.compiler.ir._fold import occurrences, per_shot, walk
 from qiskit_pqf.compiler.ir._program import Block, Scope, Step, is_scope
@@ -81,7 +81,9 @@ def snap_to_epsilon(block: Block, context: Context) -> Block:
     """
     options, prices = context.options, context.prices
     # Under one budget, an adder gives the rotations that remain a larger share.
-    tolerance = prices.epsilon / (1 if options.total_epsilon is None else 4)
+    tolerance = min(
+        prices.epsilon / (1 if options.total_epsilon is None else 4), MAX_SNAP_TOLERANCE
+    )
     inexact = typed = 0
     for part in walk(block):
         for angle, times in part.angles.items():

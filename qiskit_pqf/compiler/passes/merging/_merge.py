@@ -24,19 +24,19 @@ def merge(draft: Draft, snapper: Snapper) -> Draft:
     """
     tableau = Tableau(draft.width)
     error, is_changed = 0.0, False
-    # The last rotation about each string: its row, whether it turns against the row's axis,
+    # The last rotation about each string: its row, the power of i in its axis pulled back,
     # where it stands, and the entry for the one before it.
     latest: dict[Any, Any] = {}
     for run in follow(tableau, draft.items):
         qubit, rotations = run.qubit, run.rotations
         for index, (direction, amount) in enumerate(rotations):
-            axis, backwards = direction >> 1, direction & 1
-            name = tableau.name(axis, qubit)
+            axis = direction >> 1
+            name, power = tableau.name(axis, qubit), tableau.power(axis, qubit) + 2 * direction
             earlier, row = latest.get(name), None
-            if earlier is not None and (sign := tableau.reach(axis, qubit, earlier[0])) is not None:
-                old_row, was_backwards, old_rotations, old_index, before = earlier
+            if earlier is not None and tableau.reaches(axis, qubit, earlier[0]):
+                old_row, old_power, old_rotations, old_index, before = earlier
                 other = old_rotations[old_index][1]
-                total, distance = snapper.add(amount, other, sign ^ was_backwards ^ backwards)
+                total, distance = snapper.add(amount, other, power - old_power >> 1 & 1)
                 if _costs_no_more(total, amount, other):
                     old_rotations[old_index], rotations[index] = (
                         (0, snapper.zero),
@@ -45,7 +45,7 @@ def merge(draft: Draft, snapper: Snapper) -> Draft:
                     amount, earlier, is_changed = total, before, True
                     error += distance
                     if total.gates != 0 and tableau.is_recent(old_row):
-                        row, backwards = old_row, backwards ^ sign
+                        row = old_row
                     else:
                         tableau.remove(old_row, qubit)
             if amount.gates == 0:
@@ -54,7 +54,7 @@ def merge(draft: Draft, snapper: Snapper) -> Draft:
                     tableau.apply(quarter_turns(direction, amount.quarters)[0], qubit)
             else:
                 row = tableau.record(axis, qubit) if row is None else row
-                latest[name] = (row, backwards, rotations, index, earlier)
+                latest[name] = (row, power, rotations, index, earlier)
         if len(latest) > 4 * WINDOW:
             latest = {
                 key: last for key, last in latest.items() if last and last[0] >= tableau.oldest

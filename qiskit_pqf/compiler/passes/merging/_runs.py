@@ -155,20 +155,22 @@ def _links(draft: Draft) -> dict[OneQubitRun, _Links]:
     """Find, for each axis at the end of each run, the later run that could absorb a rotation."""
     tableau = Tableau(draft.width)
     links: dict[OneQubitRun, _Links] = {}
-    exits: dict[Any, tuple[OneQubitRun, int, int]] = {}
+    exits: dict[Any, tuple[OneQubitRun, int, int, int]] = {}
     for run in follow(tableau, draft.items):
         qubit, is_single = run.qubit, len(run.rotations) == 1
         axes = (run.rotations[0][0] >> 1,) if is_single else (0, 1, 2)
         names = [(axis, tableau.name(axis, qubit)) for axis in axes]
         for axis, name in names:
             if name in exits:
-                source, source_axis, row = exits[name]
-                if (sign := tableau.reach(axis, qubit, row)) is not None:
+                source, source_axis, row, power = exits[name]
+                if tableau.reaches(axis, qubit, row):
+                    sign = tableau.power(axis, qubit) - power >> 1 & 1
                     links.setdefault(source, {})[source_axis] = (run, 2 * axis + sign)
         for direction, _ in run.rotations:
             row = tableau.record(direction >> 1, qubit)
         for axis, name in names:
             # The last rotation serves as the marker of its own axis.
             is_last = axis == direction >> 1
-            exits[name] = (run, axis, row if is_last else tableau.mark(axis, qubit))
+            own = row if is_last else tableau.mark(axis, qubit)
+            exits[name] = (run, axis, own, tableau.power(axis, qubit))
     return links
