@@ -18,12 +18,14 @@ from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler.backend._compact import Compact
 from qiskit_pqf.compiler.backend._dag import build_dag
 from qiskit_pqf.compiler.backend._emission import emit
+from qiskit_pqf.compiler.config._help import with_options_listed
 from qiskit_pqf.compiler.config._options import Options, parse_options
 from qiskit_pqf.compiler.driver._pipeline import plan_circuit
 from qiskit_pqf.compiler.planning._limits import TargetConstraints
 from qiskit_pqf.transpiler._translation import Translator, translates_piecewise
 
 
+@with_options_listed
 class PQFSynthesis(TransformationPass):
     """Replace every rotation with its probabilistic circuit with fallback.
 
@@ -33,7 +35,7 @@ class PQFSynthesis(TransformationPass):
     """
 
     def __init__(self, **options: Any) -> None:
-        """Check the options, which `docs/api.md` lists.
+        """Check the options, which the class lists.
 
         Raises:
             PQFError: If an option is unknown or has a bad value.

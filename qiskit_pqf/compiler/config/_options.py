@@ -14,6 +14,7 @@ from qiskit_pqf.protocols._options import (
     MIN_EPSILON,
     RotationOptions,
     check_switch,
+    choice_option,
     real_option,
     whole_option,
 )
@@ -28,7 +29,7 @@ MAX_SNAP_TOLERANCE = math.pi / 4
 
 @dataclass(frozen=True)
 class Options(RotationOptions):
-    """Validated options for a circuit; `docs/api.md` says what each means.
+    """Validated options for a circuit; `PQFSynthesis` says what each means.
 
     `epsilon` is not used when `total_epsilon` is set. `optimization_level` and the fields after it
     are arguments of ``transpile`` itself, and so are not keys of the plugin's config.
@@ -72,10 +73,9 @@ class Options(RotationOptions):
         check_switch("progress", self.progress)
         check_switch("compact", self.compact)
         check_switch("nested_ifs", self.nested_ifs)
-        if self.objective not in OBJECTIVES:
-            raise PQFError(
-                f"objective must be 'count', 'depth' or 'volume', not {self.objective!r}."
-            )
+        object.__setattr__(
+            self, "objective", choice_option("objective", self.objective, OBJECTIVES)
+        )
         if self.objective == "volume" and self.basis != "clifford+t":
             raise PQFError(
                 f"objective='volume' cannot be used with basis={self.basis!r}: the model of volume "

@@ -7,6 +7,7 @@ from qiskit.circuit import QuantumCircuit
 
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.compiler.config._help import with_options_listed
 from qiskit_pqf.compiler.config._options import Options, parse_options
 from qiskit_pqf.compiler.driver._pipeline import in_dag_order, plan_circuit
 from qiskit_pqf.compiler.planning._limits import TargetConstraints
@@ -26,6 +27,7 @@ def estimate(
 ) -> Report: ...
 
 
+@with_options_listed
 def estimate(circuit: Any, *, compare_unitary: bool = False, **options: Any) -> Any:
     """Return what the compiled circuit would cost, without building it.
 
@@ -36,7 +38,7 @@ def estimate(circuit: Any, *, compare_unitary: bool = False, **options: Any) -> 
         circuit: The circuit, which is left as it is; or a list of them, for a list of reports.
         compare_unitary: Also find `Report.unitary_count`, the expected count with ``rounds=0``
             and no workspace.
-        **options: The options of `PQFSynthesis`, which `docs/api.md` lists.
+        **options: Those listed below.
 
     Raises:
         PQFError: If an option is bad, or a circuit cannot be compiled.

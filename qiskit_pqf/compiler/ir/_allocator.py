@@ -47,12 +47,21 @@ class Allocator:
         width: The number of qubits that have a name so far.
     """
 
-    def __init__(self, block: Block, limit: int, kept: Sequence[int] = ()) -> None:
-        """`kept` are the workspace qubits of a body that are live before it or after it."""
+    def __init__(
+        self,
+        block: Block,
+        limit: int,
+        kept: Sequence[int] = (),
+        rewritten: dict[Hashable, Block] | None = None,
+    ) -> None:
+        """`kept` are the workspace qubits of a body that are live before it or after it.
+
+        `rewritten` holds the bodies that are done, which the allocators of one pass share.
+        """
         self._old = block
         self._kept = tuple(kept)
         self._free: deque[int] = deque()
-        self._rewritten: dict[Hashable, Block] = {}
+        self._rewritten = {} if rewritten is None else rewritten
         self.limit = limit
         self.taken = 0
         self.width = block.width
@@ -109,8 +118,7 @@ class Allocator:
             limit = self.spare(position) + body.workspace + held
             if (whole_key := (body, limit, *kept, key)) not in self._rewritten:
                 wider = replace(body, workspace=body.workspace + held) if held else body
-                inner = Allocator(wider, limit, kept)
-                inner._rewritten = self._rewritten
+                inner = Allocator(wider, limit, kept, self._rewritten)
                 self._rewritten[whole_key] = rewrite(body, inner)
             bodies.append(self._rewritten[whole_key])
         return bodies
@@ -126,7 +134,7 @@ class Allocator:
         even = [b if b.workspace == workspace else replace(b, workspace=workspace) for b in bodies]
         return [scope.with_bodies(even)._replace(qubits=(*qubits, *more)), *self.release(more)]
 
-    def pack(self, steps: Iterable[Any]) -> Block:
+    def pack(self, steps: Sequence[Any]) -> Block:
         """Return the old block with these steps, and its workspace numbered densely.
 
         A qubit whose first step does not allocate it gets a call of `ALLOC`.
@@ -139,6 +147,8 @@ class Allocator:
         width, known = len(place), place.__getitem__
         free: deque[int] = deque()
         out: list[Any] = []
+        # A long block repeats a few steps, which then stay one object each.
+        shared: dict[Hashable, Step] = {}
         for step in steps:
             kind, what, qubits = type(step), step[0], step[1]
             if kind is Rotation:
@@ -154,7 +164,11 @@ class Allocator:
                     if kind is not Call or qubits.index(qubit) not in what.contract.allocates:
                         out.append(Call(ALLOC, (place[qubit],)))
             if (at := tuple(map(known, qubits))) != qubits:
-                step = step._make((what, at[0] if kind is Rotation else at, *step[2:]))
+                key = (id(what), at, step[2:]) if kind is Call else (id(step), at)
+                if (moved := shared.get(key)) is None:
+                    moved = step._make((what, at[0] if kind is Rotation else at, *step[2:]))
+                    shared[key] = moved
+                step = moved
             out.append(step)
             for index in what.contract.frees if kind is Call else ():
                 if qubits[index] >= first and qubits[index] not in kept:

@@ -18,6 +18,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple, Protocol, TypeAlias, TypeGuard
 
 from qiskit.circuit import ControlFlowOp, ForLoopOp, Operation, QuantumCircuit, WhileLoopOp
@@ -176,6 +177,7 @@ class Contract(NamedTuple):
 
 NO_CONTRACT = Contract()
 _NO_BITS = QuantumCircuit()
+_CALLEE_AND_TIMES = itemgetter(0, 3)
 
 
 @dataclass(eq=False, repr=False)
@@ -233,6 +235,11 @@ class Block:
         return self._size
 
     @cached_property
+    def kinds(self) -> set[type]:
+        """The types of its steps. Most lists lack most types, and this finds that out quickly."""
+        return set(map(type, self.steps))
+
+    @cached_property
     def angles(self) -> Counter[Angle]:
         """How often each angle stands among the steps."""
         angles: Counter[Angle] = Counter()
@@ -248,12 +255,14 @@ class Block:
     @cached_property
     def flows(self) -> list[ControlFlow]:
         """The control flow among the steps."""
-        return [step for step in self.steps if type(step) is ControlFlow]
+        steps = self.steps if ControlFlow in self.kinds else ()
+        return [step for step in steps if type(step) is ControlFlow]
 
     @cached_property
     def calls(self) -> Counter[tuple[Block, int]]:
         """How many steps call each block so many times."""
-        return Counter([(step[0], step[3]) for step in self.steps if type(step) is Call])
+        steps = self.steps if Call in self.kinds else ()
+        return Counter(map(_CALLEE_AND_TIMES, [step for step in steps if type(step) is Call]))
 
     @cached_property
     def callees(self) -> Counter[Block]:

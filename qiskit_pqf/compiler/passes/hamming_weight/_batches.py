@@ -20,7 +20,7 @@ from qiskit_pqf.compiler.analysis._paulis import (
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import SDG, S, X, Z
 from qiskit_pqf.compiler.ir._program import Op, Rotation, Step
-from qiskit_pqf.compiler.passes.hamming_weight._circuits import TreeCircuit
+from qiskit_pqf.compiler.library.arithmetic._carry_save import CarrySaveTree
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family
 from qiskit_pqf.compiler.passes.hamming_weight._frontier import Frontier
 from qiskit_pqf.compiler.passes.hamming_weight._ledger import Ledger
@@ -96,7 +96,7 @@ class Batcher:
         self._frontier = Frontier(segment)
         self._axes = Axes(segment.steps, 0, segment.width)
         self._moving = 0
-        self._circuits = cache(TreeCircuit)
+        self._circuits = cache(CarrySaveTree)
         self._remaining: Counter[Family] = Counter()
         self._unwritten: list[Step | None] = list(segment.steps)
 

@@ -12,18 +12,11 @@ from bisect import bisect_left
 from functools import cache
 from typing import NamedTuple
 
+from qiskit_pqf.compiler.library.arithmetic._carry_save import Level
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family
 
 _FEW_COLUMNS = 6
 _TIE = 1e-9
-
-
-class Level(NamedTuple):
-    """The adders of one column. With a catalyst, the last of them holds it."""
-
-    column: int
-    adders: int
-    has_catalyst: bool
 
 
 class Tree(NamedTuple):

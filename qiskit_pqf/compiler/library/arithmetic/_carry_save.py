@@ -1,18 +1,29 @@
-"""The steps of a tree of adders."""
+"""A tree of full adders that sums bits in place, for one AND each (Gidney, arXiv:1709.06648).
+
+It leaves the sum spread over the wires of the bits and the carries, and is undone afterwards.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict, deque
+from functools import lru_cache
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 from qiskit_pqf.compiler.ir._builder import CX
 from qiskit_pqf.compiler.ir._program import Block, Call, Contract, Op, Step
 from qiskit_pqf.compiler.library._and import AND, UNAND, routine
-from qiskit_pqf.compiler.passes.hamming_weight._trees import Level
 
 
-class _Adder(NamedTuple):
+class Level(NamedTuple):
+    """The adders of one column. With a catalyst, the last of them holds it."""
+
+    column: int
+    adders: int
+    has_catalyst: bool
+
+
+class _Cell(NamedTuple):
     """Routines on some bits, then a sum bit or a catalyst, then a carry that starts in |0⟩."""
 
     compute: Block
@@ -23,7 +34,7 @@ def _cx(*pairs: tuple[int, int]) -> list[Step]:
     return [Op(CX, pair) for pair in pairs]
 
 
-def _adder(name: str, bits: int, *, is_catalyst: bool) -> _Adder:
+def _cell(name: str, bits: int, *, is_catalyst: bool) -> _Cell:
     """Return the adder of one or two bits into a third.
 
     A sum is needed while the carry lives. A catalyst becomes the sum only afterwards, and stays so:
@@ -46,20 +57,20 @@ def _adder(name: str, bits: int, *, is_catalyst: bool) -> _Adder:
     end = inputs[:-1] + total if is_catalyst else inputs
     forward = Contract(f"|{inputs}, 0⟩ → {middle}", allocates=(carry,))
     back = Contract(f"{middle} → |{end}, 0⟩", frees=(carry,))
-    return _Adder(
+    return _Cell(
         routine(name, carry + 1, compute, forward), routine(f"un{name}", carry + 1, uncompute, back)
     )
 
 
-_ADDERS = {
-    (1, False): _adder("half_adder", 1, is_catalyst=False),
-    (2, False): _adder("full_adder", 2, is_catalyst=False),
-    (1, True): _adder("half_catalysis", 1, is_catalyst=True),
-    (2, True): _adder("full_catalysis", 2, is_catalyst=True),
+_CELLS = {
+    (1, False): _cell("half_adder", 1, is_catalyst=False),
+    (2, False): _cell("full_adder", 2, is_catalyst=False),
+    (1, True): _cell("half_catalysis", 1, is_catalyst=True),
+    (2, True): _cell("full_catalysis", 2, is_catalyst=True),
 }
 
 
-class TreeCircuit:
+class CarrySaveTree:
     """A tree on a list of qubits: the bits, the carries in |0⟩, and the catalysts.
 
     Attributes:
@@ -70,7 +81,7 @@ class TreeCircuit:
     def __init__(self, levels: tuple[Level, ...], columns: tuple[int, ...]) -> None:
         """`columns` has that of each bit."""
         self.catalysts = [level.column for level in levels if level.has_catalyst]
-        self._adders: list[tuple[_Adder, Any]] = []
+        self._adders: list[tuple[_Cell, Any]] = []
         queues: dict[int, deque[int]] = defaultdict(deque)
         for place, column in enumerate(columns):
             queues[column].append(place)
@@ -89,13 +100,17 @@ class TreeCircuit:
                     queue.append(places[2])
                 else:
                     places = (queue.popleft(), queue[0], carry)
-                self._adders.append((_ADDERS[len(places) - 2, is_catalyst], itemgetter(*places)))
+                self._adders.append((_CELLS[len(places) - 2, is_catalyst], itemgetter(*places)))
                 queues[column + 1].append(carry)
                 carry += 1
         self.left = [(column, place) for column, queue in queues.items() for place in queue]
 
     def around(self, middle: list[Step], qubits: list[int]) -> list[Step]:
         """Return the steps that compute the carries, do `middle`, and go back."""
-        placed = [(adder, pick(qubits)) for adder, pick in self._adders]
-        compute = [Call(adder[0], at) for adder, at in placed]
-        return [*compute, *middle, *[Call(adder[1], at) for adder, at in reversed(placed)]]
+        placed = [_calls(cell, pick(qubits)) for cell, pick in self._adders]
+        return [*[pair[0] for pair in placed], *middle, *[pair[1] for pair in reversed(placed)]]
+
+
+@lru_cache(maxsize=1 << 14)
+def _calls(cell: _Cell, qubits: tuple[int, ...]) -> tuple[Call, Call]:
+    return Call(cell.compute, qubits), Call(cell.uncompute, qubits)
