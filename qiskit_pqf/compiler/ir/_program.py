@@ -15,10 +15,11 @@ A callee is one of four kinds:
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import itemgetter
+from types import MappingProxyType
 from typing import NamedTuple, Protocol, TypeAlias, TypeGuard
 
 from qiskit.circuit import ControlFlowOp, ForLoopOp, Operation, QuantumCircuit, WhileLoopOp
@@ -158,7 +159,9 @@ class Contract(NamedTuple):
     """All that a pass may know of a routine. It holds no control flow and no classical bit.
 
     Attributes:
-        computes: What it does, such as ``|a, b, 0⟩ → |a, b, a·b⟩``.
+        computes: What it does, such as ``|a, b, 0⟩ → |a, b, a·b⟩``. A field ``x:4`` has four
+            qubits, the lowest first, and holds its value modulo 16. A sign may stand before the
+            result, and ``≈`` before a statement that holds within an error. Tests check each one.
         allocates: Its qubits that must hold |0⟩, and that are in use from this call on.
         frees: Its qubits that it leaves in |0⟩, for any other use.
         reads: Its qubits that it uses only as controls, so that it commutes with Z on each.
@@ -177,6 +180,7 @@ class Contract(NamedTuple):
 
 NO_CONTRACT = Contract()
 _NO_BITS = QuantumCircuit()
+_NO_SOURCES: Mapping[Block, float] = MappingProxyType({})
 _CALLEE_AND_TIMES = itemgetter(0, 3)
 
 
@@ -197,6 +201,8 @@ class Block:
         contract: What it promises, if it is a routine.
         is_subroutine: Whether its calls are kept, and not inlined.
         assumed_zero: Its own qubits that must start in |0⟩ for it to be right.
+        sources: For the breakdown, how many runs of each of the frontend's blocks its own steps
+            stand for.
         shell: For the circuit and the bodies of control flow, an empty circuit with the user's
             bits, registers, variables and global phase.
     """
@@ -211,6 +217,7 @@ class Block:
     contract: Contract = NO_CONTRACT
     is_subroutine: bool = False
     assumed_zero: frozenset[int] = frozenset()
+    sources: Mapping[Block, float] = field(default_factory=lambda: _NO_SOURCES)
     shell: QuantumCircuit = field(default_factory=lambda: _NO_BITS)
     _size: int | None = field(default=None, init=False)
 
@@ -302,4 +309,8 @@ def step_size(step: Step) -> int:
 
 def passes(operation: ControlFlowOp) -> int:
     """Return how many runs of a body the figures count: all of a ``for`` loop's, otherwise one."""
-    return len(operation.params[0]) if isinstance(operation, ForLoopOp) else 1
+    values = operation.params[0] if isinstance(operation, ForLoopOp) else (0,)
+    if isinstance(values, range):
+        # `len` overflows above 2^63.
+        return max(0, -((values.start - values.stop) // values.step))
+    return len(values)

@@ -6,6 +6,7 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import library
 from qiskit.quantum_info import Operator, random_statevector
+from qiskit.synthesis import synth_mcx_n_clean_m15
 from qiskit.transpiler import Target
 from qiskit.transpiler.passes import HLSConfig
 
@@ -71,7 +72,9 @@ def test_initialize_resets_its_qubits_and_so_assumes_nothing():
 
 def test_the_clean_ancillas_of_a_chosen_method_are_listed():
     config = HLSConfig(mcx=["n_clean_m15"])
-    assert estimate(holding(library.MCXGate(5), 4), hls_config=config).assumed_zero == [6, 7, 8]
+    used = list(range(6, synth_mcx_n_clean_m15(5).num_qubits))
+    assert used
+    assert estimate(holding(library.MCXGate(5), 4), hls_config=config).assumed_zero == used
 
 
 def test_an_earlier_ancilla_is_listed_when_it_is_used_again():

@@ -30,6 +30,16 @@ class _Cell(NamedTuple):
     uncompute: Block
 
 
+_MAJORITY = "a·b ⊕ a·c ⊕ b·c"
+_STATES = {
+    (1, False): ("a, c, 0", "a, a ⊕ c, a·c", "a, c, 0"),
+    (1, True): ("a, c, 0", "a, c, a·c", "a, a ⊕ c, 0"),
+    (2, False): ("a, b, c, 0", f"a ⊕ c, b ⊕ c, a ⊕ b ⊕ c, {_MAJORITY}", "a, b, c, 0"),
+    (2, True): ("a, b, c, 0", f"a ⊕ c, b ⊕ c, c, {_MAJORITY}", "a, b, a ⊕ b ⊕ c, 0"),
+}
+"""The qubits of each cell at the start, while its carry lives, and at the end."""
+
+
 def _cx(*pairs: tuple[int, int]) -> list[Step]:
     return [Op(CX, pair) for pair in pairs]
 
@@ -51,12 +61,9 @@ def _cell(name: str, bits: int, *, is_catalyst: bool) -> _Cell:
         uncompute += add
     else:
         compute, uncompute = compute + add, add + uncompute
-    inputs, total = ("a, b, c", "a ⊕ b ⊕ c") if bits == 2 else ("a, c", "a ⊕ c")
-    kept = "a ⊕ c, b ⊕ c, " if bits == 2 else "a, "
-    middle = f"|{kept}{'c' if is_catalyst else 'c ⊕ a ⊕ b' if bits == 2 else total}, carry⟩"
-    end = inputs[:-1] + total if is_catalyst else inputs
-    forward = Contract(f"|{inputs}, 0⟩ → {middle}", allocates=(carry,))
-    back = Contract(f"{middle} → |{end}, 0⟩", frees=(carry,))
+    start, middle, end = _STATES[bits, is_catalyst]
+    forward = Contract(f"|{start}⟩ → |{middle}⟩", allocates=(carry,))
+    back = Contract(f"|{middle}⟩ → |{end}⟩", frees=(carry,))
     return _Cell(
         routine(name, carry + 1, compute, forward), routine(f"un{name}", carry + 1, uncompute, back)
     )

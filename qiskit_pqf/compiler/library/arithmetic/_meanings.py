@@ -57,6 +57,20 @@ class Arithmetic(ABC):
         """Return the circuit that adds no qubit."""
         return _plain(self).out
 
+    def statement(self, clean: int = 0, *, into_zero: bool = False) -> str:
+        """Return what `written` computes, in the notation of a `Contract`."""
+        fields, addend = self._addend()
+        if self.controls:
+            fields, addend = (
+                {"c": self.controls} | fields,
+                f"(c == {2**self.controls - 1})·({addend})",
+            )
+        total = "0" if into_zero else "t"
+        before = [*(f"{name}:{size}" for name, size in fields.items()), f"{total}:{self.outputs}"]
+        after = [*fields, f"{total} {'−' if self.subtracts else '+'} ({addend})"]
+        zeros = [f"0:{clean}"] * bool(clean)
+        return f"|{', '.join(before + zeros)}⟩ → |{', '.join(after + zeros)}⟩"
+
     def inverse(self) -> Arithmetic:
         """Return the operation that undoes this one."""
         return replace(self, subtracts=not self.subtracts)
@@ -89,6 +103,10 @@ class Arithmetic(ABC):
         return min(writers, key=lambda writer: (writer.cost, writer.width))
 
     @abstractmethod
+    def _addend(self) -> tuple[dict[str, int], str]:
+        """Return the size of each named field of the inputs, and the number that is added."""
+
+    @abstractmethod
     def _methods(self, inputs: Sequence[int], spare: int) -> Iterator[_Method]:
         """Yield the methods that are worth trying with `spare` clean qubits."""
 
@@ -108,6 +126,11 @@ class Addition(Arithmetic):
 
     has_carry: bool = False
 
+    def _addend(self) -> tuple[dict[str, int], str]:
+        if self.has_carry:
+            return {"carry": 1, "x": self.inputs - 1}, "x + carry"
+        return {"x": self.inputs}, "x"
+
     def _methods(self, inputs: Sequence[int], spare: int) -> Iterator[_Method]:
         bits = list(map(wire, inputs))
         row = Row(0, bits[1:], bits[0]) if self.has_carry else Row(0, bits)
@@ -119,6 +142,9 @@ class Multiplication(Arithmetic):
     """Adds the product of the two halves of the inputs."""
 
     name = "multiplier"
+
+    def _addend(self) -> tuple[dict[str, int], str]:
+        return {"a": self.inputs // 2, "b": self.inputs // 2}, "a·b"
 
     def _methods(self, inputs: Sequence[int], spare: int) -> Iterator[_Method]:
         size = len(inputs) // 2
@@ -136,6 +162,10 @@ class WeightedSum(Arithmetic):
 
     weights: tuple[int, ...]
 
+    def _addend(self) -> tuple[dict[str, int], str]:
+        terms = (f"{weight}·bit(x, {k})" for k, weight in enumerate(self.weights))
+        return {"x": self.inputs}, " + ".join(terms) or "0"
+
     def _methods(self, inputs: Sequence[int], spare: int) -> Iterator[_Method]:
         pairs = list(zip(inputs, self.weights, strict=True))
         columns = [[q for q, weight in pairs if weight >> j & 1] for j in range(self.outputs)]
@@ -152,6 +182,9 @@ class Comparison(Arithmetic):
 
     value: int
     at_least: bool
+
+    def _addend(self) -> tuple[dict[str, int], str]:
+        return {"x": self.inputs}, f"x {'>=' if self.at_least else '<'} {self.value}"
 
     def _methods(self, inputs: Sequence[int], spare: int) -> Iterator[_Method]:
         yield partial(self._compare, inputs, flip_one_by_one)

@@ -23,7 +23,7 @@ from qiskit_pqf.compiler.ir._program import Op, Rotation, Step
 from qiskit_pqf.compiler.library.arithmetic._carry_save import CarrySaveTree
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family
 from qiskit_pqf.compiler.passes.hamming_weight._frontier import Frontier
-from qiskit_pqf.compiler.passes.hamming_weight._ledger import Ledger
+from qiskit_pqf.compiler.passes.hamming_weight._ledger import PhaseAndError
 from qiskit_pqf.compiler.passes.hamming_weight._segments import Segment
 from qiskit_pqf.compiler.passes.hamming_weight._trees import Request, Tree, Trees
 
@@ -31,12 +31,6 @@ _QUARTER_TURNS = {1: S, 2: Z, 3: SDG, -1: SDG, -2: Z, -3: S}
 
 _ROW_BIAS = 1.3
 """A batch that takes more than a row leaves gaps in later ones, so it must be this much cheaper."""
-
-_WIDE = 32
-"""Of fewer ready rotations than this, one that waits is likely to hold up the next batch."""
-
-_LONG_MOVE = 4
-"""Moves of more gates than this, on average, tend to undo some of each other's."""
 
 _HEAVY = 1
 """Gates spent on moving axes, for each step held back, beyond which those steps are written."""
@@ -67,7 +61,7 @@ class Supply(Protocol):
 class _Batch(NamedTuple):
     """A tree for the rotations that go on wires in place, and for those that need a copy.
 
-    With `is_all`, the room has kept none out.
+    With `is_all`, none was left out for lack of qubits.
     """
 
     tree: Tree
@@ -84,13 +78,13 @@ class Batcher:
         segment: Segment,
         allocator: Allocator,
         supply: Supply,
-        ledger: Ledger,
+        gained: PhaseAndError,
         out: list[Step],
     ) -> None:
         self._segment = segment
         self._allocator = allocator
         self._supply = supply
-        self._ledger = ledger
+        self._gained = gained
         self._out = out
         self._columns = [member.column if member else 0 for member in segment.members]
         self._frontier = Frontier(segment)
@@ -109,9 +103,9 @@ class Batcher:
         for oldest, member in frontier.oldest():
             family = member.family
             offer = self._supply.offer(family)
-            room = self._allocator.spare(self._segment.last)
-            looked_at = frontier.ready[family][: Trees.reach(room)]
-            if batch := self._choose(oldest, looked_at, offer, room):
+            spare = self._allocator.spare(self._segment.last)
+            looked_at = frontier.ready[family][: Trees.reach(spare)]
+            if batch := self._choose(oldest, looked_at, offer, spare):
                 self._write(family, batch, offer.catalysts)
                 frontier.finish(family, batch.in_place + batch.copied, len(looked_at))
                 remaining[family] -= len(batch.in_place) + len(batch.copied)
@@ -122,7 +116,7 @@ class Batcher:
                 self._supply.finish(family)
         self._write_up_to(len(self._unwritten))
 
-    def _choose(self, oldest: int, ready: list[int], offer: Offer, room: int) -> _Batch | None:
+    def _choose(self, oldest: int, ready: list[int], offer: Offer, spare: int) -> _Batch | None:
         """Return the best batch that holds the oldest rotation, if there is one."""
         column_of, own, mask = self._columns.__getitem__, self._columns[oldest], offer.mask
         columns = list(map(column_of, ready))
@@ -132,19 +126,20 @@ class Batcher:
             if len(lower) == len(set(lower)) and not any(mask >> column & 1 for column in lower):
                 return None
         if len(distinct) == 1:
-            return self._fit(ready, offer, room)
-        near = self._fit(sorted(ready, key=lambda i: abs(column_of(i) - own)), offer, room)
+            return self._fit(ready, offer, spare)
+        near = self._fit(sorted(ready, key=lambda i: abs(column_of(i) - own)), offer, spare)
         if len(distinct) < 3 or (near and near.is_all):
             return near
-        other = self._fit(_one_row(ready, columns, mask), offer, room)
+        other = self._fit(_one_row(ready, columns, mask), offer, spare)
         is_better = other and (not near or other.tree.each < _ROW_BIAS * near.tree.each)
         return other if is_better else near
 
-    def _fit(self, wanted: list[int], offer: Offer, room: int) -> _Batch | None:
+    def _fit(self, wanted: list[int], offer: Offer, spare: int) -> _Batch | None:
         """Return the best batch from the start of `wanted`, if it holds the first."""
         column_of, own = self._columns.__getitem__, self._columns[wanted[0]]
-        may_wait = _WIDE <= len(wanted) < self._remaining[offer.family] / 3
-        request = Request(tuple(map(column_of, wanted)), len(wanted), room, offer.mask, may_wait)
+        request = Request(
+            tuple(map(column_of, wanted)), len(wanted), spare, offer.mask, may_wait=False
+        )
         size, tree = offer.trees.choose(request)
         if not tree.columns >> own & 1:
             return None
@@ -152,8 +147,8 @@ class Batcher:
         in_place, copied = self._axes.independent(wanted, self._segment.places, size)
         if copied:
             columns = tuple(map(column_of, in_place + copied))
-            may_wait |= size < len(wanted)
-            request = Request(columns, len(in_place), room, offer.mask, may_wait)
+            may_wait = size < len(wanted)
+            request = Request(columns, len(in_place), spare, offer.mask, may_wait)
             size, tree = offer.trees.choose(request)
             in_place, copied = in_place[:size], copied[: max(0, size - len(in_place))]
         if not (added := tree.columns) >> own & 1:
@@ -180,7 +175,7 @@ class Batcher:
         start = self._axes.start
         steps = [step for step in self._unwritten[start:end] if step is not None]
         if len(steps) < end - start:
-            steps = self._ledger.shortened(steps, self._segment.width)
+            steps = self._gained.shortened(steps, self._segment.width)
         self._out += steps
 
     def _write_alone(self, index: int) -> None:
@@ -214,9 +209,6 @@ class Batcher:
         for move in reversed(moves):
             back += move.inverse
         self._moving += len(there)
-        if len(there) > _LONG_MOVE * len(moves):
-            width = max([self._segment.width - 1, *copies]) + 1
-            there, back = (self._ledger.shortened(gates, width) for gates in (there, back))
         out += there
         flips = self._as_bits(indices, qubits, signs)
         qubits += (carries := allocator.take_many(batch.tree.ands))
@@ -224,7 +216,7 @@ class Batcher:
         turns: list[Step] = []
         for column, place in circuit.left:
             turns.append(Rotation(family.angle(column), qubits[place]))
-            self._ledger.left.append((family, column))
+            self._gained.left.append((family, column))
         out += [*flips, *circuit.around(turns, qubits), *flips, *back]
         allocator.give_back(carries)
         out += allocator.release(copies)
@@ -232,7 +224,7 @@ class Batcher:
     def _as_bits(self, indices: list[int], qubits: list[int], signs: list[bool]) -> list[Step]:
         """Write the Clifford part of each angle, and return an X for each that is negative."""
         members: list[Any] = self._segment.members
-        places, added = self._segment.places, self._ledger.added
+        places, added = self._segment.places, self._gained.added
         flips: list[Step] = []
         for index, qubit, is_flipped in zip(indices, qubits, signs, strict=True):
             member = members[index]

@@ -19,7 +19,7 @@ _CARRY_COLUMNS = 12
 """Columns above a family's own, which only carries reach."""
 
 _PATIENCE = 2
-_CLEARLY_WORSE = 1.05
+"""Trials with fewer catalysts that may gain nothing in a row."""
 
 
 @dataclass
@@ -30,7 +30,7 @@ class _Forecast:
     uses: Counter[int] = field(default_factory=Counter)
     adders: Counter[int] = field(default_factory=Counter)
     ands: int = 0
-    is_cramped: bool = False
+    is_limited: bool = False
 
     def add(self, tree: Tree, times: int) -> None:
         self.cost += times * tree.cost
@@ -46,19 +46,20 @@ def choose_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> dict[Fam
     wishes = []
     for family, demand in demands.items():
         every = (1 << family.height + _CARRY_COLUMNS) - 1
-        ideal = _forecast(demand, trees(family), every, lambda room: room - room.bit_length() // 2)
+        ideal = _forecast(
+            demand, trees(family), every, lambda spare: spare - spare.bit_length() // 2
+        )
         wishes += [(n, family, column) for column, n in ideal.adders.items()]
     wishes.sort(key=lambda wish: wish[0], reverse=True)
     ranked = [(family, column) for _, family, column in wishes]
     # Catalysts take their qubits from the batches, so allow fewer at once for as long as it gains.
-    rooms = (layer.room for demand in demands.values() for layer in demand.layers)
-    most, misses = max(rooms, default=0) * 2 // 3, 0
+    spares = (layer.spare for demand in demands.values() for layer in demand.layers)
+    most, misses = max(spares, default=0) * 2 // 3, 0
     best = _Trial(demands, ranked, most, trees)
     trial = best
-    while trial.is_cramped and (most := trial.peak or most) and misses < _PATIENCE:
+    while trial.is_limited and (most := trial.peak or most) and misses < _PATIENCE:
         trial = _Trial(demands, ranked, most := most - 1 - most // 12, trees)
         best, misses = (trial, 0) if trial.cost < best.cost else (best, misses + 1)
-        misses += trial.cost > best.cost * _CLEARLY_WORSE
     return dict(best.chosen)
 
 
@@ -87,7 +88,7 @@ class _Trial:
             if max(during := alive[lives[family]]) < most:
                 alive[lives[family]] = [number + 1 for number in during]
                 self.chosen[family].append(column)
-        self.cost, self.is_cramped = 0.0, False
+        self.cost, self.is_limited = 0.0, False
         for family, demand in demands.items():
             before = len(self.chosen[family])
             forecast = self._prune(family, demand, max(alive[lives[family]]) - before)
@@ -96,7 +97,7 @@ class _Trial:
             if not forecast.ands:
                 del self.chosen[family]
             self.cost += forecast.cost
-            self.is_cramped |= forecast.is_cramped
+            self.is_limited |= forecast.is_limited
         self.peak = max(alive, default=0)
 
     def _prune(self, family: Family, demand: Demand, others: int) -> _Forecast:
@@ -104,7 +105,7 @@ class _Trial:
 
         def forecast(columns: list[int]) -> _Forecast:
             trees, mask = self._trees(family), sum(1 << column for column in columns)
-            found = _forecast(demand, trees, mask, lambda room: room - others - len(columns))
+            found = _forecast(demand, trees, mask, lambda spare: spare - others - len(columns))
             found.cost += sum(map(family.price, columns))
             return found
 
@@ -116,8 +117,6 @@ class _Trial:
         for fewer in _shorter(kept, best.uses):
             if (other := forecast(fewer)).cost <= best.cost:
                 kept, best = fewer, other
-            elif other.cost > best.cost * _CLEARLY_WORSE:
-                break
         self.chosen[family] = kept
         return best
 
@@ -132,13 +131,13 @@ def _shorter(columns: list[int], uses: Counter[int]) -> Iterator[list[int]]:
 
 
 def _forecast(demand: Demand, trees: Trees, mask: int, left: Callable[[int], int]) -> _Forecast:
-    """Cut each layer into batches that fit the qubits that are `left` of its room."""
+    """Cut each layer into batches that fit what is `left` of its spare qubits."""
     found = _Forecast()
-    for (columns, width, room), times in demand.layers.items():
-        room, start = max(0, left(room)), 0
-        reach = trees.reach(room)
+    for (columns, width, spare), times in demand.layers.items():
+        spare, start = max(0, left(spare)), 0
+        reach = trees.reach(spare)
         while start < len(columns):
-            request = Request(columns[start : start + reach], width, room, mask, may_wait=False)
+            request = Request(columns[start : start + reach], width, spare, mask, may_wait=False)
             size, tree = trees.choose(request)
             # A long run of one column is cut into equal batches.
             repeats = 1
@@ -146,6 +145,6 @@ def _forecast(demand: Demand, trees: Trees, mask: int, left: Callable[[int], int
                 run = columns.count(columns[start]) - (start - columns.index(columns[start]))
                 repeats = (run - reach) // size + 1
             found.add(tree, times * repeats)
-            found.is_cramped |= size < len(columns)
+            found.is_limited |= size < len(columns)
             start += size * repeats
     return found

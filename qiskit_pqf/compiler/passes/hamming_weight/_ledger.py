@@ -11,7 +11,7 @@ from qiskit_pqf.compiler.passes.merging._draft import Draft, gathered, spelled
 from qiskit_pqf.compiler.passes.merging._snapping import Snapper
 
 
-class Ledger:
+class PhaseAndError:
     """The rotations that a block has lost to its trees, and those that it has gained.
 
     Attributes:

@@ -28,7 +28,7 @@ from qiskit_pqf.compiler.passes.hamming_weight._catalysts import (
     without_catalysts,
 )
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family, find_members
-from qiskit_pqf.compiler.passes.hamming_weight._ledger import Ledger
+from qiskit_pqf.compiler.passes.hamming_weight._ledger import PhaseAndError
 from qiskit_pqf.compiler.passes.hamming_weight._prices import ColumnPrices
 from qiskit_pqf.compiler.passes.hamming_weight._segments import (
     NestedSegments,
@@ -120,20 +120,20 @@ class _Body:
         self._part: Segment | NestedSegments
 
     def rewrite(self) -> Block:
-        old, ledger, position = self._segmentation.block, Ledger(self._shared.snapper), 0
+        old, gained, position = self._segmentation.block, PhaseAndError(self._shared.snapper), 0
         for part in self._segmentation.parts:
             self._part = part
             self._out += old.steps[position : part.start]
             position = part.last + 1
             if isinstance(part, Segment):
-                Batcher(part, self._allocator, self, ledger, self._out).run()
+                Batcher(part, self._allocator, self, gained, self._out).run()
                 del part.blockers
             else:
                 self._scope(part)
         new = self._allocator.pack(self._out + old.steps[position:])
         # The factor covers the rounding of the sums of errors.
-        error = (old.error + ledger.error()) * (1 + 1e-8)
-        return replace(new, phase=old.phase + ledger.phase(), error=error)
+        error = (old.error + gained.error()) * (1 + 1e-8)
+        return replace(new, phase=old.phase + gained.phase(), error=error)
 
     def offer(self, family: Family) -> Offer:
         """Return what a batch of a family can count on."""

@@ -26,7 +26,7 @@ class Layer(NamedTuple):
 
     columns: tuple[int, ...]
     width: int
-    room: int
+    spare: int
 
 
 @dataclass
@@ -38,13 +38,13 @@ class Demand:
     layers: Counter[Layer] = field(default_factory=Counter)
 
 
-def survey(whole: Segmentation, spare: Callable[[int], int]) -> dict[Family, Demand]:
+def survey(whole: Segmentation, spare_at: Callable[[int], int]) -> dict[Family, Demand]:
     """Take the rotations in the layers that an unlimited workspace would give."""
     demands: dict[Family, Demand] = {}
     clock = count()
     samples: dict[tuple[Family, ...], list[list[tuple[Family, tuple[int, ...]]]]] = {}
     for part in whole.parts:
-        room, start = spare(part.last), next(clock)
+        spare, start = spare_at(part.last), next(clock)
         for segment, times in _segments_run(part).items():
             if len(segment.members) < _LONG:
                 layers = list(_layers(segment))
@@ -57,7 +57,7 @@ def survey(whole: Segmentation, spare: Callable[[int], int]) -> dict[Family, Dem
             for family, columns in layers:
                 now = next(clock)
                 demand = demands.setdefault(family, Demand(now))
-                demand.layers[Layer(columns, segment.width, room)] += times
+                demand.layers[Layer(columns, segment.width, spare)] += times
                 demand.last = now
         if isinstance(part, NestedSegments):
             # Catalysts are made before control flow, and reset after it.
@@ -98,7 +98,7 @@ def rotations_saved(demands: Mapping[Family, Demand]) -> int:
     saved = 0
     for family, demand in demands.items():
         own = -family.height - max(len(layer.columns) for layer in demand.layers).bit_length()
-        for (columns, _, room), times in demand.layers.items():
-            own += times * (len(columns) - 1 - (len(columns) - 1) // max(1, room * 3 // 4))
+        for (columns, _, spare), times in demand.layers.items():
+            own += times * (len(columns) - 1 - (len(columns) - 1) // max(1, spare * 3 // 4))
         saved += max(0, own)
     return saved

@@ -50,14 +50,14 @@ class Request(NamedTuple):
     Attributes:
         columns: The column of each.
         independent: How many of the first need no copy. Each later one takes a qubit.
-        room: The qubits for ANDs and copies.
+        spare: The qubits for ANDs and copies.
         mask: The columns that have a catalyst.
         may_wait: Whether those left out are likely to find a place in a later batch.
     """
 
     columns: tuple[int, ...]
     independent: int
-    room: int
+    spare: int
     mask: int
     may_wait: bool
 
@@ -99,9 +99,9 @@ class Trees:
         self._choices: dict[Request, Choice] = {}
 
     @staticmethod
-    def reach(room: int) -> int:
+    def reach(spare: int) -> int:
         """Return how many rotations are worth a look for a batch. An adder takes up to three."""
-        return 2 * room + 8
+        return 2 * spare + 8
 
     def choose(self, request: Request) -> Choice:
         """Return the best batch, of one rotation at least."""
@@ -110,13 +110,13 @@ class Trees:
         return choice
 
     def _new_choice(self, request: Request) -> Choice:
-        columns, independent, room, mask, may_wait = request
+        columns, independent, spare, mask, may_wait = request
         trees: dict[int, Tree] = {}
 
         def excess(size: int) -> int:
             if size not in trees:
                 trees[size] = self._tree(columns[:size], mask)
-            return trees[size].ands + max(0, size - independent) - room
+            return trees[size].ands + max(0, size - independent) - spare
 
         # A bit takes about one AND, and perhaps a copy, so a few guesses find a size that fits.
         largest = len(columns)
@@ -131,13 +131,13 @@ class Trees:
             largest += 1
         sizes = _sizes(largest, len(set(columns[:largest])), may_wait)
         choices = [Choice(size, trees[size]) for size in sizes if size > 0 and excess(size) <= 0]
-        if 2 * largest <= room + 2 and largest < len(columns):
-            choices.append(self._stopped_short(columns[: min(room + 1, independent)], room, mask))
+        if 2 * largest <= spare + 2 and largest < len(columns):
+            choices.append(self._stopped_short(columns[: min(spare + 1, independent)], spare, mask))
         return min(choices, key=lambda choice: choice.tree.each)
 
-    def _stopped_short(self, columns: tuple[int, ...], room: int, mask: int) -> Choice:
-        """Make a batch fit by giving up its highest catalysts, where the way up takes the room."""
-        while (tree := self._tree(columns, mask)).ands > room:
+    def _stopped_short(self, columns: tuple[int, ...], spare: int, mask: int) -> Choice:
+        """Make a batch fit by giving up its highest catalysts, whose carries take the qubits."""
+        while (tree := self._tree(columns, mask)).ands > spare:
             if used := mask & tree.columns:
                 mask &= (1 << used.bit_length() - 1) - 1
             else:
