@@ -120,14 +120,14 @@ def on_wires(strings: Sequence[Pauli]) -> tuple[list[Move], list[int], list[bool
     if len(made) < len(strings):
         taken = sum([1 << pivot for _, _, pivot in made])
         for index in [index for index, qubit in enumerate(qubits) if qubit < 0]:
-            x, z, _ = string = _after(strings[index], made)
+            x, z, _ = string = after_moves(strings[index], made)
             made.append((x, z, pivot := ((x | z) & ~taken).bit_length() - 1))
             taken |= 1 << pivot
             qubits[index], signs[index] = pivot, is_negative(string)
     return list(starmap(move_to, made)), qubits, signs
 
 
-def _after(string: Pauli, moves: Sequence[tuple[int, int, int]]) -> Pauli:
+def after_moves(string: Pauli, moves: Sequence[tuple[int, int, int]]) -> Pauli:
     """Return a string after the moves of others that it commutes with."""
     for x, z, pivot in moves:
         bit = 1 << pivot

@@ -13,8 +13,8 @@ from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.circuits._private import instructions_of
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config._threads import thread_count
 from qiskit_pqf.compiler.ir._program import Block
-from qiskit_pqf.compiler.planning._threads import thread_count
 from qiskit_pqf.protocols._batch import HeadStart
 
 _WHILE_LOWERING, _UNTIL_REDUCED = 0.3, 0.85

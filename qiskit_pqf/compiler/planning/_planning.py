@@ -9,11 +9,11 @@ from functools import cached_property
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config._threads import thread_count
 from qiskit_pqf.compiler.ir._fold import fold, repeated_blocks, walk
 from qiskit_pqf.compiler.ir._program import Block, Rotation
 from qiskit_pqf.compiler.ir._tally import tally
 from qiskit_pqf.compiler.planning._budget import rotation_epsilon
-from qiskit_pqf.compiler.planning._threads import thread_count
 from qiskit_pqf.protocols._batch import HeadStart, plan_rotations
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan

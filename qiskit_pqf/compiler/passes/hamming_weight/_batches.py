@@ -22,9 +22,8 @@ from qiskit_pqf.compiler.ir._builder import SDG, S, X, Z
 from qiskit_pqf.compiler.ir._program import Op, Rotation, Step
 from qiskit_pqf.compiler.library.arithmetic._carry_save import CarrySaveTree
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family
-from qiskit_pqf.compiler.passes.hamming_weight._frontier import Frontier
 from qiskit_pqf.compiler.passes.hamming_weight._ledger import PhaseAndError
-from qiskit_pqf.compiler.passes.hamming_weight._segments import Segment
+from qiskit_pqf.compiler.passes.hamming_weight._segments import FamilySegment
 from qiskit_pqf.compiler.passes.hamming_weight._trees import Request, Tree, Trees
 
 _QUARTER_TURNS = {1: S, 2: Z, 3: SDG, -1: SDG, -2: Z, -3: S}
@@ -75,7 +74,7 @@ class Batcher:
 
     def __init__(
         self,
-        segment: Segment,
+        segment: FamilySegment,
         allocator: Allocator,
         supply: Supply,
         gained: PhaseAndError,
@@ -87,7 +86,7 @@ class Batcher:
         self._gained = gained
         self._out = out
         self._columns = [member.column if member else 0 for member in segment.members]
-        self._frontier = Frontier(segment)
+        self._frontier = segment.frontier()
         self._axes = Axes(segment.steps, 0, segment.width)
         self._moving = 0
         self._circuits = cache(CarrySaveTree)
@@ -100,8 +99,7 @@ class Batcher:
         for member, times in Counter(self._segment.members).items():
             if member:
                 remaining[member.family] += times
-        for oldest, member in frontier.oldest():
-            family = member.family
+        for oldest, family in frontier.oldest():
             offer = self._supply.offer(family)
             spare = self._allocator.spare(self._segment.last)
             looked_at = frontier.ready[family][: Trees.reach(spare)]

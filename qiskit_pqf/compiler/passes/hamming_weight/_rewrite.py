@@ -31,8 +31,8 @@ from qiskit_pqf.compiler.passes.hamming_weight._families import Family, find_mem
 from qiskit_pqf.compiler.passes.hamming_weight._ledger import PhaseAndError
 from qiskit_pqf.compiler.passes.hamming_weight._prices import ColumnPrices
 from qiskit_pqf.compiler.passes.hamming_weight._segments import (
+    FamilySegment,
     NestedSegments,
-    Segment,
     Segmentation,
     segmented,
 )
@@ -117,7 +117,7 @@ class _Body:
         self._shared = shared
         self._held = held
         self._out: list[Step] = []
-        self._part: Segment | NestedSegments
+        self._part: FamilySegment | NestedSegments
 
     def rewrite(self) -> Block:
         old, gained, position = self._segmentation.block, PhaseAndError(self._shared.snapper), 0
@@ -125,7 +125,7 @@ class _Body:
             self._part = part
             self._out += old.steps[position : part.start]
             position = part.last + 1
-            if isinstance(part, Segment):
+            if isinstance(part, FamilySegment):
                 Batcher(part, self._allocator, self, gained, self._out).run()
                 del part.blockers
             else:

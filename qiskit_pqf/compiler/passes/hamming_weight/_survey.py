@@ -9,10 +9,9 @@ from itertools import count
 from typing import NamedTuple
 
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family
-from qiskit_pqf.compiler.passes.hamming_weight._frontier import Frontier
 from qiskit_pqf.compiler.passes.hamming_weight._segments import (
+    FamilySegment,
     NestedSegments,
-    Segment,
     Segmentation,
 )
 
@@ -67,16 +66,17 @@ def survey(whole: Segmentation, spare_at: Callable[[int], int]) -> dict[Family, 
     return demands
 
 
-def _segments_run(part: Segment | NestedSegments) -> Counter[Segment]:
+def _segments_run(part: FamilySegment | NestedSegments) -> Counter[FamilySegment]:
     """Return how often each segment of a part runs, with every branch taken."""
-    known: dict[Segment | NestedSegments, Counter[Segment]] = {}
+    known: dict[FamilySegment | NestedSegments, Counter[FamilySegment]] = {}
 
-    def runs(each: Segment | NestedSegments) -> Counter[Segment]:
-        if isinstance(each, Segment):
+    def runs(each: FamilySegment | NestedSegments) -> Counter[FamilySegment]:
+        if isinstance(each, FamilySegment):
             return Counter([each])
         if each not in known:
             inside = sum(
-                (runs(inner) for body in each.bodies for inner in body.parts), Counter[Segment]()
+                (runs(inner) for body in each.bodies for inner in body.parts),
+                Counter[FamilySegment](),
             )
             known[each] = +Counter({segment: each.scope.times * n for segment, n in inside.items()})
         return known[each]
@@ -84,13 +84,13 @@ def _segments_run(part: Segment | NestedSegments) -> Counter[Segment]:
     return runs(part)
 
 
-def _layers(segment: Segment) -> Iterator[tuple[Family, tuple[int, ...]]]:
-    frontier = Frontier(segment)
+def _layers(segment: FamilySegment) -> Iterator[tuple[Family, tuple[int, ...]]]:
+    frontier = segment.frontier()
     columns = [member.column if member else 0 for member in segment.members]
-    for _, member in frontier.oldest():
-        layer = list(frontier.ready[member.family])
-        frontier.finish(member.family, layer, len(layer))
-        yield member.family, tuple(sorted(map(columns.__getitem__, layer)))
+    for _, family in frontier.oldest():
+        layer = list(frontier.ready[family])
+        frontier.finish(family, layer, len(layer))
+        yield family, tuple(sorted(map(columns.__getitem__, layer)))
 
 
 def rotations_saved(demands: Mapping[Family, Demand]) -> int:

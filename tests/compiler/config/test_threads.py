@@ -5,7 +5,7 @@ import os
 import pytest
 from qiskit.utils import should_run_in_parallel
 
-from qiskit_pqf.compiler.planning._threads import thread_count
+from qiskit_pqf.compiler.config._threads import thread_count
 
 
 @pytest.mark.parametrize(

@@ -4,42 +4,42 @@ from __future__ import annotations
 
 from bisect import insort
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Generic, TypeVar
 
-from qiskit_pqf.compiler.passes.hamming_weight._families import Family, Member
-from qiskit_pqf.compiler.passes.hamming_weight._segments import Segment
+_Family = TypeVar("_Family", bound=Hashable)
 
 
-class Frontier:
+class Frontier(Generic[_Family]):
     """A rotation is ready once all the earlier ones that it anticommutes with are done.
 
-    Ready rotations therefore commute. One that shares no adder counts as done as soon as it is
-    ready, and is only written when a batch needs it.
+    Ready rotations therefore commute. Those of one family may share a batch. One that has no family
+    counts as done as soon as it is ready, and is only written when a batch needs it.
 
     Attributes:
         ready: The ready rotations of each family, oldest first.
         put_off: The mask of those that count as done, and are not yet written.
     """
 
-    def __init__(self, segment: Segment) -> None:
-        self._blockers = segment.blockers
-        self._members = segment.members
-        self._pending = (1 << len(segment.members)) - 1
-        self._is_done = bytearray(len(segment.members))
+    def __init__(self, blockers: Sequence[int], families: Sequence[_Family | None]) -> None:
+        self._blockers = blockers
+        self._families = families
+        self._pending = (1 << len(families)) - 1
+        self._is_done = bytearray(len(families))
         self._waiting_for: dict[int, list[int]] = defaultdict(list)
-        self.ready: dict[Family, list[int]] = defaultdict(list)
+        self.ready: dict[_Family, list[int]] = defaultdict(list)
         self.put_off = 0
-        self._examine(list(reversed(range(len(segment.members)))))
+        self._examine(list(reversed(range(len(families)))))
 
-    def oldest(self) -> Iterator[tuple[int, Member]]:
+    def oldest(self) -> Iterator[tuple[int, _Family]]:
         """Yield the oldest rotation that is not done, which is ready, until there is none."""
         index = 0
         while (index := self._is_done.find(0, index)) >= 0:
-            member = self._members[index]
-            assert member is not None
-            yield index, member
+            family = self._families[index]
+            assert family is not None
+            yield index, family
 
-    def finish(self, family: Family, indices: Iterable[int], among: int) -> None:
+    def finish(self, family: _Family, indices: Iterable[int], among: int) -> None:
         """Mark as done some of the first `among` ready rotations of a family."""
         woken: list[int] = []
         is_done = self._is_done
@@ -51,11 +51,11 @@ class Frontier:
         ready[:among] = [index for index in ready[:among] if not is_done[index]]
         self._examine(woken)
 
-    def leave(self, family: Family) -> None:
-        """Put off the oldest ready rotation of a family, which will share no adder."""
-        index = self.ready[family][0]
+    def leave(self, family: _Family, place: int = 0) -> None:
+        """Put off the ready rotation of a family at this place, which will be in no batch."""
+        index = self.ready[family][place]
         self.put_off |= 1 << index
-        self.finish(family, [index], 1)
+        self.finish(family, [index], place + 1)
 
     def needed_by(self, indices: Iterable[int]) -> list[int]:
         """Take out and return, in order, the rotations put off that must come before `indices`."""
@@ -72,13 +72,13 @@ class Frontier:
 
     def _examine(self, indices: list[int]) -> None:
         """Each rotation waits for its latest blocker, which is mostly the last to be done."""
-        blockers, members, waiting_for = self._blockers, self._members, self._waiting_for
+        blockers, families, waiting_for = self._blockers, self._families, self._waiting_for
         while indices:
             index = indices.pop()
             if blocking := blockers[index] & self._pending:
                 waiting_for[blocking.bit_length() - 1].append(index)
-            elif member := members[index]:
-                insort(self.ready[member.family], index)
+            elif family := families[index]:
+                insort(self.ready[family], index)
             else:
                 self._is_done[index] = 1
                 self._pending ^= 1 << index
