@@ -14,6 +14,7 @@ from qiskit_pqf.compiler.passes.ands._rewrite import (
 from qiskit_pqf.compiler.passes.ands._sinking import sink_rotations
 from qiskit_pqf.compiler.passes.hamming_weight._rewrite import phase_by_hamming_weight
 from qiskit_pqf.compiler.passes.merging._blocks import merge_rotations, snap_to_epsilon
+from qiskit_pqf.compiler.passes.multiplexing._rewrite import multiplex_rotations
 
 
 class Strategy(NamedTuple):
@@ -40,6 +41,10 @@ _CONTROLS = (
 _ROTATIONS = (
     Strategy("single rotations", ()),
     Strategy("Hamming-weight phasing", (phase_by_hamming_weight,)),
+    Strategy("multiplexing", (multiplex_rotations,)),
+    Strategy(
+        "Hamming-weight phasing and multiplexing", (phase_by_hamming_weight, multiplex_rotations)
+    ),
 )
 
 WITH_WORKSPACE = tuple(

@@ -87,7 +87,7 @@ def test_strategies_share_their_common_passes(caplog, circuit):
     passes = [message.split(":")[0] for message in caplog.messages]
     assert 1 <= passes.count("phase_by_hamming_weight") <= 3
     assert passes.count("merge_rotations") <= 3
-    assert caplog.messages[-1].endswith("Hamming-weight phasing' wins")
+    assert caplog.messages[-1].endswith("Hamming-weight phasing and multiplexing' wins")
 
 
 @pytest.mark.parametrize(("angle", "workspace", "ancillas"), [(0, 3, 0), (0.3, 2, 1)])

@@ -1,0 +1,99 @@
+"""Count the gates that multiplexing leaves, on work whose angles do not repeat.
+
+    python benchmarks/multiplex_counts.py
+    python benchmarks/multiplex_counts.py FOLDER     # also one Trotter step of each Hamiltonian
+
+The error is 1e-10 for each rotation. No qubit counts as zero, except under a state preparation.
+A Hamiltonian is a JSON object from Pauli labels to weights, or has one under the key
+``jordan_wigner_hamiltonian``. Its step is of first order and of time 0.1, in the file's order.
+"""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import json
+import time
+from pathlib import Path
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Instruction, library
+from qiskit.quantum_info import SparsePauliOp
+
+from qiskit_pqf import estimate
+from qiskit_pqf._tables import text_table
+
+
+def holding(operation: Instruction) -> QuantumCircuit:
+    circuit = QuantumCircuit(operation.num_qubits)
+    circuit.append(operation, circuit.qubits)
+    return circuit
+
+
+def layer(width: int, depth: int = 1) -> QuantumCircuit:
+    """Return rotations by random angles on every qubit, about Z and X in turn."""
+    rng, circuit = np.random.default_rng(0), QuantumCircuit(width)
+    for level, qubit in itertools.product(range(depth), range(width)):
+        (circuit.rx if level % 2 else circuit.rz)(rng.uniform(0, 2 * np.pi), qubit)
+    return circuit
+
+
+def qaoa(spins: int, layers: int) -> QuantumCircuit:
+    """Return QAOA for a spin glass with a random coupling on every pair."""
+    rng, circuit = np.random.default_rng(0), QuantumCircuit(spins)
+    couplings = {pair: rng.normal() for pair in itertools.combinations(range(spins), 2)}
+    circuit.h(range(spins))
+    for gamma, beta in rng.uniform(0.1, 1, (layers, 2)):
+        for pair, coupling in couplings.items():
+            circuit.rzz(gamma * coupling, *pair)
+        circuit.rx(beta, range(spins))
+    return circuit
+
+
+def evolution(terms: dict[str, float], duration: float = 0.1) -> QuantumCircuit:
+    return holding(library.PauliEvolutionGate(SparsePauliOp.from_list(terms.items()), duration))
+
+
+def double_excitation(angle: float = 0.37) -> QuantumCircuit:
+    plus, minus = ("XXXY", "XXYX", "XYYY", "YXYY"), ("XYXX", "YXXX", "YYXY", "YYYX")
+    return evolution(dict.fromkeys(plus, 1 / 8) | dict.fromkeys(minus, -1 / 8), angle)
+
+
+def cases(folder: Path | None) -> list[tuple[str, QuantumCircuit, int]]:
+    """Return each circuit with its name and its workspace."""
+    rng = np.random.default_rng(0)
+    diagonal = holding(library.DiagonalGate(np.exp(1j * rng.uniform(0, 2 * np.pi, 256))))
+    state = holding(library.StatePreparation(rng.normal(size=1024), normalize=True))
+    found = [
+        *(("a layer of 100 random rotations", layer(100), qubits) for qubits in (1, 2, 5)),
+        *(("QAOA, 16 spins, 2 layers", qaoa(16, 2), qubits) for qubits in (8, 64)),
+        ("a double excitation", double_excitation(), 8),
+        *(("DiagonalGate, 256 phases", diagonal, qubits) for qubits in (12, 64)),
+        ("StatePreparation, real, 10 qubits", state, 64),
+    ]
+    for path in sorted([*folder.glob("*.json"), *folder.glob("*.txt")]) if folder else ():
+        terms = json.loads(path.read_text())
+        found.append((path.stem, evolution(terms.get("jordan_wigner_hamiltonian", terms)), 64))
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", nargs="?", type=Path, help="a folder of Hamiltonians")
+    rows = []
+    for name, circuit, workspace in cases(parser.parse_args().folder):
+        shared = {"qubits_initially_zero": name.startswith("State")}
+        plain, mixed = (estimate(circuit, mixing=mixing, **shared) for mixing in (False, True))
+        start = time.process_time()
+        ours = estimate(circuit, workspace=workspace, **shared)
+        seconds = time.process_time() - start
+        counts = (report.expected_count for report in (plain, mixed, ours))
+        cnots = (report.expected_two_qubit_gates for report in (plain, ours))
+        rows.append([name, *(f"{x:,.0f}" for x in (workspace, *counts, *cnots)), f"{seconds:.2f}"])
+    heads = ["T, none", "T, mixing alone", "T", "CNOTs, none", "CNOTs", "seconds"]
+    print(text_table(rows, ["circuit", "workspace", *heads]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Commuting rotations with distinct angles, as batches that each share one sequence."""

@@ -1,0 +1,156 @@
+"""The pass: batch the rotations of every block, and then synthesise all their tables together."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cache
+
+from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.bases._clifford_t import CLIFFORD_T
+from qiskit_pqf.circuits._gates import GATES
+from qiskit_pqf.compiler.analysis._segments import Segment, segments, stages
+from qiskit_pqf.compiler.config._threads import thread_count
+from qiskit_pqf.compiler.cost._prices import Prices, prices_at
+from qiskit_pqf.compiler.ir._allocator import Allocator
+from qiskit_pqf.compiler.ir._fold import map_blocks, repeated_blocks
+from qiskit_pqf.compiler.ir._program import Block, Contract, Op, Rotation, Step, is_scope
+from qiskit_pqf.compiler.passes._context import Context
+from qiskit_pqf.compiler.passes.merging._draft import Draft, gathered, spelled
+from qiskit_pqf.compiler.passes.merging._snapping import Snapper
+from qiskit_pqf.compiler.passes.multiplexing._batches import BatchFinder
+from qiskit_pqf.compiler.passes.multiplexing._layers import by_depth
+from qiskit_pqf.compiler.passes.multiplexing._prices import BatchPrices, most_bits
+from qiskit_pqf.compiler.passes.multiplexing._writing import SegmentWriter
+from qiskit_pqf.protocols.multiplexing._synthesis import multiplex_tables
+from qiskit_pqf.protocols.multiplexing._table import CARRIER, Multiplexed, Table, wires_read
+
+_Segments = list[tuple[Segment, list[int]]]
+"""Each segment of a block, with the place that each of its rotations was written in."""
+
+_T_GATES = {"t": Angle.of_pi(1, 4), "tdg": Angle.of_pi(-1, 4)}
+
+
+def multiplex_rotations(program: Block, context: Context) -> Block:
+    """Apply commuting rotations in batches, each as one sequence of T gates, where that gains."""
+    if context.prices.basis is not CLIFFORD_T or not (context.workspace and context.has_reset):
+        return program
+    ordered, found_in = _in_order_of_depth(program, context.prices)
+    rewriter = _Rewriter(ordered, found_in, context)
+    result = rewriter.block(ordered, Allocator(ordered, context.workspace))
+    if not rewriter.routines:
+        return program
+    options = context.options
+    found = multiplex_tables(rewriter.routines, options.executor, options.progress, thread_count())
+    for table, routine in rewriter.routines.items():
+        _fill(routine, table, found[table])
+    return result
+
+
+def _in_order_of_depth(program: Block, prices: Prices) -> tuple[Block, dict[Block, _Segments]]:
+    """Return an equal program, and the segments of each of its blocks that may gain."""
+    found_in: dict[Block, _Segments] = {}
+
+    def ordered(old: Block) -> Block:
+        if all(map(prices.is_exact, old.angles)):
+            return old
+        steps, found = list[Step](), _Segments()
+        for gates, others in stages(old):
+            order = by_depth(gates, old.width)
+            gates = [gates[place] for place in order]
+            for segment in segments(gates, len(steps), old.width):
+                first = segment.start - len(steps)
+                found.append((segment, [order[first + place] for place in segment.places]))
+            steps += gates + others
+        found_in[new := replace(old, steps=steps)] = found
+        return new
+
+    return map_blocks(program, ordered), found_in
+
+
+class _Rewriter:
+    """Rewrites the blocks of one program.
+
+    Attributes:
+        routines: The routine of each table so far. They are empty until the tables are synthesised.
+    """
+
+    def __init__(self, program: Block, found_in: dict[Block, _Segments], context: Context) -> None:
+        options, prices = context.options, context.prices
+        self.routines: dict[Table, Block] = {}
+        self._found_in = found_in
+        self._prices = BatchPrices(prices)
+        # With a seed, the rotations of a block that runs more than once do not mix.
+        unmixed = prices_at(replace(options, mixing=False), prices.epsilon, prices.noise)
+        repeated = repeated_blocks(program) if options.seed is not None else ()
+        self._singles = dict.fromkeys(repeated, unmixed)
+        self._snapper = Snapper(Prices(prices.basis, prices.rotation, 0.0), 0.0, unifies=False)
+
+    def block(self, old: Block, allocator: Allocator) -> Block:
+        """Return the block with batches, or itself if it gains none."""
+        price = self._singles.get(old, self._prices.singles).of
+        worth = {angle: each for angle in old.angles if (each := price(angle)) > 1}
+        steps = old.steps
+        changes: dict[int, tuple[int, list[Step]]] = {}
+        phase = 0.0
+        for segment, written in self._found_in.get(old, ()):
+            own = [worth.get(segment.steps[place].angle, 0.0) for place in segment.places]
+            if new := self._segment(segment, written, own, allocator):
+                draft = gathered(Draft(allocator.width, new), self._snapper)
+                new, eighths = spelled(draft.items)
+                changes[segment.start], phase = (segment.last, new), phase + draft.phase + eighths
+        for position, step in enumerate(steps if old.scopes else ()):
+            if is_scope(step):
+                bodies = allocator.rewrite_bodies(position, self.block)
+                if any(new is not body for new, body in zip(bodies, step.bodies, strict=True)):
+                    changes[position] = position, allocator.scope(position, bodies)
+        if not changes:
+            return old
+        out, done = list[Step](), 0
+        for start, (last, new) in sorted(changes.items()):
+            out += steps[done:start] + new
+            done = last + 1
+        packed = allocator.pack(out + steps[done:])
+        return replace(packed, phase=old.phase + Angle.of_pi(int(phase) % 8, 4))
+
+    def _segment(
+        self, segment: Segment, written: list[int], worth: list[float], allocator: Allocator
+    ) -> list[Step] | None:
+        spare = allocator.spare(segment.start, segment.last)
+        if spare < 1 or sum(worth) <= self._prices.batch(len(worth), 0):
+            return None
+        writer = None
+        for use in BatchFinder(segment, written, worth, self._prices, most_bits(spare)).uses():
+            writer = writer or SegmentWriter(segment, allocator, self._routine)
+            writer.write(use)
+        del segment.blockers
+        return writer.finished() if writer else None
+
+    def _routine(self, angles: tuple[Angle, ...], has_target: bool, rotations: int) -> Block:
+        table = Table(angles, has_target, self._prices.epsilon(rotations))
+        if table not in self.routines:
+            width = 1 + len(wires_read(angles)) + has_target
+            contract = Contract(
+                "≈ a table of rotations, once the first qubit is reset",
+                allocates=(0,),
+                reads=tuple(range(1, width)),
+            )
+            self.routines[table] = Block(width, name="multiplexed", contract=contract)
+        return self.routines[table]
+
+
+def _fill(routine: Block, table: Table, sequence: Multiplexed) -> None:
+    """Give a routine its gates. Its qubits are the carrier, the monomials and any target."""
+    wires = [CARRIER, *wires_read(table.angles), table.target]
+    qubits = {wire: qubit for qubit, wire in enumerate(wires)}
+    steps = {gate: _step(gate[0], qubits[gate[1]]) for gate in set(sequence.gates)}
+    routine.steps = [steps[gate] for gate in sequence.gates]
+    # A T gate is e^(iπ/8)·Rz(π/4), and the program holds the latter.
+    eighths = sequence.gates.count(("t", CARRIER)) - sequence.gates.count(("tdg", CARRIER))
+    routine.phase, routine.error = Angle.of_pi((eighths - sequence.phase) % 16, 8), sequence.error
+
+
+@cache
+def _step(name: str, qubit: int) -> Step:
+    if name in _T_GATES:
+        return Rotation(_T_GATES[name], qubit)
+    return Op(GATES[name], (qubit, 0) if name == "cx" else (qubit,))

@@ -1,0 +1,138 @@
+"""Grow an address among commuting rotations, so that few of its cosets hold many of them.
+
+A rotation is known by the fingerprint of its Pauli string, and strings multiply as fingerprints
+XOR. An address is a subspace, and the rotations of one coset are a batch.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_pqf.compiler.passes.multiplexing._prices import BatchPrices
+
+_Array: TypeAlias = NDArray[np.int64]
+
+_CANDIDATES = 48
+"""So many of the heaviest cosets, and of the oldest, are tried as the next to join the seed's."""
+
+_PATIENCE = 2
+"""Growth stops after this many bits that bring no better choice."""
+
+
+class AddressChoice(NamedTuple):
+    """More bits for an address, and the batches to run on it. Rotations are places in the input.
+
+    Attributes:
+        ratio: The cost of the new ANDs and the batches, over that of their rotations one by one.
+        bits: For each new bit, the one or two rotations whose strings multiply to it.
+        batches: The rotations of each batch.
+    """
+
+    ratio: float
+    bits: list[tuple[int, ...]]
+    batches: list[list[int]]
+
+
+class _Cosets(NamedTuple):
+    """The sorted keys of the cosets; their oldest rotations, sizes and worth; each rotation's."""
+
+    keys: _Array
+    oldest: _Array
+    sizes: _Array
+    worth: NDArray[np.float64]
+    of: _Array
+
+
+def reduced(keys: _Array, vector: int) -> _Array:
+    """Return keys that are equal just where they were equal or differed by `vector`."""
+    return np.minimum(keys, keys ^ vector)
+
+
+def grow_address(
+    keys: _Array,
+    worth: NDArray[np.float64],
+    seed: int | None,
+    bits: range,
+    prices: BatchPrices,
+) -> AddressChoice | None:
+    """Return the choice with the least ratio, if that is below 1.
+
+    Args:
+        keys: Each rotation's fingerprint, reduced by the address so far.
+        worth: What each would cost by itself.
+        seed: The rotation that must be in a batch. None stands for any of the best coset.
+        bits: The sizes that the address may have. It has the first.
+        prices: The prices.
+    """
+    best, added, misses, total = None, list[tuple[int, ...]](), 0, float(worth.sum())
+    for size in bits:
+        ands = prices.address(size) - prices.address(bits.start)
+        if ands + prices.batch(len(keys), size) >= total * (best.ratio if best else 1):
+            break
+        cosets = _cosets(keys, worth)
+        if seed is None:
+            seed = int(cosets.oldest[cosets.worth.argmax()])
+        ratio, chosen = _cheapest(cosets, int(cosets.of[seed]), ands, size, prices)
+        if ratio < (best.ratio if best else 1):
+            batches = [np.flatnonzero(cosets.of == coset).tolist() for coset in chosen]
+            best, misses = AddressChoice(ratio, list(added), batches), 0
+        elif best and (misses := misses + 1) == _PATIENCE:
+            break
+        if size == bits[-1] or (pair := _next_bit(cosets, int(cosets.of[seed]))) is None:
+            break
+        added.append(pair)
+        keys = reduced(keys, int(np.bitwise_xor.reduce(keys[list(pair)])))
+    return best
+
+
+def _cosets(keys: _Array, worth: NDArray[np.float64]) -> _Cosets:
+    distinct, oldest, of, sizes = np.unique(keys, True, True, True)
+    return _Cosets(distinct, oldest, sizes, np.bincount(of, worth).astype(float), of)
+
+
+def _cheapest(
+    cosets: _Cosets, own: int, ands: float, bits: int, prices: BatchPrices
+) -> tuple[float, list[int]]:
+    """Return the least ratio with the coset `own`, and the cosets that give it."""
+    cost, worth = ands + prices.batch(int(cosets.sizes[own]), bits), float(cosets.worth[own])
+    least = prices.batch(int(cosets.sizes.max()), bits)
+    chosen = [own]
+    for coset in sorted(
+        np.flatnonzero(cosets.worth * cost > least * worth).tolist(),
+        key=cosets.worth.__getitem__,
+        reverse=True,
+    ):
+        price = prices.batch(int(cosets.sizes[coset]), bits)
+        if coset != own and price < cosets.worth[coset] * min(1.0, cost / worth):
+            cost, worth = cost + price, worth + float(cosets.worth[coset])
+            chosen.append(coset)
+    return cost / worth, sorted(chosen, key=cosets.oldest.__getitem__)
+
+
+def _next_bit(cosets: _Cosets, own: int) -> tuple[int, ...] | None:
+    """Return the rotations whose product joins the most worth, or None if nothing is left to join.
+
+    It takes another coset to the seed's. A pair of cosets that it joins scores their product, and
+    the seed's pair counts twice, since that is sure to be a batch.
+    """
+    keys, worth, oldest = cosets.keys, cosets.worth, cosets.oldest
+    if len(keys) == 1:
+        return None
+    others = np.argsort(oldest)
+    if len(keys) > 2 * _CANDIDATES:
+        heaviest = np.lexsort((oldest, -worth))[:_CANDIDATES]
+        others = np.concatenate([others[:_CANDIDATES], heaviest])
+    others = others[others != own]
+    # The last candidate is the seed's own string, which takes its coset to the address itself.
+    vectors = np.append(keys[others], 0) ^ keys[own]
+    partners = vectors[:, None] ^ keys
+    places = np.minimum(np.searchsorted(keys, partners), len(keys) - 1)
+    scores = (np.where(keys[places] == partners, worth[places], 0) * worth).sum(axis=1) / 2
+    scores[:-1] += worth[others] * worth[own]
+    scores[-1] *= vectors[-1] != 0
+    # Rounding must not choose between equal scores: the oldest is likely to be the nearest.
+    best = int((scores >= scores.max() * (1 - 1e-9)).argmax())
+    return (int(oldest[own]), *([int(oldest[others[best]])] if best < len(others) else []))
