@@ -180,7 +180,8 @@ class _Rewriter:
         writer = meaning.written(spare, into_zero=into_zero)
         if writer.cost >= meaning.plain_cost:
             return None
-        return self._routine(meaning.name, repr(meaning), writer, meaning.width - meaning.outputs)
+        statement = meaning.statement(len(writer.clean_qubits), into_zero=into_zero)
+        return self._routine(meaning.name, statement, writer, meaning.width - meaning.outputs)
 
     def _new_lookup(self, block: Block) -> Block:
         table, method = self._lookups.chosen[block]
