@@ -9,7 +9,7 @@ from qiskit.circuit import CircuitInstruction, Clbit, Gate, IfElseOp, Measure, Q
 
 from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.circuits._private import extend
-from qiskit_pqf.protocols._schedule import Read, Run, Schedule, Stroke
+from qiskit_pqf.protocols._schedule import If, Line, Read, Run, Schedule, Stroke
 
 ANCILLA_NAME = "pqf_ancilla"
 FLAG_NAME = "pqf_flag"
@@ -20,11 +20,23 @@ def fill(
 ) -> QuantumCircuit:
     """Append the schedule on the circuit's first qubits and clbits, and return the circuit."""
     qubits, flags = list(circuit.qubits), list(circuit.clbits)
+    return extend(circuit, _written(schedule.lines, qubits, flags, gates))
+
+
+def _written(
+    lines: Sequence[Line],
+    qubits: Sequence[Qubit],
+    flags: Sequence[Clbit],
+    gates: Mapping[str, Gate],
+) -> list[CircuitInstruction]:
     # A coin repeats the same few lines for each of its digits.
     known: dict[tuple, list[CircuitInstruction]] = {}
     instructions = []
-    for line in schedule.lines:
-        if (written := known.get(line[:2])) is None:
+    for line in lines:
+        if isinstance(line, If):
+            bodies = (_written(b, qubits, flags, gates) for b in (line.then, line.otherwise) if b)
+            written = [if_flag(flags[line.flag], tuple(qubits), *bodies)]
+        elif not (written := known.get(line[:2], [])):
             if isinstance(line, Read):
                 written = [CircuitInstruction(Measure(), [qubits[line.qubit]], [flags[line.flag]])]
             else:
@@ -34,7 +46,7 @@ def fill(
                 written = [if_flag(flags[line.flag], span, written)]
             known[line[:2]] = written
         instructions += written
-    return extend(circuit, instructions)
+    return instructions
 
 
 def spell(

@@ -12,9 +12,9 @@ that is skipped leaves it in |0⟩, so the measurement after it gives 0 and skip
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from qiskit_pqf.bases._cliffords import Word
 from qiskit_pqf.protocols._nodes import Coin, Finish, Node, Round
@@ -60,10 +60,33 @@ class Read(NamedTuple):
     flag: int
 
 
+class If(NamedTuple):
+    """Lines that run if a flag holds 1, with probability `chance`, and those that run if not.
+
+    Only a nested schedule has any.
+    """
+
+    flag: int
+    then: tuple[Line, ...]
+    otherwise: tuple[Line, ...]
+    chance: float
+
+
+Line: TypeAlias = Run | Read | If
+
+
+def all_lines(lines: Iterable[Line]) -> Iterator[Line]:
+    """Yield these lines, and those nested in them."""
+    for line in lines:
+        yield line
+        if isinstance(line, If):
+            yield from all_lines(line.then + line.otherwise)
+
+
 class Schedule:
     """A piece of circuit on its own qubits and flags. The flags may hold anything at the start."""
 
-    def __init__(self, lines: tuple[Run | Read, ...], num_qubits: int, num_flags: int) -> None:
+    def __init__(self, lines: tuple[Line, ...], num_qubits: int, num_flags: int) -> None:
         self.lines = lines
         self.num_qubits = num_qubits
         self.num_flags = num_flags
@@ -71,17 +94,13 @@ class Schedule:
     @property
     def runs(self) -> Iterator[Run]:
         """The lines that hold gates."""
-        return (line for line in self.lines if isinstance(line, Run))
-
-    @cached_property
-    def measurements(self) -> int:
-        """The number of measurements, which is the same in every shot."""
-        return sum(isinstance(line, Read) for line in self.lines)
+        return (line for line in all_lines(self.lines) if isinstance(line, Run))
 
     @cached_property
     def size(self) -> int:
         """The number of instructions, with those in the blocks."""
-        return self.measurements + sum(run.size + (run.flag is not None) for run in self.runs)
+        others = sum(not isinstance(line, Run) for line in all_lines(self.lines))
+        return others + sum(run.size + (run.flag is not None) for run in self.runs)
 
 
 class Chain(Schedule):
@@ -94,7 +113,7 @@ class Chain(Schedule):
         self.after = after
 
     @cached_property
-    def lines(self) -> tuple[Run | Read, ...]:  # type: ignore[override]
+    def lines(self) -> tuple[Line, ...]:  # type: ignore[override]
         """The gates and measurements."""
         return _laid_out(self.root, self.after).lines
 

@@ -17,7 +17,7 @@ from qiskit_pqf.compiler.planning._limits import TargetConstraints
 from qiskit_pqf.transpiler._jumps import UndoSwapsBeforeJumps
 from qiskit_pqf.transpiler._layout import HOME, SetLayoutWithAncillas, connected_room
 from qiskit_pqf.transpiler._pass import compile_dag
-from qiskit_pqf.transpiler._translation import TranslateExactly, TurnCnots
+from qiskit_pqf.transpiler._translation import TranslateExactly, TurnCnots, allowed_anywhere
 
 _DONE = "pqf_synthesised"
 
@@ -113,7 +113,20 @@ def _options(config: PassManagerConfig, level: int | None) -> Options:
         optimization_level=Options.optimization_level if level is None else level,
         qubits_initially_zero=bool(config.qubits_initially_zero),
         hls_config=config.hls_config,
+        native_toffolis=_native_toffolis(config),
     )
+
+
+def _native_toffolis(config: PassManagerConfig) -> tuple[str, ...]:
+    """Return which of ``ccx`` and ``ccz`` the target has on any qubits. Qiskit routes neither.
+
+    A target that takes any matrix is a simulator. Its gates say nothing of the machine that it
+    stands in for, so its ``ccx`` counts for no more than its ``rz``.
+    """
+    target = _target(config)
+    if target is None or config.coupling_map is not None or "unitary" in target.operation_names:
+        return ()
+    return tuple(name for name in ("ccx", "ccz") if allowed_anywhere(name, target))
 
 
 def _clifford_t_stage(config: PassManagerConfig, synthesize: SynthesizeForTarget) -> PassManager:

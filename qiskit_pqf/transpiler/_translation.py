@@ -38,7 +38,7 @@ class TranslateExactly(TransformationPass):
             PQFError: If the target's gates cannot do some operation exactly.
         """
         target = self._target
-        if target is None or all(_allowed_anywhere(name, target) for name in dag.count_ops()):
+        if target is None or all(allowed_anywhere(name, target) for name in dag.count_ops()):
             return dag
         circuit = dag_to_circuit(dag, copy_operations=False)
         return circuit_to_dag(Translator(target)(circuit), copy_operations=False)
@@ -64,11 +64,12 @@ class TurnCnots(TransformationPass):
 def translates_piecewise(target: Target, basis: Basis) -> bool:
     """Say whether the target lacks a gate that `basis` emits, and treats all its qubits alike."""
     emitted = (name for name in GATES if name in basis.gates or name not in NON_CLIFFORD_GATES)
-    is_uniform = all(_allowed_anywhere(name, target) for name in target.operation_names)
-    return is_uniform and not all(_allowed_anywhere(name, target) for name in emitted)
+    is_uniform = all(allowed_anywhere(name, target) for name in target.operation_names)
+    return is_uniform and not all(allowed_anywhere(name, target) for name in emitted)
 
 
-def _allowed_anywhere(name: str, target: Target) -> bool:
+def allowed_anywhere(name: str, target: Target) -> bool:
+    """Say whether the target has an operation on all its qubits alike."""
     if name in _ALWAYS_ALLOWED:
         return True
     return name in target.operation_names and target.qargs_for_operation_name(name) is None

@@ -30,7 +30,7 @@ def test_the_flat_circuit_is_the_protocol(theta, epsilon, basis, rounds, mixing)
     counts = {n: float(p) for n, p in oracle.count_distribution(found).items()}
     assert protocol.distribution == pytest.approx(counts, rel=1e-9, abs=0)
     (measurements,) = oracle.measurement_distribution(found)
-    assert plan.figures.measurements == plan.schedule.measurements == measurements
+    assert plan.figures.expected_measurements == plan.figures.worst_measurements == measurements
     assert circuit.count_ops()["measure"] == measurements
     assert gate_counts(circuit).total() == plan.size
 

@@ -14,7 +14,7 @@ from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Piece, Placed, size_of
 from qiskit_pqf.compiler.planning._limits import too_large
-from qiskit_pqf.protocols._schedule import Read, Run, Schedule, Stroke
+from qiskit_pqf.protocols._schedule import If, Line, Read, Run, Schedule, Stroke
 
 _MIN_GATES = 4
 """A shorter sequence says more as it stands than under a name."""
@@ -69,7 +69,10 @@ class Compact:
             else:
                 yield piece
 
-    def _line(self, line: Run | Read) -> Run | Read:
+    def _line(self, line: Line) -> Line:
+        if isinstance(line, If):
+            then, otherwise = (tuple(map(self._line, b)) for b in (line.then, line.otherwise))
+            return line._replace(then=then, otherwise=otherwise)
         if isinstance(line, Read) or line.size < _MIN_GATES:
             return line
         flag, strokes, chance, role = line

@@ -24,14 +24,21 @@ class Flat(NamedTuple):
     measured: tuple[int, ...]
 
 
-def flatten(routine: Block, planned: Planned) -> Flat | None:
-    """Return the routine as a schedule, or None if it is better written step by step."""
+def is_flat(routine: Block, planned: Planned) -> bool:
+    """Say whether a routine is written as one schedule, and not step by step."""
     if not routine.is_routine or planned.borrowers(routine):
-        return None
+        return False
+    if any(times > 1 for part in walk(routine) for _, times in part.calls):
+        return False
     if routine.callees and routine.width > _MAX_NESTED_WIDTH:
-        return None
-    gates = (step for part in walk(routine) for step in part.steps if type(step) is Op)
-    if any(GATES.get(step.operation.name) is not step.operation for step in gates):
+        return False
+    gates = (gate for part in walk(routine) for gate, _ in part.operations)
+    return all(GATES.get(gate.name) is gate for gate in gates)
+
+
+def flatten(routine: Block, planned: Planned) -> Flat | None:
+    """Return the routine as a schedule, if it `is_flat`."""
+    if not is_flat(routine, planned):
         return None
     return _flat(_items(routine, planned, range(routine.width)), routine.width, routine.name)
 
@@ -57,8 +64,7 @@ def _items(body: Block, planned: Planned, wires: Sequence[int]) -> Iterator[Stro
             continue
         qubits = tuple(wires[index] for index in step.qubits)
         if isinstance(step, Call):
-            for _ in range(step.times):
-                yield from _items(step.block, planned, qubits)
+            yield from _items(step.block, planned, qubits)
         elif isinstance(step, FeedForward):
             yield step._replace(qubits=qubits)
         else:

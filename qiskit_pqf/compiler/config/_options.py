@@ -50,6 +50,7 @@ class Options(RotationOptions):
     optimization_level: int = 2
     qubits_initially_zero: bool = True
     hls_config: Any = field(default=None, compare=False)
+    native_toffolis: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -81,6 +82,10 @@ class Options(RotationOptions):
                 f"objective='volume' cannot be used with basis={self.basis!r}: the model of volume "
                 "has prices for T gates alone. Use objective='depth', or basis='clifford+t'."
             )
+        native = self.native_toffolis
+        if not isinstance(native, list | tuple) or any(n not in ("ccx", "ccz") for n in native):
+            raise PQFError(f"native_toffolis must be a list of 'ccx' and 'ccz', not {native!r}.")
+        object.__setattr__(self, "native_toffolis", tuple(native))
         check_switch("qubits_initially_zero", self.qubits_initially_zero)
         if self.executor is not None and not isinstance(self.executor, Executor):
             raise PQFError(

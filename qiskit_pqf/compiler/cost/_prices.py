@@ -1,15 +1,26 @@
-"""What a rotation is likely to cost, for choosing between equal circuits."""
+"""The one price list. Every choice between equal circuits compares these prices."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle, exact_angle
 from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.cost._resources import (
+    AND_GATES,
+    AND_VOLUME,
+    CNOT_VOLUME,
+    GATE_VOLUMES,
+    T_VOLUME,
+    TOFFOLI_GATES,
+    TOFFOLI_VOLUME,
+    Resources,
+    sequence_volume,
+)
 from qiskit_pqf.compiler.ir._program import Rotation
 from qiskit_pqf.compiler.ir._tally import tally
 from qiskit_pqf.protocols._options import MIN_EPSILON
@@ -21,6 +32,7 @@ FLOAT_NOISE = 1e-12
 _NOISE_SHARE = 1 / 256
 """The share of a rotation's error that one snap may take."""
 
+_T = Angle.of_pi(1, 4)
 _QUARTER = math.pi / 2
 _CLEARLY_NEAREST = 0.01
 """Angles of at most one gate are much further apart than this in every basis."""
@@ -54,24 +66,40 @@ def distance_above(first: Angle, second: Angle) -> float:
 
 
 def prices_at(options: Options, epsilon: float, noise: float) -> Prices:
-    """Return the costs when each rotation may have the error `epsilon`.
+    """Return the prices under the objective, when each rotation may have the error `epsilon`.
 
     `noise` is the most that rounding is taken to have moved an angle.
     """
     typical = typical_count(options.for_rotation(max(epsilon, MIN_EPSILON), options.mixing))
-    noise = min(noise, epsilon * _NOISE_SHARE)
-    return Prices(BASES[options.basis], typical, noise, epsilon, options.mixing)
+    return Prices(
+        BASES[options.basis],
+        rotation_price(typical, options),
+        min(noise, epsilon * _NOISE_SHARE),
+        epsilon,
+        options.mixing,
+        options.objective,
+        keeps_toffolis=bool(options.native_toffolis),
+    )
+
+
+def rotation_price(count: float, options: Options) -> float:
+    """Return the price of a rotation that takes this many gates on average."""
+    volume = sequence_volume(count, on_ancilla=options.rounds > 0)
+    return Resources(rotation_gates=count, volume=volume).price(options.objective)
 
 
 class Prices:
-    """Counts of non-Clifford gates: exact for an exact angle, typical for any other.
+    """Prices in units of one T, V or K gate: exact for an exact angle, typical for any other.
 
     Attributes:
         basis: The gate set.
-        rotation: The typical count of a rotation that must be approximated.
+        rotation: The typical price of a rotation that must be approximated.
         noise: An angle this close to an exact one will be taken as exact.
         epsilon: The error of one rotation. Within it, an angle costs what the exact one does.
         mixing: Whether the cost falls as the square of the distance to an exact angle.
+        objective: What the prices measure.
+        keeps_toffolis: Whether the target takes Toffoli gates whole.
+        cnot: The price of a CNOT.
     """
 
     def __init__(
@@ -81,6 +109,9 @@ class Prices:
         noise: float,
         epsilon: float = 0.0,
         mixing: bool = False,
+        objective: str = "count",
+        *,
+        keeps_toffolis: bool = False,
     ) -> None:
         self.basis = basis
         # A loose epsilon makes rotations nearly free, but fewer of them still means less error.
@@ -88,8 +119,29 @@ class Prices:
         self.noise = noise
         self.epsilon = epsilon
         self.mixing = mixing
+        self.objective = objective
+        self.keeps_toffolis = keeps_toffolis
+        self.cnot = Resources(volume=CNOT_VOLUME).price(objective)
         self._signed_step = float(basis.step)
         self._step = abs(math.remainder(self._signed_step, _QUARTER))
+
+    @cached_property
+    def and_gate(self) -> float:
+        """The price of an AND into a clean qubit, with its undoing by measurement."""
+        gates = AND_GATES * (1 if self.keeps_toffolis else self.of(_T))
+        return Resources(toffoli_gates=gates, volume=AND_VOLUME + CNOT_VOLUME).price(self.objective)
+
+    @cached_property
+    def toffoli(self) -> float:
+        """The price of a Toffoli gate with no clean qubit, if none of its T gates merges."""
+        if self.keeps_toffolis:
+            return Resources(whole=1, volume=TOFFOLI_VOLUME).price(self.objective)
+        return TOFFOLI_GATES * (self.of(_T) + self.cnot)
+
+    def of_sequence(self, gates: float, cnots: float) -> float:
+        """Return the price of T gates on one qubit, with H gates and so many CNOTs between them."""
+        volume = gates * (T_VOLUME + GATE_VOLUMES["h"]) + cnots * CNOT_VOLUME
+        return Resources(rotation_gates=gates, volume=volume).price(self.objective)
 
     def of(self, angle: Angle) -> float:
         """Return the cost of Rz(angle)."""

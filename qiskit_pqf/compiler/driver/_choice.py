@@ -90,7 +90,8 @@ def without_workspace(
 
     def attempt(strategy: Strategy, lowered: Lowered) -> Baseline:
         merged = _merged(strategy, lowered, ahead)
-        return Baseline(lowered, merged, plan(strategy, merged.block, options, constraints, ahead))
+        outcome = plan(strategy, merged.block, lowered[:2], constraints, ahead)
+        return Baseline(lowered, merged, outcome)
 
     may_use_ancilla = may_borrow(options) and constraints.has_ancilla(ours.program)
     sure = surely_left(ours.program, options) if may_use_ancilla else []
@@ -119,7 +120,11 @@ def without_workspace(
 
 
 def with_workspace(
-    program: Block, context: Context, constraints: TargetConstraints, strategies: Sequence[Strategy]
+    program: Block,
+    context: Context,
+    constraints: TargetConstraints,
+    strategies: Sequence[Strategy],
+    margin: float = _PRICE_MARGIN,
 ) -> list[Outcome]:
     """Return the likeliest outcomes that use a workspace, fit the target and keep the budget."""
     outcomes = []
@@ -131,9 +136,9 @@ def with_workspace(
             if cost > limit or overwrites_workspace(result) or not constraints.can_reset(result):
                 continue
             with suppress(OverBudget):
-                outcome = plan(strategy, result, context.options, constraints)
+                outcome = plan(strategy, result, (program, setting), constraints)
                 if outcome.constraints.has_ancilla(result) or not outcome.borrows:
-                    limit = min(limit, _PRICE_MARGIN * cost)
+                    limit = min(limit, margin * max(cost, 1e-9))
                     outcomes.append(outcome)
                 else:
                     all_fit = False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
@@ -18,9 +19,9 @@ from qiskit_pqf.compiler.driver._choice import (
     is_hopeless_without_workspace,
     lower,
     reduced,
-    with_workspace,
     without_workspace,
 )
+from qiskit_pqf.compiler.driver._objective import least
 from qiskit_pqf.compiler.driver._outcome import Outcome
 from qiskit_pqf.compiler.driver._progress import announce, announcing
 from qiskit_pqf.compiler.driver._strategies import ONLY_WITH_ANDS, WITH_WORKSPACE, Strategy
@@ -33,7 +34,6 @@ from qiskit_pqf.compiler.planning._budget import inexact_angles
 from qiskit_pqf.compiler.planning._few_digits import warn_of_few_digits
 from qiskit_pqf.compiler.planning._limits import TargetConstraints, check_excerpts, check_planned
 from qiskit_pqf.compiler.planning._planning import Planned
-from qiskit_pqf.compiler.report._depth import depth
 from qiskit_pqf.compiler.report._report import Report
 from qiskit_pqf.compiler.report._summary import write_report
 
@@ -59,31 +59,34 @@ def plan_circuit(
         circuit, options, constraints, lambda part: reduced(part, options, borrows=True).block
     )
     with announcing(options.progress):
-        outcome, rotations_before = _best_outcome(circuit, options, constraints)
-        LOG.debug("Strategy %r wins", outcome.strategy)
+        counting = replace(options, objective="count")
+        outcome, rotations_before = _best_outcome(circuit, counting, constraints, options.objective)
+        outcome = outcome.settled()
+        LOG.debug("Strategy %r wins", outcome.strategy.name)
         announce("add up")
         return _finished(circuit, options, outcome, rotations_before)
 
 
 def _best_outcome(
-    circuit: QuantumCircuit, options: Options, constraints: TargetConstraints
+    circuit: QuantumCircuit, options: Options, constraints: TargetConstraints, objective: str
 ) -> tuple[Outcome, int]:
-    """Return the cheapest outcome, and the number of rotations before merging."""
+    """Return the best outcome for the objective, and the number of rotations before merging."""
     with search_ahead(circuit, options) as ahead:
         lowered = lower(circuit, options)
         program, context = lowered.program, _workspace_context(lowered, constraints)
         if is_hopeless_without_workspace(program, context):
-            best = _cheapest(program, context, constraints, ONLY_WITH_ANDS)
+            best = _cheapest(objective, program, context, constraints, ONLY_WITH_ANDS)
             if best is not None:
                 return best, inexact_angles(best.planned.block, options).total()
         baseline = without_workspace(circuit, lowered, constraints, ahead)
     best = plain = baseline.outcome
     warn_of_few_digits(baseline.reduced, plain.planned, options)
-    if options.workspace:
+    if options.workspace or objective == "depth":
         context = _workspace_context(baseline.lowered, plain.constraints, plain.planned.epsilon)
         program, left = baseline.lowered.program, plain.constraints
-        best = _cheapest(program, context, left, WITH_WORKSPACE, plain) or plain
-        warn_of_lost_workspace(best, program, context, WITH_WORKSPACE)
+        best = _cheapest(objective, program, context, left, WITH_WORKSPACE, plain) or plain
+        if objective == "count":
+            warn_of_lost_workspace(best, program, context, WITH_WORKSPACE)
     return best, baseline.reduced.rotations_before
 
 
@@ -102,6 +105,7 @@ def _workspace_context(
 
 
 def _cheapest(
+    objective: str,
     program: Block,
     context: Context,
     constraints: TargetConstraints,
@@ -111,14 +115,13 @@ def _cheapest(
     """Return the cheapest outcome. It takes untouched qubits as zero only if that costs less."""
 
     def best_in(setting: Context) -> Outcome | None:
-        outcomes = [*others, *with_workspace(program, setting, constraints, strategies)]
-        return min(outcomes, key=lambda outcome: outcome.cost, default=None)
+        return least(objective, program, setting, constraints, strategies, others)
 
     best = best_in(context)
     if best is None or best.planned.block.assumed_zero <= program.assumed_zero:
         return best
     on_any_input = best_in(context.but(zeros=frozenset()))
-    if on_any_input is not None and on_any_input.cost <= best.cost:
+    if on_any_input is not None and on_any_input.rank(objective) <= best.rank(objective):
         return on_any_input
     warn_of_assumed_zeros(best, on_any_input, program, context.options)
     return best
@@ -128,20 +131,20 @@ def _finished(
     circuit: QuantumCircuit, options: Options, outcome: Outcome, rotations_before: int
 ) -> Compilation:
     """Give the outcome its ancillas and flags, and write its report."""
-    _, planned, constraints, totals = outcome
+    planned, constraints = outcome.planned, outcome.constraints
     check_planned(planned, options, constraints)
-    wanted = max(0, options.ancillas - len(constraints.idle))
-    pool = fitted_pool(circuit, planned, constraints.spare(planned.block, wanted), constraints.idle)
+    pool = fitted_pool(circuit, planned, outcome.new_ancillas, constraints.idle)
     # An ancilla of an earlier compilation is reset first, unless it is taken to start in |0⟩.
     reused = [slot.ancilla for slot in pool.slots if slot.ancilla < circuit.num_qubits]
     report = write_report(
         planned,
-        totals,
+        outcome.totals,
+        outcome.resources,
         options,
         rotations_before=rotations_before,
         ancillas=pool.added,
         flag_registers=pool.flag_registers,
-        depth=depth(planned, pool),
+        depths=outcome.depths,
         assumed_zero=planned.block.assumed_zero.union(reused * options.qubits_initially_zero),
     )
     return Compilation(planned, pool, report)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import logging
 
+from qiskit_pqf.compiler.cost._typical import typical_price
 from qiskit_pqf.compiler.driver._progress import announce
 from qiskit_pqf.compiler.driver._strategies import Strategy
-from qiskit_pqf.compiler.ir._fold import per_shot
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.ir._validator import validate
 from qiskit_pqf.compiler.passes._context import Context
@@ -32,10 +32,5 @@ def run(strategy: Strategy, program: Block, context: Context) -> Block:
 
 
 def typical_cost(program: Block, context: Context) -> float:
-    """Return the count of a shot at typical prices. What is still whole is costed with no ANDs."""
-    prices = context.prices
-
-    def own(block: Block) -> float:
-        return sum(times * prices.of(angle) for angle, times in block.angles.items())
-
-    return float(per_shot(context.expand(program), own))
+    """Return the typical price of a shot. What is still whole is priced with no ANDs."""
+    return typical_price(context.expand(program), context.prices)

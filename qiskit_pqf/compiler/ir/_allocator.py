@@ -134,10 +134,11 @@ class Allocator:
         even = [b if b.workspace == workspace else replace(b, workspace=workspace) for b in bodies]
         return [scope.with_bodies(even)._replace(qubits=(*qubits, *more)), *self.release(more)]
 
-    def pack(self, steps: Sequence[Any]) -> Block:
+    def pack(self, steps: Sequence[Any], *, reuses: bool = True) -> Block:
         """Return the old block with these steps, and its workspace numbered densely.
 
-        A qubit whose first step does not allocate it gets a call of `ALLOC`.
+        A qubit whose first step does not allocate it gets a call of `ALLOC`. Unless it `reuses`,
+        a freed qubit is taken again only once the limit is reached.
 
         Raises:
             AssertionError: If the steps keep more qubits live than the limit.
@@ -160,7 +161,8 @@ class Allocator:
                 continue
             for qubit in qubits:
                 if qubit not in place:
-                    place[qubit] = free.popleft() if free else (width := width + 1) - 1
+                    is_reused = free and (reuses or width - first >= self.limit)
+                    place[qubit] = free.popleft() if is_reused else (width := width + 1) - 1
                     if kind is not Call or qubits.index(qubit) not in what.contract.allocates:
                         out.append(Call(ALLOC, (place[qubit],)))
             if (at := tuple(map(known, qubits))) != qubits:

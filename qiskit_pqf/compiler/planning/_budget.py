@@ -13,6 +13,7 @@ from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.algebra._precision import float_above
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.cost._stated import Batch
 from qiskit_pqf.compiler.ir._fold import occurrences, per_shot, walk
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.protocols._options import MIN_EPSILON
@@ -60,6 +61,8 @@ def _demand(block: Block, options: Options) -> tuple[int, Any]:
     exact_count = BASES[options.basis].exact_count
 
     def rotations(part: Block) -> int:
+        if isinstance(part, Batch) and part.synthesize is not None:
+            return part.rotations
         return sum(n for angle, n in part.angles.items() if exact_count(angle) is None)
 
     for flow in (flow for part in walk(block) for flow in part.flows):

@@ -14,7 +14,9 @@ from qiskit_pqf.compiler.ir._fold import fold, repeated_blocks, walk
 from qiskit_pqf.compiler.ir._program import Block, Rotation
 from qiskit_pqf.compiler.ir._tally import tally
 from qiskit_pqf.compiler.planning._budget import rotation_epsilon
+from qiskit_pqf.compiler.planning._substitution import with_final_routines
 from qiskit_pqf.protocols._batch import HeadStart, plan_rotations
+from qiskit_pqf.protocols._nesting import nested
 from qiskit_pqf.protocols._options import RotationOptions
 from qiskit_pqf.protocols._plan import Plan
 
@@ -26,12 +28,14 @@ class Planned:
     Attributes:
         block: The circuit.
         plans: For it and each block nested in it, a plan for each of its rotations, in order.
-        epsilon: The error that each rotation was allowed.
+        epsilon: The error that each rotation was allowed; under `total_epsilon`, an equal share.
+        options: The options that the plans were made with.
     """
 
     block: Block
     plans: dict[Block, list[Plan]]
     epsilon: float
+    options: Options
 
     @cached_property
     def uses(self) -> dict[Block, list[tuple[Plan, int]]]:
@@ -61,6 +65,7 @@ def plan_block(block: Block, options: Options, ahead: HeadStart | None = None) -
         OverBudget: If `total_epsilon` cannot be kept.
     """
     epsilon = rotation_epsilon(block, options)
+    block = with_final_routines(block, epsilon, options)
     # A coin drawn in advance falls the same way each time that its block runs, so its errors would
     # add up where they should cancel. A seeded circuit therefore does not mix in such a block.
     unmixed = set() if options.seed is None else repeated_blocks(block)
@@ -81,7 +86,9 @@ def plan_block(block: Block, options: Options, ahead: HeadStart | None = None) -
     plans = {part: _in_order(part, tables[setting]) for part, setting in settings.items()}
     if draw is not None:
         plans = {part: list(map(draw, own)) for part, own in plans.items()}
-    return Planned(block, plans, epsilon)
+    if options.nested_ifs:
+        plans = _nested(plans)
+    return Planned(block, plans, epsilon, options)
 
 
 def plan_angles(angles: Iterable[Angle], epsilon: float, options: Options) -> list[Plan]:
@@ -89,7 +96,8 @@ def plan_angles(angles: Iterable[Angle], epsilon: float, options: Options) -> li
     angles = list(angles)
     table = plan_rotations(angles, options.for_rotation(epsilon, options.mixing), options.executor)
     plans, draw = [table[angle] for angle in angles], _drawer(options)
-    return plans if draw is None else list(map(draw, plans))
+    plans = plans if draw is None else list(map(draw, plans))
+    return list(map(nested, plans)) if options.nested_ifs else plans
 
 
 def _in_order(block: Block, table: dict[Angle, Plan]) -> list[Plan]:
@@ -98,6 +106,12 @@ def _in_order(block: Block, table: dict[Angle, Plan]) -> list[Plan]:
     objects = dict(zip(identities, angles, strict=True))
     by_identity = {identity: table[angle] for identity, angle in objects.items()}
     return list(map(by_identity.__getitem__, identities))
+
+
+def _nested(plans: dict[Block, list[Plan]]) -> dict[Block, list[Plan]]:
+    distinct = {id(plan): plan for own in plans.values() for plan in own}
+    new = {identity: nested(plan) for identity, plan in distinct.items()}
+    return {part: [new[id(plan)] for plan in own] for part, own in plans.items()}
 
 
 def _drawer(options: Options) -> Callable[[Plan], Plan] | None:

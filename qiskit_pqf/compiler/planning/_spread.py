@@ -14,7 +14,7 @@ def is_spread(flow: ControlFlow, planned: Planned) -> bool:
 
     A workspace qubit that a body measures holds |0⟩ before it, as an ancilla does.
     """
-    if not _holds_only_gates(flow):
+    if planned.options.nested_ifs or not _holds_only_gates(flow):
         return False
     steps = (step for body in flow.bodies for part in walk(body) for step in part.steps)
     return any(map(planned.borrowers, flow.bodies)) or FeedForward in map(type, steps)

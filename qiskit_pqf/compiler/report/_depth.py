@@ -1,90 +1,210 @@
-"""The longest chain of T, V or K gates in the emitted circuit, when no round fails."""
+"""The longest chains through the emitted circuit, when no round fails.
+
+Each block is read once. Control flow, a repeat and the call of a subroutine are each one step that
+waits for all its qubits, so through those a depth is an upper bound.
+"""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
-from qiskit_pqf.compiler.backend._emission import emit
-from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Placed
-from qiskit_pqf.compiler.backend._pool import Pool
-from qiskit_pqf.compiler.ir._program import Op, passes
+from qiskit_pqf.bases._clifford_t import CLIFFORD_T
+from qiskit_pqf.compiler.backend._ancillas import AncillaQueue, Slot
+from qiskit_pqf.compiler.backend._routines import is_flat
+from qiskit_pqf.compiler.cost._stated import Declared
+from qiskit_pqf.compiler.ir._fold import walk
+from qiskit_pqf.compiler.ir._jumps import jumps_out
+from qiskit_pqf.compiler.ir._program import Block, Call, ControlFlow, FeedForward, Op, Rotation
 from qiskit_pqf.compiler.planning._planning import Planned
-from qiskit_pqf.protocols._nodes import gate_count
-from qiskit_pqf.protocols._schedule import Read, Schedule
+from qiskit_pqf.compiler.planning._spread import is_spread
+from qiskit_pqf.compiler.report._totals import Totals
+from qiskit_pqf.protocols._plan import Plan
 
 _Links = list[tuple[int, int, int]]
-"""Two qubits, or one twice, that wait for each other, and the gates that both then wait for."""
+"""Two qubits, or one twice, that wait for each other, and the steps that both then wait for."""
 
 _MAX_PRUNED = 24
 """Pruning takes cubic time, and pays for the short routines that are used most."""
 
 
-def depth(planned: Planned, pool: Pool) -> int:
-    """Return the depth. The user's own control flow is one step, as deep as its deepest body."""
-    plans = (plan for uses in planned.uses.values() for plan, _ in uses)
-    known: dict[Schedule, _Links] = {
-        plan.schedule: [(0, int(plan.needs_ancilla), plan.figures.depth)] for plan in plans
-    }
-    return _of_listing(emit(planned, pool, reset=False), known)
+class Depths(NamedTuple):
+    """The report's `depth` and `reaction_depth`, and whether calls make them upper bounds."""
+
+    gates: int
+    reactions: int
+    are_bounds: bool
 
 
-def _of_listing(listing: Listing, known: dict[Schedule, _Links]) -> int:
-    # Clbit k is wire −1 − k. A flag of ours adds no wait, since one qubit alone writes it.
-    level: dict[int, int] = defaultdict(int)
-    for piece in listing.pieces():
-        qubits = piece.qubits
-        if type(piece) is Placed:
-            if (links := known.get(piece.schedule)) is None:
-                links = known[piece.schedule] = _pruned(_links(piece.schedule))
-            for first, second, gates in links:
-                a, b = qubits[first], qubits[second]
-                level[a] = level[b] = gates + (level[a] if level[a] > level[b] else level[b])
-        elif type(piece) is Op and len(qubits) <= 2 and not piece.clbits:
-            if len(qubits) == 2:
-                a, b = qubits
-                level[a] = level[b] = level[a] if level[a] > level[b] else level[b]
+def depths(planned: Planned, totals: dict[Block, Totals], ancillas: Sequence[int]) -> Depths:
+    """Return the depths of a circuit whose rotations borrow these qubits."""
+    root, whole = planned.block, totals[planned.block]
+    gates = _Chains(planned, totals, reacts=False).longest(root, ancillas)
+    if whole.worst_measurements or whole.resources.ands or whole.resources.toffolis:
+        reactions = _Chains(planned, totals, reacts=True).longest(root, ancillas)
+    else:
+        reactions = gates
+    are_bounds = any(
+        totals[callee].worst_count
+        and (times > 1 or callee.is_subroutine or type(callee) is Declared)
+        for block in walk(root)
+        for callee, times in block.calls
+    )
+    return Depths(gates, reactions, are_bounds)
+
+
+class _Chains:
+    """Counts the T, V or K gates on a chain, or if it `reacts`, the waits for a measurement.
+
+    A T gate is one wait, and so is an AND, a Toffoli gate that stays whole, and a measurement.
+    """
+
+    def __init__(self, planned: Planned, totals: dict[Block, Totals], *, reacts: bool) -> None:
+        self._planned = planned
+        self._totals = totals
+        self._reacts = reacts
+        self._bodies: dict[tuple[Block, int], int] = {}
+        self._routines: dict[Block, _Links | None] = {}
+
+    def longest(self, block: Block, ancillas: Sequence[int]) -> int:
+        """Return the longest chain in a block."""
+        levels = [0] * (1 + max([block.width, *ancillas]))
+        queue = AncillaQueue([Slot(qubit, ()) for qubit in ancillas])
+        self._advance(block, block.steps, levels, queue)
+        return max(levels)
+
+    def _advance(
+        self, block: Block, steps: Iterable[Any], levels: list[int], queue: AncillaQueue
+    ) -> None:
+        """Move each qubit's level past the block's steps. Ancillas go as emission lends them."""
+        plans, has_choice = iter(self._planned.plans[block]), len(queue.slots) > 1
+        lengths = {id(plan): self._length(plan) for plan, _ in self._planned.uses[block]}
+        only = queue.slots[0].ancilla if queue.slots else 0
+        clbits: dict[int, int] = defaultdict(int)
+        for step in steps:
+            kind, qubits = type(step), step[1]
+            if kind is Op and len(qubits) <= 2 and not step[2]:
+                if len(qubits) == 2:
+                    a, b = qubits
+                    if levels[a] < levels[b]:
+                        levels[a] = levels[b]
+                    else:
+                        levels[b] = levels[a]
+                    if has_choice:
+                        queue.join(qubits)
+            elif kind is Rotation:
+                length, borrows = lengths[id(next(plans))]
+                if borrows:
+                    other = queue.borrow((qubits,), 1)[0].ancilla if has_choice else only
+                    levels[qubits] = levels[other] = length + max(levels[qubits], levels[other])
+                else:
+                    levels[qubits] += length
+            elif kind is Call and step.block.is_routine and step.times == 1:
+                self._routine(step, levels, queue)
+            else:
+                qubits, length = self._one_step(step, len(levels), queue)
+                bits = getattr(step, "clbits", ())
+                end = length + max([0, *(levels[q] for q in qubits), *(clbits[b] for b in bits)])
+                clbits.update(dict.fromkeys(bits, end))
+                for qubit in qubits:
+                    levels[qubit] = end
+
+    def _length(self, plan: Plan) -> tuple[int, bool]:
+        """Return a rotation's length, and whether it borrows. Nested coins count their mean."""
+        figures = plan.figures
+        waits = round(figures.expected_measurements) if self._reacts else 0
+        return figures.depth + waits, figures.worst_measurements > 0
+
+    def _routine(self, call: Call, levels: list[int], queue: AncillaQueue) -> None:
+        routine, qubits = call.block, call.qubits
+        if routine.contract.borrows:
+            qubits += (queue.borrow(qubits, 1)[0].ancilla,)
+            queue = AncillaQueue([])
+        if routine not in self._routines:
+            is_whole = isinstance(routine, Declared) or is_flat(routine, self._planned)
+            self._routines[routine] = _pruned(self._links(routine)) if is_whole else None
+        if (links := self._routines[routine]) is None:
+            self._advance(routine, _placed(routine, qubits), levels, queue)
+            return
+        if len(queue.slots) > 1 and routine.steps:
+            queue.join(qubits)
+        for first, second, length in links:
+            a, b = qubits[first], qubits[second]
+            levels[a] = levels[b] = length + (levels[a] if levels[a] > levels[b] else levels[b])
+
+    def _one_step(self, step: Any, width: int, queue: AncillaQueue) -> tuple[Sequence[int], int]:
+        """Return the qubits that a step holds from its start to its end, and its length."""
+        qubits = step.qubits
+        if len(queue.slots) > 1:
+            queue.join(qubits)
+        if not isinstance(step, Call | ControlFlow):
+            return qubits, int(self._reacts and type(step) is FeedForward)
+        if isinstance(step, ControlFlow) and jumps_out(step):
+            slots, qubits = queue.slots, range(width)
         else:
-            wires = [*qubits, *[-1 - clbit for clbit in piece.clbits]]
-            end = max(map(level.__getitem__, wires), default=0)
-            if isinstance(piece, Nested):
-                end += _of_flow(piece, known)
-            for wire in wires:
-                level[wire] = end
-    return max(level.values(), default=0)
+            demand = sum(self._planned.borrowers(b) + b.contract.borrows for b in step.bodies)
+            slots = queue.borrow(qubits, min(demand, len(qubits)))
+            qubits = (*qubits, *(slot.ancilla for slot in slots))
+        if isinstance(step, ControlFlow) and step.odds is not None:
+            return qubits, step.odds.depth + self._reacts * round(step.odds.expected_measurements)
+        lengths = [self._body(body, len(slots)) for body in step.bodies]
+        if self._reacts and isinstance(step, ControlFlow) and is_spread(step, self._planned):
+            # A shot also waits for the measurements of the branch that it skips.
+            waits = [self._totals[body].worst_measurements for body in step.bodies]
+            lengths = [own + sum(waits) - made for own, made in zip(lengths, waits, strict=True)]
+        return qubits, step.times * max(lengths, default=0)
+
+    def _body(self, body: Block, ancillas: int) -> int:
+        if isinstance(body, Declared):
+            return self._declared(body)
+        if (body, ancillas) not in self._bodies:
+            length = self.longest(body, range(body.width, body.width + ancillas))
+            self._bodies[body, ancillas] = length
+        return self._bodies[body, ancillas]
+
+    def _declared(self, routine: Declared) -> int:
+        return routine.reactions if self._reacts else math.ceil(routine.resources.gates)
+
+    def _links(self, routine: Block) -> _Links:
+        """Return the links of a routine in which nothing borrows."""
+        if isinstance(routine, Declared):
+            return _joined(range(routine.width), self._declared(routine))
+        if (
+            self._reacts
+            and routine.contract.ands
+            and self._planned.options.basis == CLIFFORD_T.name
+        ):
+            return _joined(range(routine.width), routine.contract.ands)
+        links: _Links = []
+        plans = iter(self._planned.plans[routine])
+        for step in routine.steps:
+            if isinstance(step, Rotation):
+                links.append((step.qubit, step.qubit, next(plans).figures.depth))
+            elif isinstance(step, Call):
+                at = step.qubits
+                links += [(at[a], at[b], n) for a, b, n in self._links(step.block)]
+            else:
+                links += _joined(step.qubits, int(self._reacts and type(step) is FeedForward))
+        return links
 
 
-def _of_flow(flow: Nested, known: dict[Schedule, _Links]) -> int:
-    if flow.odds is not None:
-        return flow.odds.depth
-    return passes(flow.operation) * max((_of_listing(b, known) for b in flow.bodies), default=0)
-
-
-def _links(schedule: Schedule) -> _Links:
-    """Return the links of a schedule whose conditional gates are Cliffords or follow a failure."""
-    links: _Links = []
-    source: dict[int, int] = {}
-
-    def add(qubits: Sequence[int], gates: int) -> None:
-        first, last = min(qubits), max(qubits)
-        if links and links[-1][:2] == (first, last) and len(qubits) <= 2:
-            gates += links.pop()[2]
-        # The first qubit waits for each of the others, and then each of those for it.
-        others = [qubit for qubit in qubits if first < qubit < last]
-        links.extend((first, other, 0) for other in others)
-        if gates or first < last:
-            links.append((first, last, gates))
-        links.extend((first, other, 0) for other in others)
-
-    for line in schedule.lines:
-        if isinstance(line, Read):
-            source[line.flag] = line.qubit
-        elif line.flag is None:
-            for word, qubits in line.strokes:
-                add(qubits, gate_count(word))
+def _placed(routine: Block, wires: Sequence[int]) -> Iterable[Any]:
+    """Yield the steps of a routine that lies on these wires."""
+    for step in routine.steps:
+        if isinstance(step, Rotation):
+            yield Rotation(step.angle, wires[step.qubit])
         else:
-            add(sorted({*line.qubits, source.get(line.flag, line.qubits[0])}), 0)
-    return links
+            yield step._replace(qubits=tuple([wires[index] for index in step.qubits]))
+
+
+def _joined(qubits: Sequence[int], length: int) -> _Links:
+    """Return one step on these qubits. The first waits for the others, and then those for it."""
+    if len(qubits) <= 1:
+        return [(qubit, qubit, length) for qubit in qubits if length]
+    others = [(qubits[0], other, 0) for other in qubits[1:-1]]
+    return [*others, (qubits[0], qubits[-1], length), *others]
 
 
 def _pruned(links: _Links) -> _Links:
@@ -98,9 +218,9 @@ def _pruned(links: _Links) -> _Links:
 
 
 def _longest_paths(links: _Links) -> dict[int, dict[int, int]]:
-    """Return, for each qubit at the end, the most gates on a path from each at the start."""
+    """Return, for each qubit at the end, the most steps on a path from each at the start."""
     paths: dict[int, dict[int, int]] = {}
-    for first, second, gates in links:
+    for first, second, length in links:
         a, b = paths.get(first, {first: 0}), paths.get(second, {second: 0})
-        paths[first] = paths[second] = {q: gates + max(a.get(q, 0), b.get(q, 0)) for q in a | b}
+        paths[first] = paths[second] = {q: length + max(a.get(q, 0), b.get(q, 0)) for q in a | b}
     return paths

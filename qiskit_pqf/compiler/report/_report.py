@@ -56,8 +56,18 @@ class Report:
         qubits: All the qubits, the circuit's own included.
         own_measurements: The circuit's own measurements.
         upper_bounds: The names of the means above that are only upper bounds, because the
-            circuit's own control flow may skip gates.
+            circuit's own control flow may skip gates; and of the depths, if calls make them so.
         assumed_zero: The input qubits that must start in |0⟩ for the result to be right.
+        subroutines: For each name, its ``"calls"``, its ``"count"`` with its callees, and its
+            ``"own_count"``.
+        call_graph: For each caller and each of its callees, the ``"calls"`` and their ``"count"``.
+        declared: For each declared gate, the part of `expected_count` that rests on its cost.
+        kinds: `expected_count` split into ``"rotations"``, ``"toffolis"`` and ``"exact"``.
+        toffolis: The Toffoli, CCZ and AND gates that a shot runs, whole or spelled in other gates.
+        reaction_depth: The longest chain of steps that wait for a measurement when no round fails.
+        volume: The mean space-time volume of the gates in the FLASQ model, in blocks. It is None
+            for the V and K bases.
+        objective: What was minimised.
     """
 
     basis: str
@@ -93,6 +103,12 @@ class Report:
     assumed_zero: list[int] | None = None
     subroutines: dict[str, dict[str, Any]] | None = None
     kinds: dict[str, float] | None = None
+    call_graph: dict[str, dict[str, dict[str, float]]] | None = None
+    declared: dict[str, float] | None = None
+    toffolis: int | None = None
+    reaction_depth: int | None = None
+    volume: float | None = None
+    objective: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the attributes, ready for JSON. ``transpile`` puts this in ``metadata["pqf"]``."""
@@ -100,6 +116,9 @@ class Report:
 
     def logical_counts(self) -> dict[str, int]:
         """Return the dict that ``qdk.estimator.LogicalCounts`` takes, with the means rounded up.
+
+        ANDs are ``ccixCount``, other Toffoli gates are ``cczCount``, and ``tCount`` is the T gates
+        that belong to neither.
 
         Raises:
             PQFError: If the basis is not Clifford+T, or the report lacks the number of qubits.
@@ -114,14 +133,18 @@ class Report:
                 "logical_counts needs the number of qubits, which a report stored by an earlier "
                 "version lacks. Call estimate on the circuit again."
             )
+        # A report from an earlier version does not say which T gates are those of Toffoli gates.
+        gates, ands, toffolis = self.expected_count, 0, 0
+        if self.kinds is not None and self.toffolis is not None:
+            gates, ands, toffolis = gates - self.kinds["toffolis"], self.ands, self.toffolis
         # Rounding first keeps a whole number that sums of floats have nudged from gaining one.
         return {
             "numQubits": self.qubits,
-            "tCount": math.ceil(round(self.expected_count, 6)),
+            "tCount": math.ceil(round(gates, 6)),
             "rotationCount": 0,
             "rotationDepth": 0,
-            "cczCount": 0,
-            "ccixCount": 0,
+            "cczCount": toffolis - ands,
+            "ccixCount": ands,
             "measurementCount": math.ceil(round(self.expected_measurements, 6))
             + self.own_measurements,
         }
@@ -137,6 +160,8 @@ class Report:
     def _rows(self) -> list[tuple[str, str]]:
         letter = BASES[self.basis].letter
         protocol = f"{self.basis}, rounds={self.rounds}" + (", mixing" if self.mixing else "")
+        if self.objective not in (None, "count"):
+            protocol += f", least {self.objective}"
         rows = [
             ("Protocol", protocol),
             ("Rotations before merging", f"{self.rotations_before:,}"),
@@ -151,8 +176,16 @@ class Report:
         ]
         if self.unitary_count is not None:
             rows.append((f"{letter} count with rounds=0", format_mean(self.unitary_count)))
-        if self.depth is not None:
-            rows.append((f"{letter} depth if no round fails", f"{self.depth:,}"))
+        if self.toffolis:
+            rows.append(("Toffoli gates" + ", with ANDs" * bool(self.ands), f"{self.toffolis:,}"))
+        for name, what in (("depth", f"{letter} depth"), ("reaction_depth", "Reaction depth")):
+            if (depth := getattr(self, name)) is not None:
+                is_bound = name in (self.upper_bounds or ())
+                rows.append((f"{what} if no round fails", "at most " * is_bound + f"{depth:,}"))
+        if self.volume is not None:
+            rows.append(
+                ("Volume in blocks", "at most " * is_upper_bound(self) + f"{self.volume:,.0f}")
+            )
         rows += [
             *self._mean_row("expected_cliffords", "Clifford gates"),
             *self._mean_row("expected_two_qubit_gates", "two-qubit gates"),
@@ -167,6 +200,9 @@ class Report:
         ]
         if self.assumed_zero:
             rows.append(("Qubits that must start in |0⟩", format_indices(self.assumed_zero)))
+        if self.declared:
+            parts = (f"{name}: {format_mean(n)} {letter}" for name, n in self.declared.items())
+            rows.append(("Declared, not compiled", ", ".join(parts)))
         if self.branches:
             rows.append(("Each if or switch counts", "its most expensive branch"))
         if self.while_loops:

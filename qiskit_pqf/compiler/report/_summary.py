@@ -8,9 +8,13 @@ from collections.abc import Iterable
 from gmpy2 import mpq
 
 from qiskit_pqf.algebra._precision import float_above
+from qiskit_pqf.bases._clifford_t import CLIFFORD_T
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.cost._resources import Resources
+from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.planning._budget import inexact_angles
 from qiskit_pqf.compiler.planning._planning import Planned
+from qiskit_pqf.compiler.report._depth import Depths
 from qiskit_pqf.compiler.report._quantiles import moments, quantiles
 from qiskit_pqf.compiler.report._report import Report
 from qiskit_pqf.compiler.report._totals import Totals
@@ -22,22 +26,25 @@ _MAX_DISTANCE = 2
 
 def write_report(
     planned: Planned,
-    totals: Totals,
+    totals_by_block: dict[Block, Totals],
+    spent: Resources,
     options: Options,
     *,
     rotations_before: int,
     ancillas: int,
     flag_registers: list[str],
-    depth: int,
+    depths: Depths,
     assumed_zero: Iterable[int],
 ) -> Report:
-    """Return the report. The keyword arguments are the figures that other steps know."""
+    """Return the report. `spent` and the keyword arguments are figures that other steps know."""
+    totals = totals_by_block[planned.block]
+    bounds = totals.upper_bounds.union(("depth", "reaction_depth") * depths.are_bounds)
     mean, variance = moments(totals.terms)
     return Report(
         basis=options.basis,
-        rounds=options.rounds,
+        rounds=planned.options.rounds,
         search=options.search,
-        mixing=options.mixing,
+        mixing=planned.options.mixing,
         seed=options.seed,
         epsilon=planned.epsilon,
         total_epsilon=options.total_epsilon,
@@ -48,7 +55,7 @@ def write_report(
         standard_deviation=math.sqrt(variance),
         quantiles=dict(zip(map(str, _LEVELS), quantiles(totals.terms, _LEVELS), strict=True)),
         worst_count=totals.worst_count,
-        expected_measurements=totals.expected_measurements,
+        expected_measurements=float(spent.measurements),
         worst_measurements=totals.worst_measurements,
         ancillas=ancillas,
         flag_registers=flag_registers,
@@ -56,12 +63,21 @@ def write_report(
         branches=totals.branches,
         while_loops=totals.while_loops,
         workspace=planned.block.workspace,
-        ands=totals.ands,
-        depth=depth,
-        expected_cliffords=totals.expected_cliffords,
-        expected_two_qubit_gates=totals.expected_two_qubit_gates,
+        ands=spent.ands,
+        depth=depths.gates,
+        expected_cliffords=float(spent.cliffords),
+        expected_two_qubit_gates=float(spent.two_qubit_gates),
         qubits=planned.block.width + ancillas,
         own_measurements=totals.own_measurements,
-        upper_bounds=sorted(totals.upper_bounds),
+        upper_bounds=sorted(bounds),
         assumed_zero=sorted(assumed_zero),
+        kinds={
+            "rotations": float(spent.rotation_gates),
+            "toffolis": float(spent.toffoli_gates),
+            "exact": float(spent.exact_gates),
+        },
+        toffolis=spent.toffolis + spent.ands,
+        reaction_depth=depths.reactions,
+        volume=float(spent.volume) if options.basis == CLIFFORD_T.name else None,
+        objective=options.objective,
     )

@@ -9,12 +9,16 @@ from qiskit.circuit import Barrier, BoxOp, Clbit, ControlFlowOp, ForLoopOp, IfEl
 from qiskit.circuit.classical import expr, types
 
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.circuits._emit import FLAG_NAME
 from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Piece, Placed, size_of
 from qiskit_pqf.compiler.ir._program import passes
 from qiskit_pqf.files.writing._document import Document
 from qiskit_pqf.files.writing._gates import Gates
 from qiskit_pqf.files.writing._names import Names
 from qiskit_pqf.files.writing._statements import Statements
+from qiskit_pqf.protocols._schedule import If
+
+_FLAT_ONLY = "it has no if inside another if, so it needs the flat form of nested_ifs=False"
 
 _IN_WORDS = {
     "while_loop": "while loop",
@@ -33,8 +37,8 @@ class _Statements(Statements):
     def read(self, qubit: str, flag: str) -> str:
         return self.measure(qubit, f"{flag}[0]")
 
-    def if_flag(self, flag: str, statements: Iterable[str]) -> Iterable[str]:
-        return [f"if({flag}==1) {statement}" for statement in statements]
+    def if_flag(self, flag: str, then: list[str], otherwise: list[str]) -> Iterable[str]:
+        return [f"if({flag}==1) {statement}" for statement in then]
 
 
 class _Test(NamedTuple):
@@ -102,10 +106,12 @@ def _flatten(listing: Listing, scope: _Scope, names: Names) -> Iterator[tuple[Pi
             yield from _flatten_flow(piece, listing, scope, names)
         elif not isinstance(piece, Placed) and piece.operation.name in _IN_WORDS:
             raise _lacks(piece.operation.name)
+        elif isinstance(piece, Placed) and If in map(type, piece.schedule.lines):
+            raise _no_form(_FLAT_ONLY)
         elif isinstance(piece, Placed) and piece.clbits and scope.test is not None:
             raise _no_form(
                 "it has no if inside another if, and a rotation needs one unless the if around it "
-                "holds only gates"
+                "holds only gates and nested_ifs=False"
             )
         elif isinstance(piece, Placed) or not isinstance(piece.operation, Barrier):
             # Cirq reads no barrier.
@@ -126,8 +132,9 @@ def _flatten_flow(
         return
     if not isinstance(operation, IfElseOp):
         raise _lacks(operation.name)
+    is_ours = scope.test is not None and names.registers[scope.test.clbits].startswith(FLAG_NAME)
     if scope.test is not None:
-        raise _no_form("it has no if inside another if")
+        raise _no_form(_FLAT_ONLY if is_ours else "it has no if inside another if")
     numbers = dict(zip(outer.shell.clbits, scope.clbits, strict=False))
     test, is_stale = _test(operation.condition, numbers), False
     if test.clbits not in names.registers:
@@ -140,6 +147,8 @@ def _flatten_flow(
         for piece, where in _flatten(body, inner._replace(test=tested), names):
             if not tested.is_equal:
                 raise _no_form("it has no else and no != for a register of several bits")
+            if is_stale and names.registers[test.clbits].startswith(FLAG_NAME):
+                raise _no_form(_FLAT_ONLY)
             if is_stale:
                 raise _no_form(
                     f"each gate tests {names.registers[test.clbits]} anew, and this if measures "

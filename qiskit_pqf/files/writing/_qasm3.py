@@ -48,8 +48,11 @@ class _Statements(Statements):
     def measure(self, qubit: str, clbit: str) -> str:
         return f"{clbit} = measure {qubit};"
 
-    def if_flag(self, flag: str, statements: Iterable[str]) -> Iterable[str]:
-        return [f"if ({flag}) {{{{", *(INDENT + statement for statement in statements), "}}"]
+    def if_flag(self, flag: str, then: list[str], otherwise: list[str]) -> Iterable[str]:
+        lines = [f"if ({flag}) {{{{", *(INDENT + statement for statement in then)]
+        if otherwise:
+            lines += ["}} else {{", *(INDENT + statement for statement in otherwise)]
+        return [*lines, "}}"]
 
 
 class _Scope(NamedTuple):

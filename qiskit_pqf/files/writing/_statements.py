@@ -11,7 +11,7 @@ from qiskit.circuit import Barrier, Measure, Reset
 from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.compiler.backend._pieces import Piece, Placed
 from qiskit_pqf.files.writing._gates import Gates
-from qiskit_pqf.protocols._schedule import Read, Run, Schedule, Stroke
+from qiskit_pqf.protocols._schedule import If, Line, Read, Run, Schedule, Stroke
 
 INDENT = "  "
 
@@ -51,8 +51,8 @@ class Statements(ABC):
         return self.measure(qubit, flag)
 
     @abstractmethod
-    def if_flag(self, flag: str, statements: Iterable[str]) -> Iterable[str]:
-        """Return lines that run the statements if the flag holds 1, with braces doubled."""
+    def if_flag(self, flag: str, then: list[str], otherwise: list[str]) -> Iterable[str]:
+        """Return an ``if`` on the flag, with any ``else``. Braces are doubled."""
 
     def text(self, piece: Piece, qubits: Sequence[str], clbits: Sequence[str], prefix: str) -> str:
         """Return the lines of a piece, each after `prefix`, where bit k has the k-th name."""
@@ -84,16 +84,22 @@ class Statements(ABC):
 
     def _new_template(self, schedule: Schedule, prefix: str) -> str:
         gaps = [f"{{{index}}}" for index in range(schedule.num_qubits + schedule.num_flags)]
-        flags = gaps[schedule.num_qubits :]
-        lines: list[str] = []
-        for line in schedule.lines:
-            if isinstance(line, Read):
-                lines.append(self.read(gaps[line.qubit], flags[line.flag]))
-            elif line.flag is None:
-                lines += self._gates(line.strokes, gaps)
-            else:
-                lines += self.if_flag(flags[line.flag], self._gates(line.strokes, gaps))
+        lines = self._lines(schedule.lines, gaps, gaps[schedule.num_qubits :])
         return "".join([f"{prefix}{line}\n" for line in lines])
+
+    def _lines(self, lines: Iterable[Line], gaps: Sequence[str], flags: Sequence[str]) -> list[str]:
+        text: list[str] = []
+        for line in lines:
+            if isinstance(line, Read):
+                text.append(self.read(gaps[line.qubit], flags[line.flag]))
+            elif isinstance(line, If):
+                bodies = (self._lines(body, gaps, flags) for body in (line.then, line.otherwise))
+                text += self.if_flag(flags[line.flag], *bodies)
+            elif line.flag is None:
+                text += self._gates(line.strokes, gaps)
+            else:
+                text += self.if_flag(flags[line.flag], self._gates(line.strokes, gaps), [])
+        return text
 
     def _gates(self, strokes: Iterable[Stroke], qubits: Sequence[str]) -> list[str]:
         calls = self._calls(strokes, qubits)

@@ -10,14 +10,15 @@ from qiskit_pqf.compiler.backend._emission import emit
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.driver._pipeline import plan_circuit
 from qiskit_pqf.compiler.planning._limits import TargetConstraints
-from qiskit_pqf.compiler.report._depth import depth
 from tests.oracle import NON_CLIFFORD
 
 
 def compiled(circuit, **options):
-    planned, pool, _ = plan_circuit(circuit, Options(epsilon=1e-3, **options), TargetConstraints())
+    planned, pool, report = plan_circuit(
+        circuit, Options(epsilon=1e-3, **options), TargetConstraints()
+    )
     out = dag_to_circuit(build_dag(emit(planned, pool, reset=False), pool))
-    return depth(planned, pool), out.depth(lambda item: item.name in NON_CLIFFORD)
+    return report.depth, out.depth(lambda item: item.name in NON_CLIFFORD)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -107,7 +107,7 @@ def test_logical_counts_are_whole_numbers_from_the_means():
     counts = report.logical_counts()
     assert all(type(value) is int for value in counts.values())
     assert (counts["numQubits"], counts["rotationCount"]) == (4, 0)
-    assert counts["tCount"] == math.ceil(report.expected_count)
+    assert (counts["tCount"], counts["cczCount"]) == (math.ceil(report.expected_count - 7), 1)
     assert counts["measurementCount"] == math.ceil(report.expected_measurements) + 1
 
 
