@@ -6,22 +6,28 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from qiskit import QuantumCircuit, qpy
+from qiskit import QuantumCircuit
 
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.files._paths import path_text
 from qiskit_pqf.files.reading._bindings import bind_parameters, bound_values, check_names
 from qiskit_pqf.files.reading._limits import Fault
+from qiskit_pqf.files.reading._other_formats import other_format
+from qiskit_pqf.files.reading._qpy import QPY_MARK, load_qpy
 from qiskit_pqf.files.reading._source import Source, read_bounded
 from qiskit_pqf.files.reading.semantics._program import Program
 
+_FRAMES = 3000
+"""A level of nested gates with loops takes about 25 of Python's frames."""
+
 _GZIP_MARK = b"\x1f\x8b"
-_QPY_MARK = b"QISKIT"
+_HEAD_BYTES = 20_000
 _VERSION = re.compile(r"\s*OPENQASM\s+([0-9]+)")
 _ONLY_IN_VERSION_3 = re.compile(
     r"stdgates\.inc|\$[0-9]|(?:^|[;{}])\s*(?:qubit|bit|input|const|def|for|let)\b"
@@ -57,17 +63,23 @@ def load(
 @collector_paused()
 def read_circuit(path: str, bindings: Mapping[str, str | float] | None = None) -> QuantumCircuit:
     """Return what `load` does, for a path that is text."""
-    name, values = input_name(path), bound_values(bindings or {})
+    name, values = input_name(path), bound_values({} if bindings is None else bindings)
+    head = b""
     try:
         data = _read_bytes(path, name)
-        if data.startswith(_QPY_MARK):
-            return bind_parameters(_load_qpy(data, name), values, name)
+        if data.startswith(QPY_MARK):
+            return bind_parameters(load_qpy(data, name), values, name)
+        head = data[:_HEAD_BYTES]
         source = Source(data, name, Path(path).parent)
+        del data
+        return _load_qasm(source, name, values)
     except OSError as error:
         cause = error.strerror or error
         raise PQFError(f"Cannot read {error.filename or name}: {cause}.") from error
-    del data
-    return _load_qasm(source, name, values)
+    except PQFError:
+        if head and (refusal := other_format(head, name)):
+            raise PQFError(refusal) from None
+        raise
 
 
 def _read_bytes(path: str, name: str) -> bytes:
@@ -84,26 +96,6 @@ def _read_bytes(path: str, name: str) -> bytes:
         raise PQFError(f"{name} is damaged: it does not unzip. Copy or zip it again.") from error
 
 
-def _load_qpy(data: bytes, name: str) -> QuantumCircuit:
-    version = data[len(_QPY_MARK) : len(_QPY_MARK) + 1]
-    if version and version[0] > qpy.QPY_VERSION:
-        raise PQFError(
-            f"{name} is QPY of version {version[0]}, and the installed Qiskit reads up to "
-            f"{qpy.QPY_VERSION}. Update Qiskit, or save it in an earlier version."
-        )
-    try:
-        circuits = qpy.load(io.BytesIO(data))
-    except (KeyboardInterrupt, MemoryError, SystemExit):
-        raise
-    except BaseException as error:
-        # Qiskit raises all kinds, among them Rust panics, which are no `Exception`.
-        cause = getattr(error, "message", "it is not a whole QPY file").rstrip(".")
-        raise PQFError(f"{name} is damaged: {cause}. Save it again.") from error
-    if len(circuits) != 1:
-        raise PQFError(f"{name} holds {len(circuits)} circuits. Give a file with one.")
-    return circuits[0]
-
-
 def _load_qasm(source: Source, name: str, values: Mapping[str, float]) -> QuantumCircuit:
     code = source.text
     if not code or code.isspace():
@@ -112,6 +104,17 @@ def _load_qasm(source: Source, name: str, values: Mapping[str, float]) -> Quantu
     version = _VERSION.match(code)
     is_version_3 = version[1] == "3" if version else _ONLY_IN_VERSION_3.search(code)
     try:
-        return Program(code, 3 if is_version_3 else 2, values).read()
+        with _deep_recursion():
+            return Program(code, 3 if is_version_3 else 2, values).read()
     except Fault as fault:
         raise PQFError(f"{source.locate(fault.at or 0)}: {fault}") from None
+
+
+@contextmanager
+def _deep_recursion() -> Iterator[None]:
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, _FRAMES))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)

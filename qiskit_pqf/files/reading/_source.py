@@ -3,6 +3,7 @@
 import codecs
 import re
 from bisect import bisect_right
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -16,7 +17,12 @@ _TOOLS_INCLUDES = ("hqslib1.inc", "hqslib1_dev.inc", "qdk.inc")
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _STRING_OR_COMMENT = re.compile(r""""[^"\n]*"|'[^'\n]*'|//[^\n]*|/\*(?:.*?\*/|.*)""", re.DOTALL)
+_OR_DIRECTIVE = re.compile(
+    rf"{_STRING_OR_COMMENT.pattern}|(?P<directive>@(?=[^\W\d])|#?\bpragma\b)", re.DOTALL
+)
+_VERSION_2 = re.compile(r"\s*OPENQASM\s+2")
 _ODD_SPACE = re.compile(r"[^\S \n]|[\ufeff\u200b\x1a]")
+_BLANKS = " \t\n\xa0\ufeff\u200b"
 _UNREADABLE = re.compile(r"[\x00-\x08\ufffd]")
 # Qiskit writes the target of a switch through a variable, which Aer could not run.
 _SWITCH_DUMMY = re.compile(r"(switch_dummy(?<!\wswitch_dummy)\w*) = ([^;\n]*);(\s*switch )\(\1\)")
@@ -120,15 +126,7 @@ def _encoding(data: bytes) -> str:
 
 def _code(text: str, name: str) -> str:
     """Return `text` with comments and odd spaces blanked, and every line where it was."""
-
-    def blank(match: re.Match[str]) -> str:
-        found = match[0]
-        if found.startswith("/*") and not found[2:].endswith("*/"):
-            line = text.count("\n", 0, match.start()) + 1
-            raise PQFError(f"{name}, line {line}: this comment is never closed. End it with */.")
-        return " " + "\n" * found.count("\n") if found.startswith("/") else found
-
-    code = _ODD_SPACE.sub(" ", _STRING_OR_COMMENT.sub(blank, text))
+    code = _ODD_SPACE.sub(" ", "".join(_without_comments(text, name)))
     if unreadable := _UNREADABLE.search(code):
         line = code.count("\n", 0, unreadable.start()) + 1
         raise PQFError(
@@ -136,3 +134,30 @@ def _code(text: str, name: str) -> str:
             "Give a QPY file, or OpenQASM saved as UTF-8."
         )
     return _SWITCH_DUMMY.sub(r"\3(\2)", code)
+
+
+def _without_comments(text: str, name: str) -> Iterator[str]:
+    """Yield the text in parts. An annotation or a pragma takes the rest of its line."""
+    pattern = _OR_DIRECTIVE if "@" in text or "pragma" in text else _STRING_OR_COMMENT
+    position, last = 0, ";"
+    while match := pattern.search(text, position):
+        yield (code := text[position : match.start()])
+        found, position = match[0], match.end()
+        last = code.rstrip(_BLANKS)[-1:] or last
+        if _VERSION_2.match(code):
+            pattern = _STRING_OR_COMMENT
+        if found.startswith("/"):
+            if found.startswith("/*") and not found[2:].endswith("*/"):
+                line = text.count("\n", 0, match.start()) + 1
+                raise PQFError(
+                    f"{name}, line {line}: this comment is never closed. End it with */."
+                )
+            yield " " + "\n" * found.count("\n")
+        elif match.lastgroup and (last in ";{}" or found != "@"):
+            position = end if (end := text.find("\n", position)) >= 0 else len(text)
+            rest = re.sub("[\"']", " ", text[match.end() : position].partition("//")[0])
+            yield "" if found == "@" else found + rest
+        else:
+            last = found[-1]
+            yield found
+    yield text[position:]

@@ -61,8 +61,8 @@ class Statements(ABC):
             names += [clbits[index] for index in piece.clbits]
             return self._template(piece.schedule, prefix).format(*names)
         operation = piece.operation
-        if operation.name in self._names and GATES.get(operation.name) is operation:
-            line = f"{self._names[operation.name]} {', '.join(names)};"
+        if (name := operation.name) in self._names and GATES.get(name) is operation:
+            line = f"{self._names[name]} {', '.join(names)};"
         elif isinstance(operation, Measure):
             line = self.measure(names[0], clbits[piece.clbits[0]])
         elif isinstance(operation, Reset | Barrier):

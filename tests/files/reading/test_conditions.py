@@ -53,6 +53,10 @@ CONDITIONS = {
     "int[3](c) < 1": lambda c: signed(c) < 1,
     "int[3](c) >= -2": lambda c: signed(c) >= -2,
     "bool(c[2])": lambda c: c & 4,
+    'rotl(c, 1) == "011"': lambda c: c == 5,
+    "rotr(c ^ 1, 4) == 3": lambda c: c == 7,
+    '(c | "1000") > 13': lambda c: c > 5,
+    "~(c ^ uint[4](1)) == 14": lambda c: c == 0,
 }
 
 
@@ -80,6 +84,36 @@ STATEMENTS = {
     "def fix(bit b, qubit a) { if (b) x a; } fix(c[0], r); fix(c[2], r);": lambda c: (
         c & 5 in (1, 4)
     ),
+    "def f(bit[3] k) -> bool { return k; } if (f(c) == true) x r;": lambda c: c != 0,
+    "def f(bit[3] k) -> uint[2] { return k; } if (f(c) == 1) x r;": lambda c: c & 3 == 1,
+    "def f(bit[3] k) { k[0] = 0; } f(c); if (c[0]) x r;": lambda c: c & 1,
+    "def f(bit[3] k) { let j = k[0:0]; j = 0; } f(c); if (c[0]) x r;": lambda c: c & 1,
+    "def f(bit b, qubit a) { if (b) x a; } f(c[0] ^ c[1], r);": lambda c: (c ^ c >> 1) & 1,
+    "def odd(bit[3] k) -> bit { bit p = 0; for bit b in k p ^= b; return p; } c[0] = odd(c);"
+    "if (c[0]) x r;": lambda c: c.bit_count() % 2,
+    "for bit b in c if (b) x r;": lambda c: c.bit_count() % 2,
+    "for bit b in c { b = 0; } if (c != 0) x r;": lambda c: c != 0,
+    "for bit b in c[0:0] { c = 0; if (b) x r; }": lambda c: c & 1,
+    "bool done = false; while (!done) { x r; x q[0]; c[0] = measure q[0]; done = c[0]; }": (
+        lambda c: c & 1 == 0
+    ),
+    "bool more = true; while (more) { x r; x q[1]; bit m = measure q[1]; if (m) more = false; }": (
+        lambda c: c & 2 == 0
+    ),
+    "def once(qubit a) -> bit { x a; return measure a; } bool done = false;"
+    "while (!done) { x r; done = once(q[2]); }": lambda c: c < 4,
+    "bool seen = false; for bit b in c if (b) seen = true; if (seen) x r;": lambda c: c != 0,
+    "bool all; all = false; for int i in [0:0] { if (c[i]) break; all = true; } if (all) x r;": (
+        lambda c: c & 1 == 0
+    ),
+    "int n = 0; if (c[0]) n = 2; else if (c[1]) n = 1; switch (n) { case 1 { x r; } }": (
+        lambda c: c & 3 == 2
+    ),
+    "int i = 0; if (c[0]) { int i = 1; i += 1; } if (i + 1 == 1) x r;": lambda c: True,
+    "int i = 0; while (i < 3) { while (true) { if (c[0] || !c[0]) break; }"
+    "if (c[i]) x r; i += 1; }": lambda c: c.bit_count() % 2,
+    "bit[3] d; d[0:1] = c[1:2]; if (d == 2) x r;": lambda c: c >> 1 == 2,
+    "measure q[0]; nop q, r; nop;": lambda c: False,
 }
 
 
@@ -87,6 +121,11 @@ STATEMENTS = {
 def test_control_flow_does_what_it_says(read, body):
     circuit = read(f"{THREE}qubit r; {body}")
     assert outcomes(circuit) == [bool(STATEMENTS[body](value)) for value in range(8)]
+
+
+def test_repeat_until_success_is_one_loop(read):
+    body = "bool done = false; while (!done) { h q[0]; c[0] = measure q[0]; done = c[0]; }"
+    assert [item.name for item in read(THREE + body).data] == ["store", "while_loop"]
 
 
 def test_version_2_takes_the_conditions_of_pennylane_and_pytket(read):

@@ -3,12 +3,14 @@
 import gzip
 import io
 import math
+import re
 from pathlib import Path
 
 import pytest
-from qiskit import QuantumCircuit, qpy
+from qiskit import QuantumCircuit, qpy, transpile
+from qiskit.circuit import library
 
-from qiskit_pqf import PQFError
+from qiskit_pqf import PQFError, load
 from qiskit_pqf.files.reading._files import read_circuit
 
 VERSION_2 = """// Schrödinger's "gate"; {
@@ -102,6 +104,48 @@ def test_includes_are_found_beside_the_file_and_keep_their_lines(read, text):
 def test_a_bad_file_is_refused_by_name(read, content, message):
     with pytest.raises(PQFError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [
+        library.HalfAdderGate(2),
+        library.FullAdderGate(2),
+        library.ModularAdderGate(2),
+        library.MultiplierGate(2),
+        library.IntegerComparatorGate(2, 1),
+        library.PiecewiseLinearPauliRotationsGate(2, [0], [1], [0]),
+        library.PhaseOracleGate("a & b"),
+    ],
+    ids=lambda gate: type(gate).__name__,
+)
+def test_qpy_that_qiskit_cannot_load_is_not_called_damaged(read, gate):
+    circuit = QuantumCircuit(gate.num_qubits)
+    circuit.append(gate, circuit.qubits)
+    try:
+        read(as_qpy(circuit))
+    except PQFError as error:
+        assert re.search(rf"holds a {type(gate).__name__}.*cannot load.*basis_gates", str(error))
+    plain = transpile(circuit, basis_gates=["u", "cx", "ccx"])
+    assert read(as_qpy(plain)) == plain
+
+
+def test_load_takes_a_path_and_values_for_the_inputs(tmp_path):
+    path = tmp_path / "in.qasm"
+    path.write_text("input float a; input uint[64] n; qubit q; rz(a) q; rz(n % 10) q;")
+    for angle in (math.pi / 8, "pi/8"):
+        circuit = load(path, bind={"a": angle, "n": 2**63 + 1})
+        assert [item.params for item in circuit.data] == [[math.pi / 8], [9]]
+    for arguments, message in [
+        ({"path": path}, "line 1: 'a' has no value. Give it one with bind="),
+        ({"path": path, "bind": {"a": None}}, "Cannot bind a: None is not a number"),
+        ({"path": path, "bind": {"a": math.nan}}, "not a finite"),
+        ({"path": path, "bind": [1]}, "bind must be a dict"),
+        ({"path": VERSION_2}, "path must be the name of a file"),
+        ({"path": 3}, "path must be the name of a file"),
+    ]:
+        with pytest.raises(PQFError, match=message):
+            load(**arguments)
 
 
 def test_a_missing_file_is_refused_by_name(tmp_path):

@@ -74,6 +74,16 @@ class Writer:
         return (TWO if self.version == 2 else THREE) + "".join(lines)
 
 
+def without_phases(circuit):
+    """Drop the global phases of U, u2 and u3, which Qiskit's importer does not give them."""
+    circuit.global_phase = 0
+    for index, item in enumerate(circuit.data):
+        if item.is_control_flow():
+            blocks = [without_phases(block) for block in item.operation.blocks]
+            circuit.data[index] = item.replace(operation=item.operation.replace_blocks(blocks))
+    return circuit
+
+
 def angles(circuit):
     """Return every angle, since Qiskit compares circuits only to ten digits."""
     return [
@@ -87,7 +97,7 @@ def angles(circuit):
 @pytest.mark.parametrize("seed", range(8))
 def test_version_3_is_read_as_the_reference_parser_reads_it(read, seed):
     program = Writer(seed, 3).program(25)
-    ours, theirs = read(program), qasm3.loads(program)
+    ours, theirs = without_phases(read(program)), qasm3.loads(program)
     assert ours == theirs
     assert angles(ours) == angles(theirs)
 
@@ -126,7 +136,7 @@ def test_a_mistyped_program_is_read_or_refused_alike_without_the_short_cut(
         program = program[:at] + rng.choice(["", *"()[]{};,-1 qc."]) + program[at + 1 :]
         quick = outcome(program)
         with monkeypatch.context() as patch:
-            patch.setattr(_program, "plain_instruction", lambda *_: None)
+            patch.setattr(_program, "plain_items", lambda *_: None)
             assert outcome(program) == quick, program
         refused += isinstance(quick, str)
     assert 30 < refused < 80

@@ -65,7 +65,7 @@ def test_plain_calls_are_read_as_qiskits_importer_reads_them(read):
     program = (
         THREE
         + """gate run a, b { h a; rz(-1.5e-3) b; cx a,b; }
-        h q; run q[0], q[1]; U(0.1, -0.2,3.0) q[2];
+        h q; run q[0], q[1]; U(0, -0.2,3.0) q[2];
         c[0] = measure q[0]; s q[1]; t q[1];
         if (c[0]) x q[0]; y q[0]; z q[0];
         if (c == 2) { x q[1]; h q[1]; } else { t q[2]; reset q[2]; s q[2]; } h q[0]; t q[0];

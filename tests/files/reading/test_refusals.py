@@ -5,7 +5,7 @@ import pytest
 from qiskit_pqf import PQFError
 from tests.files.reading.programs import THREE, TWO, in_both_versions, nested_gates
 
-DOUBLING_SUBROUTINES = "def f0() { h q[0]; } " + "".join(
+DOUBLING_SUBROUTINES = "def f0() { reset q[0]; } " + "".join(
     f"def f{n + 1}() {{ f{n}(); f{n}(); }} " for n in range(40)
 )
 
@@ -34,9 +34,7 @@ DOUBLING_SUBROUTINES = "def f0() { h q[0]; } " + "".join(
         ("rz(1e200*1e109) q[0];", "too large"),
         ("rz(exp(exp(9))) q[0];", "too large"),
         ("qreg big[1000000000];", "more than 100,000 qubits"),
-        (nested_gates(60, 2), "gate 'g16' expands to more than the limit of 100,000"),
         (nested_gates(70, 1), "gate 'g64' nests definitions deeper than the limit of 64"),
-        (nested_gates(10, 2) + "qreg r[9000]; g10 r;", "limit of 10,000,000 operations"),
     ],
     ids=lambda value: value[:24],
 )
@@ -67,7 +65,43 @@ def test_a_fault_is_refused_with_its_line(read, head, body, cause):
         (THREE + "const uint[2] n = 4;", r"4 does not fit in the type uint\[2\]"),
         (THREE + "const int n = 1; n = 2;", "'n' is a constant"),
         (THREE + "float a = 1; if (c[0]) a = 2;", "'a' would depend on a measurement"),
-        (THREE + "int n = 0; for int i in [0:1] { if (c[i]) break; n += 1; }", "'n' would depend"),
+        (THREE + "int n = 0; for int i in [0:1] { if (c[i]) break; n += 1; }", "arithmetic"),
+        (THREE + "x q[2:0];", "2:0 is empty.*2:-1:0"),
+        (THREE + "x q[0:-1:2];", "empty.*0:1:2"),
+        (THREE + "x q[0, 1];", "one dimension"),
+        (THREE + "let r = q ++ q[0:0];", "part of itself"),
+        (THREE + "inv(2) @ x q;", "expected '@'"),
+        (THREE + "array[qubit, 2] r;", "cannot hold qubits"),
+        (THREE + "array[int, 3] a = {1, 2};", "shape 3"),
+        (THREE + "array[int, 2, 2] a; a[0] = 1;", "shape 2"),
+        (THREE + "array[int, 2] a; x q[a[1]];", "entry of 'a' has no value"),
+        (THREE + "array[int, 2] a = {1, 2}; x q[a[0, 1]];", "1 dimension"),
+        (THREE + "array[int, 2] a = {1, 2}; if (c[0]) a[0] = 2;", "'a' would depend"),
+        (THREE + "array[bit, 2] a; a[0] = measure q[0];", "'a' would depend"),
+        (THREE + "array[int, 10**5, 10**5] a;", "10,000,000 entries"),
+        (
+            THREE + "def f(readonly array[int, #dim=1] a) { a[0] = 1; } array[int, 1] b; f(b);",
+            "const",
+        ),
+        (THREE + "def f(mutable array[int, 2] a) { } array[float, 2] b; f(b);", "own type"),
+        (THREE + "def f() { } rz(f()) q;", "returns no value"),
+        (THREE + "def f(qubit[2] a) -> bit { return measure a; } f(q[0:1]);", "2 bit"),
+        (THREE + "def f() { x q[0]; } gate g a { f(); } g q[1];", "its own qubits"),
+        (THREE + "uint[4] u = 12; p(u + u) q;", r"24 does not fit in uint\[4\].*wraps"),
+        (THREE + "int[4] n = 7; n += 1;", r"8 does not fit in the type int\[4\]"),
+        (THREE + "int n = 3; x q[~n];", "stated width"),
+        (THREE + "int n = 3; x q[rotl(n, 1)];", "stated width"),
+        (THREE + "angle a = 1; p(a << 1) q;", "no stated size"),
+        (THREE + "angle[4] a = pi; x q[int(a)];", "cannot be cast to int"),
+        (THREE + 'p(angle[8]("0010")) q;', "cannot be cast to this angle"),
+        (THREE + "angle a = pi; crz(-0.5 * a) q[0], q[1];", "whether the result wraps"),
+        (THREE + "angle a = pi; if (a < 2 * pi) x q;", "wraps"),
+        (THREE + "angle a = pi; p(1 / a) q;", "divided by an angle"),
+        (THREE + "angle[3] a = pi; if (a == c) x q;", "angle cannot be combined"),
+        (THREE + "delay[2 * 10ns] q;", "arithmetic on it"),
+        (THREE + "for int i in [0:10**30] x q;", "Nest two loops"),
+        (THREE + "const int n;", "needs a value"),
+        (THREE + "end;", "'end' is not supported"),
         (THREE + "float a = 1; gate g b { rx(a) b; } g q; a = 2;", "'a' is used inside a gate"),
         (THREE + "rz(pi * int(c)) q[0];", "known only when the circuit runs"),
         (THREE + "if (c + 1 == 2) x q;", r"arithmetic \(\+\) on measured values"),

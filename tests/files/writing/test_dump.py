@@ -155,12 +155,13 @@ def conditions(c):
     yield expr.logic_and(expr.logic_or(c[0], c[1]), expr.logic_not(expr.bit_xor(c[1], c[2])))
     yield expr.less(expr.shift_left(c, 1), 3)
     yield expr.less(expr.shift_left(wide, 2), 17)
+    yield expr.equal(expr.shift_left(expr.lift(5, types.Uint(3)), c), 2)
     yield expr.greater(expr.bit_not(wide), 27)
     yield expr.index(expr.bit_not(c), 1)
 
 
 def test_a_condition_means_the_same_when_it_is_read_back(path):
-    for number in range(7):
+    for number in range(8):
         circuit = QuantumCircuit(4, 3)
         condition = list(conditions(circuit.cregs[0]))[number]
         with circuit.if_test(expr.cast(condition, types.Bool())):

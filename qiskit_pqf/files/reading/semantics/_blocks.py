@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -23,6 +24,13 @@ from qiskit.circuit.classical import expr
 from qiskit_pqf.circuits._private import extend
 
 _JUMPS = {"break": BreakLoopOp, "continue": ContinueLoopOp}
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A global phase that OpenQASM 3 gives a gate, and Qiskit's gate of that name lacks."""
+
+    angle: float
 
 
 @dataclass
@@ -47,8 +55,8 @@ class _Uses:
 
     def add_items(self, items: Iterable[Item]) -> None:
         for item in {id(item): item for item in items}.values():
-            if isinstance(item, str):
-                self.jumps = True
+            if isinstance(item, str | Phase):
+                self.jumps |= isinstance(item, str)
                 continue
             part = item.uses if isinstance(item, Flow) else item
             self.qubits.update(dict.fromkeys(part.qubits))
@@ -63,7 +71,8 @@ class _Uses:
 class Flow:
     """An operation that `make` builds from circuits for its `bodies`, and that uses `values`.
 
-    Neighbours with the same `guard`, if it is not None, may be one operation.
+    Neighbours with the same `guard`, if it is not None, may be one operation. A ``for`` loop
+    whose passes are all alike has `passes`.
     """
 
     make: Callable[..., Instruction]
@@ -71,6 +80,7 @@ class Flow:
     values: Sequence[Any] = ()
     is_loop: bool = False
     guard: object = None
+    passes: int = 0
 
     @cached_property
     def uses(self) -> _Uses:
@@ -102,7 +112,7 @@ class Flow:
         return CircuitInstruction(self.make(*circuits), qubits, clbits)
 
 
-Item: TypeAlias = CircuitInstruction | Flow | str
+Item: TypeAlias = CircuitInstruction | Flow | Phase | str
 """A string is ``break`` or ``continue``."""
 
 
@@ -123,13 +133,17 @@ def add_items(
     circuit: QuantumCircuit, items: Iterable[Item], loop: _Uses | None = None
 ) -> QuantumCircuit:
     """Append `items` to `circuit`, and return it."""
-
-    def built(item: Flow | str) -> CircuitInstruction:
-        if isinstance(item, Flow):
-            return item.instruction(loop)
-        jump = _JUMPS[item](circuit.num_qubits, circuit.num_clbits)
-        return CircuitInstruction(jump, circuit.qubits, circuit.clbits)
-
-    return extend(
-        circuit, [item if type(item) is CircuitInstruction else built(item) for item in items]
-    )
+    instructions, phase = [], 0.0
+    for item in items:
+        if type(item) is CircuitInstruction:
+            instructions.append(item)
+        elif isinstance(item, Phase):
+            phase = (phase + item.angle) % math.tau
+        elif isinstance(item, Flow):
+            instructions.append(item.instruction(loop))
+        else:
+            jump = _JUMPS[item](circuit.num_qubits, circuit.num_clbits)
+            instructions.append(CircuitInstruction(jump, circuit.qubits, circuit.clbits))
+    if phase:
+        circuit.global_phase += phase
+    return extend(circuit, instructions)

@@ -8,9 +8,9 @@ from qiskit.circuit.library import UnitaryGate
 
 from qiskit_pqf.files.reading._limits import Fault
 from qiskit_pqf.files.reading.semantics._blocks import Flow
-from qiskit_pqf.files.reading.semantics._classical import measure, new_bits
 from qiskit_pqf.files.reading.semantics._quantum import apply_gate, broadcast
 from qiskit_pqf.files.reading.semantics._state import State
+from qiskit_pqf.files.reading.semantics._storage import measure, new_bits
 from qiskit_pqf.files.reading.semantics._values import bits_of, integer_of
 from qiskit_pqf.files.reading.syntax import _nodes as nodes
 from qiskit_pqf.files.reading.syntax._expressions import ExpressionParser
@@ -21,6 +21,14 @@ FEED_FORWARD = {"measure_ff": 1, "cc_prx": 3}
 _UNITARY = re.compile(r"braket\s+unitary\s*\(([^()]*)\)(.*)")
 _HARMLESS = re.compile(r"braket\s+(?:result|verbatim)\b")
 _MATRIX_ROW = re.compile(r"\[([^\[\]]*)\]")
+_HEAD = re.compile(r"\s*OPENQASM 3\.0;(?:\s*input float \w+;)*\s*bit\[[0-9]+\] b;")
+_NEVER_WRITTEN = re.compile(r"\b(?:include|gate|def)\b")
+
+
+def is_from_braket(code: str) -> bool:
+    """Say whether a program is laid out as Braket's exports are. Its ``U`` is then Qiskit's."""
+    has_marks = "#pragma braket" in code or (_HEAD.match(code) and "] = measure " in code)
+    return bool(has_marks) and not _NEVER_WRITTEN.search(code)
 
 
 def apply_pragma(state: State, node: nodes.Pragma) -> None:
@@ -53,7 +61,7 @@ def feed_forward(state: State, node: nodes.Call) -> None:
     key, bits = integer_of(state, node.arguments[-1]), state.feedback_bits
     if node.name == "measure_ff":
         if key not in bits:
-            bits[key] = new_bits(state, Clbit, "", None)
+            bits[key] = new_bits(state, Clbit, None, None)
         measure(state, bits_of(state, node.operands[0], Qubit), [bits[key]])
         return
     if key not in bits:

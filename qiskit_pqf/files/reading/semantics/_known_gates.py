@@ -1,13 +1,14 @@
 """The gates that tools use without defining them."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 from qiskit.circuit import Barrier, Delay, Gate, Operation, QuantumCircuit, library
 
 from qiskit_pqf.circuits._private import standard_tag
+from qiskit_pqf.files.reading.semantics._definitions import defined_gate
 
 
 @dataclass(frozen=True)
@@ -17,31 +18,28 @@ class GateKind:
     Attributes:
         make: Builds the operation from its angles.
         at: The offset of the file's own definition; -1 for a known gate.
-        cost: What one use counts towards the limit on operations.
         depth: How deep definitions nest in it.
         standard: Qiskit's own tag for it, from which an instruction is built faster.
+        phases: Gives, from the angles, the global phases that the operation lacks.
     """
 
     make: Callable[..., Operation]
     angles: int
     qubits: int
     at: int = -1
-    cost: int = 1
     depth: int = 0
     standard: object = None
+    phases: Callable[..., tuple[float, ...]] | None = None
 
-
-def defined_gate(name: str, angles: tuple[float, ...], definition: QuantumCircuit) -> Gate:
-    """Return the gate `name` that `definition` defines."""
-    gate = Gate(name, definition.num_qubits, list(angles))
-    gate.definition = definition
-    return gate
+    def phases_at(self, angles: Sequence[float]) -> list[float]:
+        """Return those of `phases` that are not zero."""
+        return [] if self.phases is None else [phase for phase in self.phases(*angles) if phase]
 
 
 def _composite(name: str, angles: int, qubits: int, add: Callable[..., object]) -> GateKind:
     def make(*values: float) -> Gate:
         add(definition := QuantumCircuit(qubits), *values)
-        return defined_gate(name, values, definition)
+        return defined_gate(name, values, definition.qubits, definition.data)
 
     return GateKind(make, angles, qubits)
 
@@ -119,6 +117,13 @@ KNOWN: dict[str, GateKind] = {
     },
     "Rxxyyzz": _composite("Rxxyyzz", 3, 2, _add_xxyyzz),
 }
+
+KNOWN_IN_VERSION_3: dict[str, GateKind] = KNOWN | {
+    "U": replace(KNOWN["U"], phases=lambda θ, φ, λ: (θ / 2,)),
+    "u2": replace(KNOWN["u2"], phases=lambda φ, λ: (-φ / 2, -λ / 2)),
+    "u3": replace(KNOWN["u3"], phases=lambda θ, φ, λ: (-φ / 2, -λ / 2)),
+}
+"""The specification makes ``U`` periodic in 2π, and gives ``u2`` and ``u3`` the determinant 1."""
 
 BRAKET_ONLY: dict[str, GateKind] = {
     **_synonyms("v=sx cv=csx"),

@@ -1,4 +1,4 @@
-"""Arithmetic on values that are known while the program is read."""
+"""Arithmetic on floats and on integers of no stated size, while the program is read."""
 
 import math
 import operator
@@ -27,22 +27,32 @@ _PLAIN: dict[str, Callable[[Any, Any], Number]] = {
     "||": lambda left, right: bool(left or right),
     **COMPARISONS,
 }
-_BITWISE: dict[str, Callable[[int, int], int]] = {
+BITWISE: dict[str, Callable[[int, int], int]] = {
     "&": operator.and_,
     "|": operator.or_,
     "^": operator.xor,
     "<<": lambda value, places: value * int(math.ldexp(1, places)),
     ">>": operator.rshift,
 }
-FUNCTIONS: dict[str, Callable[[Any], Number]] = {
-    **{name: getattr(math, name) for name in ("sqrt", "exp", "sin", "cos", "tan")},
-    **{f"{a}{f}": getattr(math, f"a{f}") for a in ("a", "arc") for f in ("sin", "cos", "tan")},
-    **dict.fromkeys(("log", "ln"), math.log),
-    "floor": lambda value: float(math.floor(value)),
-    "ceiling": lambda value: float(math.ceil(value)),
-    "popcount": lambda value: int(value).bit_count(),
-}
 _FLOAT_FORMATS = {16: "<e", 32: "<f", 64: "<d"}
+
+
+class NarrowFloat(float):
+    """A float of fewer than 64 bits. So is the result of arithmetic with no wider operand."""
+
+    width: int
+
+
+def rounded(value: Number, width: int) -> float:
+    """Return the nearest float of `width` bits."""
+    form = _FLOAT_FORMATS.get(min(width, 64))
+    if form is None:
+        raise Fault(f"float[{width}] is not a known format. Use 16, 32 or 64 bits.")
+    if width >= 64:
+        return float(value)
+    narrow = NarrowFloat(struct.unpack(form, struct.pack(form, value))[0])
+    narrow.width = width
+    return narrow
 
 
 def combine(symbol: str, left: Number, right: Number, for_angle: bool) -> Number:
@@ -61,47 +71,18 @@ def combine(symbol: str, left: Number, right: Number, for_angle: bool) -> Number
         value = _power(left, right)
     elif symbol == "^" and for_angle:
         raise Fault("^ is the exclusive or of integers in OpenQASM 3. Write ** for a power.")
-    elif symbol not in _BITWISE or not (isinstance(left, int) and isinstance(right, int)):
+    elif symbol not in BITWISE or not (isinstance(left, int) and isinstance(right, int)):
         raise Fault(f"{symbol} does not apply to {left} and {right}.")
     elif symbol in ("<<", ">>") and right < 0:
         raise Fault(f"{left} cannot be shifted by {right} places.")
     else:
-        value = _BITWISE[symbol](left, right)
+        value = BITWISE[symbol](left, right)
     if not math.isfinite(value):
         raise OverflowError
+    if isinstance(value, float) and NarrowFloat in (type(left), type(right)):
+        widths = (getattr(side, "width", 64) for side in (left, right) if isinstance(side, float))
+        return rounded(value, max(widths))
     return value
-
-
-def apply_function(name: str, value: Number) -> Number:
-    """Return one of `FUNCTIONS` at `value`."""
-    try:
-        return FUNCTIONS[name](value)
-    except ValueError:
-        raise Fault(f"{name}({value}) is outside the domain of {name}.") from None
-
-
-def convert(value: Number, kind: str, size: int | None) -> Number:
-    """Return `value` as the type `kind` of `size` bits holds it."""
-    if kind == "bool":
-        return bool(value)
-    if kind == "float":
-        form = _FLOAT_FORMATS.get(min(size or 64, 64))
-        if form is None:
-            raise Fault(f"float[{size}] is not a known format. Use 16, 32 or 64 bits.")
-        return struct.unpack(form, struct.pack(form, value))[0]
-    if kind == "angle":
-        if size is None:
-            return float(value)
-        # A double cannot tell finer steps apart.
-        steps = 2 ** min(size, 128)
-        return round(value / math.tau * steps) % steps / steps * math.tau
-    if kind not in ("int", "uint", "bit"):
-        raise Fault(f"the number {value} is no {kind}.")
-    whole, width = int(value), size or (1 if kind == "bit" else math.inf)
-    needed = (~whole if whole < 0 else whole).bit_length() + (kind == "int")
-    if needed > width or (whole < 0 and kind != "int"):
-        raise Fault(f"{whole} does not fit in the type {kind}{f'[{size}]' if size else ''}.")
-    return whole
 
 
 def _divided(symbol: str, left: Number, right: Number, for_angle: bool) -> Number:
@@ -121,8 +102,8 @@ def _divided(symbol: str, left: Number, right: Number, for_angle: bool) -> Numbe
 def _power(base: Number, exponent: Number) -> Number:
     try:
         # The float overflows at once where the integer would take for ever.
-        rounded = math.pow(base, exponent)
+        real = math.pow(base, exponent)
     except ValueError:
         raise Fault(f"{base} to the power {exponent} is not a real number.") from None
     is_whole = isinstance(base, int) and isinstance(exponent, int) and exponent >= 0
-    return base**exponent if is_whole else rounded
+    return base**exponent if is_whole else real

@@ -14,6 +14,7 @@ from qiskit.circuit import CircuitInstruction, Clbit, Measure, Qubit
 from qiskit.circuit.exceptions import CircuitError
 
 from qiskit_pqf.files.reading._limits import Fault
+from qiskit_pqf.files.reading.semantics._blocks import Item, Phase
 from qiskit_pqf.files.reading.semantics._gates import find_gate
 from qiskit_pqf.files.reading.semantics._known_gates import KNOWN
 from qiskit_pqf.files.reading.semantics._state import State
@@ -30,7 +31,7 @@ _PRODUCT = re.compile(rf" *(-?)({_NUMBER}|pi)(?: *\* *({_NUMBER}|pi))?(?: */ *([
 _MEASURE = Measure()
 
 
-def plain_instruction(state: State, text: str) -> CircuitInstruction | None:
+def plain_items(state: State, text: str) -> Sequence[Item] | None:
     """Return what the statement `text` applies, or None to leave it to the parser."""
     try:
         return _measurement(state, text) if "measure" in text else _gate(state, text)
@@ -43,7 +44,7 @@ def plain_instruction(state: State, text: str) -> CircuitInstruction | None:
         raise
 
 
-def _gate(state: State, text: str) -> CircuitInstruction | None:
+def _gate(state: State, text: str) -> Sequence[Item] | None:
     match = _GATE.fullmatch(text)
     if match is None:
         return None
@@ -54,29 +55,32 @@ def _gate(state: State, text: str) -> CircuitInstruction | None:
     # A key in a tuple is an operand, and not a statement.
     qubits = [known((part, Qubit)) or _operand(state, part, Qubit) for part in operands.split(",")]
     values = _angles(state, angles) if angles else ()
-    if len(values) != kind.angles or len(qubits) != kind.qubits or kind.cost > 1:
+    if len(values) != kind.angles or len(qubits) != kind.qubits:
         return None
     if kind.qubits > 1 and len(set(qubits)) < kind.qubits:
         return None
-    if kind.standard is not None:
-        return CircuitInstruction.from_standard(kind.standard, qubits, values)
-    return CircuitInstruction(kind.make(*values), qubits)
+    if kind.standard is None:
+        return (CircuitInstruction(kind.make(*values), qubits),)
+    instruction = CircuitInstruction.from_standard(kind.standard, qubits, values)
+    if kind.phases is None or state.is_from_braket:
+        return (instruction,)
+    return instruction, *map(Phase, kind.phases_at(values))
 
 
-def _measurement(state: State, text: str) -> CircuitInstruction | None:
+def _measurement(state: State, text: str) -> Sequence[Item] | None:
     match = _MEASURE_INTO.fullmatch(text) or (
         state.version == 3 and _ASSIGN_MEASURED.fullmatch(text)
     )
     if not match:
         return None
     qubit, bit = _operand(state, match["qubit"], Qubit), _operand(state, match["bit"], Clbit)
-    return CircuitInstruction(_MEASURE, [qubit], [bit])
+    return (CircuitInstruction(_MEASURE, [qubit], [bit]),)
 
 
 def _operand(state: State, text: str, kind: type) -> Any:
     if match := _OPERAND.fullmatch(text):
         name = match[1] or match[3]
-        value = evaluate(state, nodes.Index(name, int(match[2])) if match[2] else name)
+        value = evaluate(state, nodes.Index(name, [int(match[2])]) if match[2] else name)
         if isinstance(value, kind):
             state.scope.meanings[text, kind] = value
             return value

@@ -4,19 +4,22 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from qiskit.circuit import Clbit, QuantumCircuit
+from qiskit.circuit import QuantumCircuit, QuantumRegister, Qubit
 from qiskit.circuit.exceptions import CircuitError
 
 from qiskit_pqf.files.reading._limits import Fault
 from qiskit_pqf.files.reading.semantics import _braket as braket
 from qiskit_pqf.files.reading.semantics import _classical as classical
 from qiskit_pqf.files.reading.semantics import _control as control
+from qiskit_pqf.files.reading.semantics import _loops as loops
 from qiskit_pqf.files.reading.semantics import _quantum as quantum
+from qiskit_pqf.files.reading.semantics import _subroutines as subroutines
 from qiskit_pqf.files.reading.semantics._blocks import Flow, Item, add_items, joined
-from qiskit_pqf.files.reading.semantics._gates import claim_name, define_gate
-from qiskit_pqf.files.reading.semantics._plain import plain_instruction
+from qiskit_pqf.files.reading.semantics._gates import define_gate
+from qiskit_pqf.files.reading.semantics._plain import plain_items
 from qiskit_pqf.files.reading.semantics._state import State
-from qiskit_pqf.files.reading.semantics._values import Measured
+from qiskit_pqf.files.reading.semantics._storage import discard
+from qiskit_pqf.files.reading.semantics._values import Measured, bits_of, result_of
 from qiskit_pqf.files.reading.syntax import _nodes as nodes
 from qiskit_pqf.files.reading.syntax._statements import Parser
 
@@ -33,6 +36,7 @@ class Program(State):
         super().__init__(code, version, bindings)
         # Loops, gates and subroutines come back to the same text.
         self._parsed = lru_cache(1 << 12)(self._parse)
+        self.is_from_braket = version == 3 and braket.is_from_braket(code)
 
     def read(self) -> QuantumCircuit:
         """Return the circuit.
@@ -46,7 +50,20 @@ class Program(State):
                 add_items(self.circuit, self._finished())
             except RecursionError:
                 raise Fault("this is nested too deeply.", statement.at) from None
+        if self.physical_qubits:
+            self._name_physical_qubits()
         return add_items(self.circuit, self.out)
+
+    def _name_physical_qubits(self) -> None:
+        name = "physical"
+        while name in self.globals.names:
+            name += "_"
+        self.circuit.add_register(QuantumRegister(name=name, bits=self.physical_qubits))
+        self.warn_once(
+            "physical",
+            f"The physical qubit $k becomes {name}[k], in a register of "
+            f"{len(self.physical_qubits)} ordinary qubits. Nothing is laid out for a device.",
+        )
 
     def _finished(self) -> list[Item]:
         """Take the items so far, but for a last one that the next statement may extend."""
@@ -76,7 +93,11 @@ class Program(State):
 
     def call(self, name: str, arguments: list[nodes.Expression]) -> Any:
         """Carry out a subroutine, and return its result."""
-        return control.call(self, self.subroutines[name], arguments)
+        return subroutines.call(self, self.subroutines[name], arguments)
+
+    def parse(self, start: int, stop: int) -> nodes.Statement:
+        """Return the one statement between two offsets."""
+        return self._parsed(start, stop)
 
     def _parse(self, start: int, stop: int) -> nodes.Statement:
         parser = Parser(self.code, self.version, start, stop)
@@ -92,8 +113,8 @@ class Program(State):
             stop += len(text) + 1
             meanings = scope.meanings
             known = meanings.get(text)
-            if known is None and (instruction := plain_instruction(self, text)) is not None:
-                known = meanings[text] = ((instruction,), 1)
+            if known is None and (items := plain_items(self, text)) is not None:
+                known = meanings[text] = (items, 1)
             if known is not None:
                 out += known[0]
                 self.operations += known[1]
@@ -113,23 +134,27 @@ class Program(State):
     def _include(self, _: nodes.Include) -> None:
         self.has_include = True
 
-    def _define_subroutine(self, node: nodes.Subroutine) -> None:
-        claim_name(self, node.name, node.body)
-        self.subroutines[node.name] = node
-        self.scope.forget()
-
     def _call(self, node: nodes.Call) -> None:
-        if node.name in braket.FEED_FORWARD and node.name not in self.sizes:
-            return braket.feed_forward(self, node)
-        if node.name not in self.subroutines:
-            return quantum.apply_gate(self, node)
-        if node.modifiers:
-            raise Fault(f"'{node.name}' is a subroutine, and takes no modifier. Make it a gate.")
-        result = self.call(node.name, node.arguments + node.operands)
-        if isinstance(result, Measured):
-            bits = classical.new_bits(self, Clbit, f"unused_{self.effects}", len(result.qubits))
-            classical.measure(self, result.qubits, bits)
-        return None
+        if node.name in self.subroutines:
+            if node.modifiers:
+                raise Fault(
+                    f"'{node.name}' is a subroutine, and takes no modifier. Make it a gate."
+                )
+            result = self.call(node.name, node.arguments + node.operands)
+            if isinstance(result, Measured):
+                discard(self, result)
+        elif node.name in self.defined:
+            quantum.apply_gate(self, node)
+        elif node.name in braket.FEED_FORWARD:
+            braket.feed_forward(self, node)
+        elif node.name == "nop" and self.version == 3 and not (node.modifiers or node.arguments):
+            for operand in node.operands:
+                bits_of(self, operand, Qubit)
+        else:
+            quantum.apply_gate(self, node)
+
+    def _discard(self, node: nodes.Discard) -> None:
+        discard(self, result_of(self, node.value, False))
 
 
 _HANDLERS: dict[type, Callable[[Program, Any], None]] = {
@@ -141,13 +166,14 @@ _HANDLERS: dict[type, Callable[[Program, Any], None]] = {
     nodes.Alias: classical.alias,
     nodes.Assignment: classical.assign,
     nodes.GateDefinition: define_gate,
-    nodes.Subroutine: Program._define_subroutine,
+    nodes.Subroutine: subroutines.define_subroutine,
+    nodes.Discard: Program._discard,
     nodes.Call: Program._call,
     nodes.Directive: quantum.apply_directive,
     nodes.Box: control.box,
     nodes.If: control.branch,
     nodes.Switch: control.switch,
-    nodes.While: control.while_loop,
-    nodes.For: control.for_loop,
+    nodes.While: loops.while_loop,
+    nodes.For: loops.for_loop,
     nodes.Jump: control.jump,
 }

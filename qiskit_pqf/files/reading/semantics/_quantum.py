@@ -1,28 +1,14 @@
-"""Statements that act on qubits: gates with their modifiers and directives."""
+"""Statements that act on qubits: gates and directives."""
 
-import math
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from qiskit.circuit import (
-    AnnotatedOperation,
-    Barrier,
-    CircuitInstruction,
-    ControlModifier,
-    Delay,
-    Gate,
-    InverseModifier,
-    Operation,
-    PowerModifier,
-    Qubit,
-    Reset,
-)
-from qiskit.circuit.library import UnitaryGate
-from qiskit.quantum_info import Operator
+from qiskit.circuit import Barrier, CircuitInstruction, Delay, Qubit, Reset
 
-from qiskit_pqf.files.reading._limits import MAX_GATE_OPERATIONS, MAX_POWER_QUBITS, Fault
+from qiskit_pqf.files.reading._limits import Fault
+from qiskit_pqf.files.reading.semantics._blocks import Phase
 from qiskit_pqf.files.reading.semantics._gates import find_gate
+from qiskit_pqf.files.reading.semantics._modifiers import modified
 from qiskit_pqf.files.reading.semantics._state import State
 from qiskit_pqf.files.reading.semantics._values import (
     angle_of,
@@ -32,9 +18,6 @@ from qiskit_pqf.files.reading.semantics._values import (
     integer_of,
 )
 from qiskit_pqf.files.reading.syntax import _nodes as nodes
-
-_MOST_REPEATS = 4
-"""More repeats of a gate on one or two qubits cost more than its matrix does."""
 
 
 def apply_gate(state: State, node: nodes.Call) -> None:
@@ -53,22 +36,13 @@ def apply_gate(state: State, node: nodes.Call) -> None:
     if len(operands) != width:
         raise Fault(f"'{node.name}' acts on {width} qubit(s) here, not {len(operands)}.")
     rows = list(broadcast(operands))
-    state.spend(kind.cost * len(rows))
-    gate = kind.make(*angles)
-    # Qiskit reads no standard gate without an include, and Braket writes none.
-    follows_qiskit = state.has_include
-    for modifier in reversed(node.modifiers):
-        if modifier.name == "inv":
-            gate = gate.inverse() if _is_standard(gate) else _annotated(gate, InverseModifier())
-        elif modifier.name == "pow":
-            exponent = angle_of(state, modifier.argument)
-            scaled = _scaled(gate, exponent, follows_qiskit)
-            gate = scaled or _power(gate, exponent, state.sizes.get(node.name, 1))
-        else:
-            follows_qiskit &= node.name in ("p", "phase")
-    if controls:
-        gate = _controlled(gate, controls)
-    state.out += (CircuitInstruction(gate, qubits) for qubits in rows)
+    state.spend(len(rows))
+    gate, phases = kind.make(*angles), kind.phases_at(angles)
+    if node.modifiers:
+        gate, phases = modified(state, node, gate, phases, controls), []
+    for qubits in rows:
+        state.out.append(CircuitInstruction(gate, qubits))
+        state.out += () if state.is_from_braket else map(Phase, phases)
 
 
 def apply_directive(state: State, node: nodes.Directive) -> None:
@@ -83,6 +57,7 @@ def apply_directive(state: State, node: nodes.Directive) -> None:
         else:
             qubits = list(state.circuit.qubits)
             state.effects += 1
+            state.outer_qubit_uses += 1
     qubits = list(dict.fromkeys(qubits))
     state.spend(len(qubits))
     if node.name == "barrier":
@@ -124,51 +99,3 @@ def _control_values(state: State, node: nodes.Call) -> list[bool]:
                 raise Fault("this gate has more controls than qubits.")
             values += [modifier.name == "ctrl"] * count
     return values
-
-
-def _is_standard(gate: Operation) -> bool:
-    return CircuitInstruction(gate).is_standard_gate()
-
-
-def _annotated(gate: Any, modifier: Any) -> AnnotatedOperation:
-    if isinstance(gate, AnnotatedOperation):
-        return AnnotatedOperation(gate.base_op, [*gate.modifiers, modifier])
-    return AnnotatedOperation(gate, modifier)
-
-
-def _controlled(gate: Any, values: list[bool]) -> Operation:
-    wanted = sum(value << place for place, value in enumerate(values))
-    if _is_standard(gate) and gate.num_qubits == 1:
-        return gate.control(len(values), ctrl_state=wanted, annotated=True)
-    return _annotated(gate, ControlModifier(len(values), wanted))
-
-
-def _scaled(gate: Any, exponent: float, follows_qiskit: bool) -> Operation | None:
-    """Return the power that Qiskit gets by scaling the angle, or None if it is not to be used."""
-    if not _is_standard(gate) or type(gate).power is Gate.power:
-        return None
-    scaled = gate.power(exponent)
-    if exponent.is_integer() or all(-math.pi < angle <= math.pi for angle in gate.params):
-        return scaled
-    if Operator(scaled) == Operator(gate).power(exponent):
-        return scaled
-    if not follows_qiskit:
-        return None
-    warnings.warn(
-        f"A fractional pow of '{gate.name}' is read as Qiskit reads it, by scaling the angle. For "
-        "an angle this large, OpenQASM 3 defines another power. Write the angle that you mean.",
-        stacklevel=1,
-    )
-    return scaled
-
-
-def _power(gate: Any, exponent: float, size: int) -> Operation:
-    """Return the principal power of a gate of `size` operations."""
-    is_whole = exponent.is_integer()
-    has_matrix = gate.num_qubits <= MAX_POWER_QUBITS
-    if not (is_whole or has_matrix):
-        raise Fault(f"a fractional pow is limited to gates on {MAX_POWER_QUBITS} qubits.")
-    repeats = _MOST_REPEATS if gate.num_qubits <= 2 else MAX_GATE_OPERATIONS / max(size, 1)
-    if is_whole and has_matrix and gate.num_qubits and abs(exponent) > repeats:
-        return UnitaryGate(Operator(gate).power(int(exponent)), check_input=False)
-    return _annotated(gate, PowerModifier(int(exponent) if is_whole else exponent))

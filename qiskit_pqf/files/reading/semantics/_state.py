@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import math
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from qiskit.circuit import Clbit, QuantumCircuit, Qubit
 
+from qiskit_pqf.circuits._private import add_bit
 from qiskit_pqf.files.reading._limits import MAX_BITS, MAX_OPERATIONS, Fault
 from qiskit_pqf.files.reading.semantics._blocks import Item
+from qiskit_pqf.files.reading.semantics._run_time import is_run_time
+from qiskit_pqf.files.reading.semantics._words import SCALARS
 from qiskit_pqf.files.reading.syntax import _nodes as nodes
 
 if TYPE_CHECKING:
@@ -60,6 +65,10 @@ class Scope:
             scope = scope.outer
         return None if scope is None else (scope.names[name], scope)
 
+    def label(self, name: str) -> str:
+        """Return what the circuit calls a name of this block. ``@`` stands for a running number."""
+        return name if self.outer is not None and self.outer.outer is None else f"{name}@"
+
     def forget(self) -> None:
         """Drop what text has meant, here and outside, because a value has changed."""
         self.meanings.clear()
@@ -95,7 +104,13 @@ class State(ABC):
         out: The items of the statement in hand, which are not in `circuit` yet.
         level: How many conditions, known only when the circuit runs, this point depends on.
         effects: How many statements so far did more than add items.
-        sizes: The operations that each gate and subroutine of the file stands for.
+        operations: How many the circuit and the bodies in hand hold.
+        has_variables: Whether any variable may have to join the circuit later.
+        sizes: The statements that each subroutine stands for, when it is written out.
+        measuring: The subroutines that are no gates; `mutating` has those that change an array.
+        calls: What the calls of the others did. `surveys` likewise keeps each survey.
+        instances: The gates that have been built for the outermost gate in hand.
+        outer_qubit_uses: How often subroutines have used qubits that they were not given.
     """
 
     def __init__(self, code: str, version: int, bindings: Mapping[str, float]) -> None:
@@ -106,12 +121,21 @@ class State(ABC):
         self.scope = self.globals = Scope(Scope(None, names=constants))
         self.gates: dict[str, GateKind] = {}
         self.subroutines: dict[str, nodes.Subroutine] = {}
+        self.defined: set[str] = set()
         self.sizes: dict[str, int] = {}
+        self.measuring: set[str] = set()
+        self.mutating: set[str] = set()
+        self.callers: list[str] = []
+        self.calls: dict[Any, Any] = {}
+        self.surveys: dict[Any, Any] = {}
         self.exits: list[Exit] = []
-        self.level = self.effects = self.operations = 0
+        self.level = self.effects = self.operations = self.instances = self.outer_qubit_uses = 0
         self.physical_qubits: list[Qubit] = []
         self.feedback_bits: dict[int, Clbit] = {}
-        self.has_include = self.has_guards = self.redefines_pi = False
+        self.has_include = self.has_guards = self.has_variables = False
+        self.redefines_pi = self.is_from_braket = False
+        self._set_aside = 0
+        self._warned: set[str] = set()
 
     @abstractmethod
     def execute(self, statement: nodes.Statement) -> None:
@@ -120,6 +144,10 @@ class State(ABC):
     @abstractmethod
     def call(self, name: str, arguments: list[nodes.Expression]) -> Any:
         """Carry out a subroutine, and return its result."""
+
+    @abstractmethod
+    def parse(self, start: int, stop: int) -> nodes.Statement:
+        """Return the one statement between two offsets."""
 
     @contextmanager
     def inside(self, scope: Scope | None = None) -> Iterator[None]:
@@ -144,6 +172,41 @@ class State(ABC):
         self.scope.names[name] = variable
         self.scope.meanings = {}
         self.redefines_pi |= name == "pi"
+        kind = None if variable.role == "const" or variable.type is None else variable.type.name
+        self.has_variables |= kind in ("bool", "int", "uint")
+
+    def value_of(self, name: str) -> Any:
+        """Return what a name stands for here."""
+        found, owner = self.scope.find(name), self.scope.owner
+        if found is None:
+            if name[0] != "$" or isinstance(owner, nodes.GateDefinition):
+                raise Fault(f"'{name}' is not defined.")
+            self.outer_qubit_uses += 1
+            return self._physical_qubit(name)
+        variable, scope = found
+        value = variable.value
+        if value is None and variable.role == "input":
+            raise Fault(f"'{name}' has no value. Give it one with bind={{'{name}': VALUE}}.")
+        if value is None:
+            raise Fault(f"'{name}' has no value. Assign one first.")
+        if owner is not None and scope.owner is not owner:
+            variable.is_captured = True
+            is_qubit = not isinstance(value, (*SCALARS, np.ndarray, nodes.Duration))
+            if is_run_time(value) or (is_qubit and isinstance(owner, nodes.GateDefinition)):
+                raise Fault(f"'{owner.name}' cannot see '{name}'. Pass it as an argument.")
+            self.outer_qubit_uses += is_qubit
+        return value
+
+    def changed(self) -> None:
+        """Note that a variable has a new value, so that text may mean something else."""
+        self.effects += 1
+        self.scope.forget()
+
+    def warn_once(self, topic: str, message: str) -> None:
+        """Give a warning, unless the file has had one on this topic."""
+        if topic not in self._warned:
+            self._warned.add(topic)
+            warnings.warn(message, stacklevel=1)
 
     def require_top(self, what: str) -> None:
         """Refuse `what` anywhere but outside all blocks."""
@@ -158,8 +221,24 @@ class State(ABC):
     def spend(self, operations: int, foreseen: int = 0) -> None:
         """Count `operations`, and refuse the program if they or `foreseen` more pass the limit."""
         self.operations += operations
-        if self.operations + foreseen > MAX_OPERATIONS:
+        if self.operations + self._set_aside + foreseen > MAX_OPERATIONS:
             raise Fault(
                 f"the program expands to more than the limit of {MAX_OPERATIONS:,} operations. "
                 "Split it, or put what repeats in a 'for' loop that does not read its counter."
             )
+
+    def set_aside(self, before: int) -> None:
+        """Count the operations since `before` as those of a definition, which is built once."""
+        self._set_aside += self.operations - before
+        self.operations = before
+
+    def _physical_qubit(self, name: str) -> Qubit:
+        qubits = self.physical_qubits
+        if self.circuit.num_qubits > len(qubits):
+            raise Fault(f"{name} is a physical qubit, and cannot be mixed with declared ones.")
+        if len(name) > 18 or (index := int(name[1:])) >= MAX_BITS:
+            raise Fault(f"this qubit is past the limit of {MAX_BITS:,}.")
+        while len(qubits) <= index:
+            qubits.append(Qubit())
+            add_bit(self.circuit, qubits[-1])
+        return qubits[index]

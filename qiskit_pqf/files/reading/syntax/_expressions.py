@@ -74,6 +74,8 @@ class ExpressionParser(Tokens):
 
     def type(self) -> nodes.Type:
         """Return a type with its size."""
+        if self.token == "complex":
+            raise Fault(NO_COMPLEX, self.at)
         if self.token not in TYPES:
             self.refuse("a type such as int or float")
         name = self.take()
@@ -82,14 +84,22 @@ class ExpressionParser(Tokens):
         self.expect("[")
         entries = self.type()
         self.expect(",")
-        self.listed(self.expression, "]")
-        return entries
+        if entries.is_array:
+            raise Fault("an array cannot hold arrays. Give it more dimensions.", self.at)
+        if not self.accept("#"):
+            shape = self.listed(self.expression, "]") or self.refuse("a size")
+            return entries._replace(shape=tuple(shape))
+        self.expect("dim")
+        self.expect("=")
+        rank = self.expression()
+        self.expect("]")
+        return entries._replace(rank=rank)
 
     def range_or_expression(self) -> Expression:
         """Return what may stand in square brackets."""
         parts = [None if self.token == ":" else self.expression()]
         while len(parts) < 3 and self.accept(":"):
-            parts.append(None if self.token in (":", "]") else self.expression())
+            parts.append(None if self.token in (":", ",", "]") else self.expression())
         if len(parts) == 1:
             return parts[0]
         return nodes.Range(parts[0], parts[1] if len(parts) == 3 else None, parts[-1])
@@ -97,8 +107,8 @@ class ExpressionParser(Tokens):
     def indexed(self, whole: Expression) -> Expression:
         """Return `whole` with the indices that follow it."""
         while self.accept("["):
-            for part in self.listed(self.range_or_expression, "]") or self.refuse("an index"):
-                whole = nodes.Index(whole, part)
+            subscripts = self.listed(self.range_or_expression, "]") or self.refuse("an index")
+            whole = nodes.Index(whole, subscripts)
         return whole
 
     def _operand(self) -> Expression:
@@ -119,7 +129,7 @@ class ExpressionParser(Tokens):
         if self.kind != "string" or not digits or digits.strip("01"):
             self.refuse("a number or a name")
         self.take()
-        return int(digits, 2)
+        return nodes.BitString(digits)
 
     def _named(self) -> Expression:
         if self.version == 3:
@@ -131,10 +141,12 @@ class ExpressionParser(Tokens):
                 return nodes.Measurement(self.indexed(self.name()))
             if self.token in TYPES:
                 kind, operand = self.type(), self.enclosed("(", ")")
-                return self.refuse("'('") if operand is None else nodes.Cast(kind, operand)
+                if operand is None:
+                    self.refuse("'('")
+                return self.indexed(nodes.Cast(kind, operand))
         name = self.take()
         if self.token == "(":
-            return nodes.Application(name, self.arguments())
+            return self.indexed(nodes.Application(name, self.arguments()))
         return self.indexed(name)
 
     def _number(self) -> int | float:

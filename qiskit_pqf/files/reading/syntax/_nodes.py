@@ -16,6 +16,12 @@ class Duration(NamedTuple):
     unit: str
 
 
+class BitString(NamedTuple):
+    """``"0110"``, with the lowest bit last."""
+
+    digits: str
+
+
 class Unary(NamedTuple):
     operator: str
     operand: Expression
@@ -42,15 +48,23 @@ class Listing(NamedTuple):
 
 
 class Index(NamedTuple):
+    """`whole` and one pair of square brackets."""
+
     whole: Expression
-    part: Expression
+    subscripts: list[Expression]
 
 
 class Type(NamedTuple):
-    """Such as ``float[32]``. For an array, the type of its entries."""
+    """Such as ``float[32]``. An array of those also has a `shape`, or a `rank` for ``#dim``."""
 
     name: str
     size: Expression = None
+    shape: tuple[Expression, ...] = ()
+    rank: Expression = None
+
+    @property
+    def is_array(self) -> bool:
+        return bool(self.shape) or self.rank is not None
 
 
 class Cast(NamedTuple):
@@ -114,6 +128,13 @@ class Assignment(NamedTuple):
     value: Expression
 
 
+class Discard(NamedTuple):
+    """A measurement whose result goes nowhere."""
+
+    at: int
+    value: Measurement
+
+
 class GateDefinition(NamedTuple):
     """An opaque gate has no `body`."""
 
@@ -124,10 +145,18 @@ class GateDefinition(NamedTuple):
     body: Block | None
 
 
+class Parameter(NamedTuple):
+    """`role` is ``readonly``, ``mutable`` or empty."""
+
+    role: str
+    type: Type
+    name: str
+
+
 class Subroutine(NamedTuple):
     at: int
     name: str
-    parameters: list[tuple[Type, str]]
+    parameters: list[Parameter]
     result: Type | None
     body: Block
 

@@ -82,7 +82,9 @@ class Parser(ExpressionParser):
         modifiers = []
         while self.version == 3 and self.token in _MODIFIERS:
             name = self.take()
-            argument = self._bracketed() if name == "pow" else self.enclosed("(", ")")
+            argument = self._bracketed() if name == "pow" else None
+            if name.endswith("ctrl"):
+                argument = self.enclosed("(", ")")
             modifiers.append(nodes.Modifier(name, argument))
             self.expect("@")
         name = self.name()
@@ -128,7 +130,8 @@ class Parser(ExpressionParser):
         return nodes.Pragma(at, self.rest_of_line().partition("pragma")[2].strip())
 
     def _annotation(self, at: int) -> Statement:
-        self.move_to(at)
+        if self.kind != "name" or self.at != at + 1:
+            self.refuse("the name of an annotation, right after '@'")
         self.rest_of_line()
         return self.statement()
 
@@ -142,9 +145,12 @@ class Parser(ExpressionParser):
         return nodes.GateDefinition(at, name, angles, qubits, self._block())
 
     def _subroutine(self, at: int) -> Statement:
-        def parameter() -> tuple[nodes.Type, str]:
-            self.accept("readonly")
-            return self.type(), self.name()
+        def parameter() -> nodes.Parameter:
+            if self.token in ("qreg", "creg"):
+                kind, name = "qubit" if self.take() == "qreg" else "bit", self.name()
+                return nodes.Parameter("", nodes.Type(kind, self.enclosed("[", "]")), name)
+            role = self.take() if self.token in ("readonly", "mutable") else ""
+            return nodes.Parameter(role, self.type(), self.name())
 
         name = self.name()
         self.expect("(")
@@ -159,8 +165,8 @@ class Parser(ExpressionParser):
 
     def _measure(self, at: int) -> Statement:
         measurement = nodes.Measurement(self.indexed(self.name()))
-        if self.token == ";":
-            raise Fault("this measurement has nowhere to go. Add '-> c' for a bit c.", at)
+        if self.version == 3 and self.accept(";"):
+            return nodes.Discard(at, measurement)
         self.expect("->")
         return self._ended(nodes.Assignment(at, self.indexed(self.name()), measurement))
 
