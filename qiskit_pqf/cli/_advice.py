@@ -9,6 +9,8 @@ _SENTENCES = {
     "call qiskit_pqf.estimate": "run 'qiskit-pqf estimate'",
     "Cannot bind ": "--bind ",
     "' to bind.": "' for --bind.",
+    "nested_ifs=True": "--nested-ifs",
+    "nested_ifs=False": "no --nested-ifs",
     "mixing=False": "no --mixing",
     "qubits_initially_zero=False": "--any-input",
     **{f"format='{form}'": f"--format {form}" for form in ("qasm3", "qasm2", "qpy")},
@@ -16,8 +18,8 @@ _SENTENCES = {
 # Some options are plain words too, and count only where a message is about their value.
 _OPTION = re.compile(
     r"""(?<![^\s(])(?:
-        (total_epsilon|snap_tolerance|max_gates|optimization_level)(?:=|(?=[\s,]|\.(?!\w)|$))
-      | (epsilon|basis|rounds|search|seed|ancillas|workspace)
+        (total_epsilon|snap_tolerance|max_gates|optimization_level|nested_ifs)(?:=|(?=[\s,]|\.(?!\w)|$))
+      | (epsilon|basis|rounds|search|seed|ancillas|workspace|objective|declared)
         (?:=|(?=\ must\ be\ |\ and\ total_epsilon|\ to\ bound\ ))
     )""",
     re.VERBOSE,

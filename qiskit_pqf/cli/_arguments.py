@@ -3,17 +3,19 @@
 import argparse
 import re
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any
 
 from qiskit_pqf import __version__
 from qiskit_pqf._kernel import describe_path
+from qiskit_pqf.cli._parser import Parser
+from qiskit_pqf.cli._values import binding, json_object, numbers, whole_number
 
 PROGRAM = "qiskit-pqf"
 
 _LIBRARY_OPTIONS = (
     *("epsilon", "basis", "rounds", "search", "mixing", "seed"),
     *("total_epsilon", "ancillas", "workspace", "snap_tolerance", "compact", "max_gates"),
-    "qubits_initially_zero",
+    *("objective", "nested_ifs", "declared", "qubits_initially_zero"),
 )
 
 _EXAMPLES = """examples:
@@ -22,15 +24,6 @@ _EXAMPLES = """examples:
   qiskit-pqf estimate in.qasm --compare --plot cost.png
   qiskit-pqf estimate in.qasm --compare --workspace 64 --plot-qubits trade.png
 """
-
-
-class UsageError(Exception):
-    """The command line itself is malformed."""
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise UsageError(f"{message}. See '{self.prog} --help'.")
 
 
 class _Version(argparse.Action):
@@ -55,7 +48,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     """Return the command and its flags."""
     # argparse takes "-pi/4" and "-1e-3" for flags, but never a word with a space in it.
     negative = re.compile(r"-(?!-|h$)." if "rz" in argv[:1] else r"-[0-9.]")
-    return _parser().parse_args([f" {word}" if negative.match(word) else word for word in argv])
+    parser, commands = _parsers()
+    return parser.parse([f" {word}" if negative.match(word) else word for word in argv], commands)
 
 
 def library_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -64,8 +58,9 @@ def library_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+def _parsers() -> tuple[Parser, dict[str, Parser]]:
+    """Return the program's parser, and that of each command."""
+    parser = Parser(
         prog=PROGRAM,
         description="Compile rotations to probabilistic circuits with fallback (PQF).",
         epilog=_EXAMPLES,
@@ -85,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     ):
         description = f"{summary[0].upper()}{summary[1:]}."
         add_flags(commands.add_parser(name, help=summary, description=description))
-    return parser
+    return parser, commands.choices
 
 
 def _add_rz_flags(parser: argparse.ArgumentParser) -> None:
@@ -99,10 +94,16 @@ def _add_compile_flags(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", default="-", metavar="FILE", help="(default: -, standard output)")
     add(
         "--format",
+        type=str.lower,
         choices=("qasm3", "qasm2", "qpy"),
         help="(default: qpy if FILE ends in .qpy, or qasm3)",
     )
-    add("--max-gates", type=_whole, metavar="N", help="raise or lower the limit on output size")
+    add(
+        "--max-gates",
+        type=whole_number,
+        metavar="N",
+        help="raise or lower the limit on output size",
+    )
     add("-q", "--quiet", action="store_true", help="print no summary and no progress bar")
     _add_rotation_flags(parser)
     _add_circuit_flags(parser)
@@ -121,7 +122,7 @@ def _add_estimate_flags(parser: argparse.ArgumentParser) -> None:
     add("--plot", metavar="FILE", help="also plot count against error, to a .png or .svg file")
     add(
         "--plot-errors",
-        type=_numbers,
+        type=numbers,
         default=(1e-2, 1e-4, 1e-6, 1e-9, 1e-12),
         metavar="E,E,...",
         help="the plot's values of --epsilon, or of --total-epsilon if that is given "
@@ -131,6 +132,12 @@ def _add_estimate_flags(parser: argparse.ArgumentParser) -> None:
         "--plot-qubits",
         metavar="FILE",
         help="also plot count against the number of qubits, for workspaces up to --workspace",
+    )
+    add(
+        "--declared",
+        type=json_object,
+        metavar="JSON",
+        help="""costs of named gates that are not to be opened: '{"oracle": {"t": 120}}'""",
     )
     add("-q", "--quiet", action="store_true", help="print no progress bar")
     _add_rotation_flags(parser)
@@ -161,7 +168,7 @@ def _add_circuit_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", help="an OpenQASM 2, OpenQASM 3 or QPY file; - is standard input")
     parser.add_argument(
         "--bind",
-        type=_binding,
+        type=binding,
         action=_Bind,
         default={},
         metavar="NAME=ANGLE",
@@ -169,12 +176,24 @@ def _add_circuit_flags(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("the whole circuit").add_argument
     add("--total-epsilon", type=float, metavar="E", help="one error budget, in place of --epsilon")
-    add("--ancillas", type=int, metavar="N", help="rotations that run side by side (default: 1)")
+    add(
+        "--ancillas",
+        type=whole_number,
+        metavar="N",
+        help="rotations that run side by side (default: 1)",
+    )
     add(
         "--workspace",
-        type=int,
+        type=whole_number,
         metavar="N",
         help="the most clean qubits, besides the ancillas, to add for a lower count (default: 0)",
+    )
+    add("--objective", help="what to minimise: count (the default), depth or volume")
+    add(
+        "--nested-ifs",
+        action="store_true",
+        default=None,
+        help="let our if blocks hold measurements, so that a shot measures only what it needs",
     )
     add(
         "--any-input",
@@ -206,27 +225,3 @@ def _add_circuit_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("parallel work").add_mutually_exclusive_group().add_argument
     add("-j", "--jobs", type=int, default=1, metavar="N", help="processes to use (default: 1)")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://HOST:8786")
-
-
-def _whole(text: str) -> int:
-    """Read a count, which may be written as 1e8."""
-    try:
-        if float(text).is_integer():
-            return int(float(text))
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
-
-
-def _binding(text: str) -> tuple[str, str]:
-    name, _, value = (part.strip() for part in text.rpartition("="))
-    if not (name and value):
-        raise argparse.ArgumentTypeError(f"{text!r} is not of the form theta=pi/8")
-    return name, value
-
-
-def _numbers(text: str) -> tuple[float, ...]:
-    try:
-        return tuple(float(part) for part in text.split(","))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1e-3,1e-6") from None

@@ -5,19 +5,21 @@ import signal
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._advice import in_flags
-from qiskit_pqf.cli._arguments import PROGRAM, UsageError, parse_arguments
+from qiskit_pqf.cli._arguments import PROGRAM, parse_arguments
+from qiskit_pqf.cli._parser import UsageError
 
 _FAILED = 1
 _MISUSED = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 _LONGEST_MESSAGE = 1000
+_TERMINATIONS = ("SIGTERM", "SIGHUP", "SIGQUIT")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -52,7 +54,9 @@ def _describe(error: Exception) -> str:
 
 
 def _stop(message: str, status: int) -> int:
-    _say(message)
+    # After a hang-up there is no terminal to write to.
+    with suppress(OSError):
+        _say(message)
     return status
 
 
@@ -87,9 +91,16 @@ def _one_line_warnings() -> Iterator[None]:
 
 @contextmanager
 def _termination_as_interrupt() -> Iterator[None]:
-    """Have `kill` clean up workers and partial files, as Ctrl-C does."""
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """Have `kill` and a closed terminal clean up workers and partial files, as Ctrl-C does."""
+    numbers = [getattr(signal, name) for name in _TERMINATIONS if hasattr(signal, name)]
+    # A signal that is ignored, as under nohup, stays so.
+    previous = {
+        number: signal.signal(number, signal.default_int_handler)
+        for number in numbers
+        if signal.getsignal(number) != signal.SIG_IGN
+    }
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -13,8 +13,9 @@ from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit import Parameter, ParameterVector
 from qiskit.quantum_info import Operator
 
-from qiskit_pqf import estimate, synthesize_rz
+from qiskit_pqf import estimate, load, synthesize_rz
 from qiskit_pqf.compiler.config._options import Options
+from tests.compiler.replay import Replay, distance
 
 FLAGS = {
     "": {},
@@ -200,8 +201,9 @@ def test_plots_are_png_or_svg(cli):
 
 
 def test_every_option_is_a_flag_whose_help_gives_its_default(cli, capsys):
-    with pytest.raises(SystemExit):
-        cli("compile --help")
+    for command in ("compile", "estimate"):
+        with pytest.raises(SystemExit):
+            cli(f"{command} --help")
     flags = " ".join(capsys.readouterr().out.split()).partition("options:")[2]
     python_only = {"executor", "progress", "hls_config", "qubits_initially_zero"}
     for option in dataclasses.fields(Options):
@@ -218,3 +220,13 @@ def test_a_warning_is_one_line(cli):
     run = cli("estimate typed.qasm")
     assert run.status == 0
     assert re.fullmatch(r"qiskit-pqf: warning: .* --snap-tolerance .*\n", run.err)
+
+
+@pytest.mark.parametrize("output", ["out.qasm", "out.qpy"])
+def test_any_input_counts_on_no_zeros(cli, output):
+    Path("in.qasm").write_text("qreg q[4]; ccx q[0],q[1],q[2]; cx q[2],q[3]; ccx q[0],q[1],q[2];")
+    expected = estimate(load("in.qasm"), workspace=1, qubits_initially_zero=False).to_dict()
+    assert json.loads(cli("estimate in.qasm --workspace 1 --any-input --json").out) == expected
+    assert cli(f"compile in.qasm --workspace 1 --any-input -o {output}").status == 0
+    found = Replay(load(output), 4).operator
+    assert distance(found, Operator(load("in.qasm")).data) < 1e-7

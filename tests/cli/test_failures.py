@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import socket
 import stat
 from pathlib import Path
@@ -20,7 +21,19 @@ import pytest
         ("rz 9**9**9", 1, "9**9**9"),
         ("rz 1 --epsilon -1e-3", 1, "--epsilon must be"),
         ("rz 1 --epsilon nan", 1, "epsilon must be"),
-        ("rz 1 --basis t", 1, "clifford+t"),
+        ("rz 1 --basis clifford_v", 1, "Did you mean 'clifford+v'?"),
+        ("rz 1 --epsilom 0.1", 2, "no flag --epsilom. Did you mean --epsilon?"),
+        ("estimate --epsilom=0.1 qft.qasm", 2, "Did you mean --epsilon?"),
+        ("estimate qft.qasm -epsilon 0.1", 2, "Did you mean --epsilon?"),
+        ("estimate qft.qasm --precision 0.1", 2, "Did you mean --epsilon?"),
+        ("estimate qft.qasm --format qpy", 2, "It belongs to compile."),
+        ("estimate qft.qasm --zzz", 2, "estimate --help"),
+        ("compile qft.qasm old.qasm", 2, "give -o old.qasm"),
+        ("complie qft.qasm", 2, "Did you mean compile?"),
+        ("qft.qasm", 2, "'qiskit-pqf compile qft.qasm'"),
+        ("--epsilon 0.1 estimate qft.qasm", 2, "command must come before"),
+        ("estimate script.txt", 1, "looks like Python"),
+        ("compile adder.qc -o old.qasm", 1, "looks like a .qc circuit"),
         ("estimate gone.qasm", 1, "gone.qasm"),
         ("estimate .", 1, "Cannot read ."),
         ("estimate qft.qasm --jobs 0", 1, "--jobs"),
@@ -53,6 +66,8 @@ def test_a_failure_is_one_line_and_changes_no_file(cli, folder, words, status, c
     Path("old.qasm").write_text("old")
     Path("unbound.qasm").write_text("OPENQASM 3; input float a; qubit q; U(a, 0, 0) q;")
     Path("inner.qasm").write_text("qreg q[1]; gate g(a) b { U(1/a, 0, 0) b; } g(0) q;")
+    Path("script.txt").write_text("# A circuit\nfrom qiskit import QuantumCircuit\n")
+    Path("adder.qc").write_text(".v a b c\n\nBEGIN\ntof a b c\nEND\n")
     before = {path: path.read_bytes() for path in folder.iterdir()}
     run = cli(words)
     assert (run.status, run.out) == (status, "")
@@ -75,6 +90,31 @@ def test_a_write_that_stops_halfway_leaves_the_old_file(cli, monkeypatch, fault,
     assert cli("compile qft.qasm -o old.qasm").status == status
     assert Path("old.qasm").read_text() == "old"
     assert sorted(os.listdir()) == ["old.qasm", "qft.qasm"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGTERM])
+@pytest.mark.parametrize("is_ignored", [False, True])
+def test_a_signal_during_a_write_leaves_no_partial_file(cli, monkeypatch, number, is_ignored):
+    monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(number))
+    previous = signal.signal(number, signal.SIG_IGN if is_ignored else signal.SIG_DFL)
+    try:
+        assert cli("compile qft.qasm -o new.qasm").status == (0 if is_ignored else 130)
+    finally:
+        signal.signal(number, previous)
+    assert sorted(os.listdir()) == ["new.qasm"] * is_ignored + ["qft.qasm"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("--total_epsilon 0.1", "--total-epsilon 0.1"),
+        ("--total_epsilon=0.1 --basis Clifford+T", "--total-eps 0.1"),
+        ("--basis clifford+π/12 --search PSLQ", "--basis clifford+pi/12 --search pslq"),
+    ],
+)
+def test_a_spelling_whose_meaning_is_plain_is_taken(cli, typed, meant):
+    run = cli(f"estimate qft.qasm {typed}")
+    assert (run.status, run) == (0, cli(f"estimate qft.qasm {meant}"))
 
 
 def test_replacing_a_file_keeps_its_mode_and_the_links_to_it(cli):
