@@ -50,4 +50,5 @@ def _unloadable_class(data: bytes, message: str) -> str | None:
     if (named := message.partition(".")[0]) in kinds:
         return named
     takes = {name: inspect.signature(kind).parameters for name, kind in kinds.items()}
-    return next((name for name in kinds if "num_state_qubits" in takes[name]), None)
+    # One name can be part of another.
+    return max((name for name in kinds if "num_state_qubits" in takes[name]), key=len, default=None)
