@@ -19,6 +19,10 @@ from qiskit.circuit.controlflow import CASE_DEFAULT
 IMPOSSIBLE = 1e-13
 """An outcome less likely than this is rounding, and cannot be forced."""
 
+RARE_RESET = 0.25
+"""A reset less likely than this to read 1 ends a multiplexed batch, whose error bound holds for the
+channel and not for that outcome. Only `Simulator.branches` goes there."""
+
 _SILENT = ("barrier", "delay", "id")
 _OPERATORS = {
     "BIT_AND": operator.and_,
@@ -56,7 +60,7 @@ class Simulator:
         self._cutoff = cutoff
         self._program = _program(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
 
-    def run(self, state=0, outcomes=None, seed=0):
+    def run(self, state=0, outcomes=None, seed=0, rare=RARE_RESET):
         """Return one shot from a basis state or a dict of amplitudes.
 
         `outcomes` decides each measurement or reset that can go both ways. It is None to sample,
@@ -67,6 +71,8 @@ class Simulator:
         rng = random.Random(seed)
 
         def choose(clbit, chance):
+            if clbit is None and chance < rare and outcomes is not None:
+                return 0
             if isinstance(outcomes, Shot):
                 return outcomes.readings[clbit][len(shot.readings.get(clbit, ()))]
             if outcomes == "fair":
@@ -84,7 +90,7 @@ class Simulator:
         while waiting:
             start = waiting.pop()
             script = iter(start)
-            shot = self.run(state, lambda *_, script=script: next(script, 0))
+            shot = self.run(state, lambda *_, script=script: next(script, 0), rare=0)
             waiting += [[*shot.outcomes[:k], 1] for k in range(len(start), len(shot.outcomes))]
             yield shot
 
