@@ -32,10 +32,13 @@ def holding(operation: Instruction) -> QuantumCircuit:
 
 
 def layer(width: int, depth: int = 1) -> QuantumCircuit:
-    """Return rotations by random angles on every qubit, about Z and X in turn."""
+    """Return random rotations on every qubit, about Z and X in turn, with CNOTs between layers."""
     rng, circuit = np.random.default_rng(0), QuantumCircuit(width)
-    for level, qubit in itertools.product(range(depth), range(width)):
-        (circuit.rx if level % 2 else circuit.rz)(rng.uniform(0, 2 * np.pi), qubit)
+    for level in range(depth):
+        for qubit in range(level % 2, width - 1, 2) if level else ():
+            circuit.cx(qubit, qubit + 1)
+        for qubit, angle in enumerate(rng.uniform(0, 2 * np.pi, width)):
+            (circuit.rx if level % 2 else circuit.rz)(angle, qubit)
     return circuit
 
 

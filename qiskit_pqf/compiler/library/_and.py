@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import cast
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.cost._prices import Prices
-from qiskit_pqf.compiler.ir._builder import CX, H, S, X
+from qiskit_pqf.compiler.ir._builder import CX, INVERSES, H, S, X
 from qiskit_pqf.compiler.ir._program import (
     Block,
     Contract,
@@ -71,7 +72,20 @@ UNAND = routine(
 )
 """It costs one measurement. It is wrong on any other input."""
 
+UNAND_BY_GATES = routine(
+    "unand",
+    3,
+    [
+        step._replace(angle=-step.angle)
+        if isinstance(step, Rotation)
+        else step._replace(operation=INVERSES[id(step.operation)])
+        for step in reversed(cast("list[Op | Rotation]", AND.steps))
+    ],
+    UNAND.contract._replace(ands=1),
+)
+"""The inverse of `AND`, for a target with no feed-forward. It costs 4 T gates more."""
+
 
 def and_cost(prices: Prices) -> float:
-    """Return the cost of an AND: 4 T gates, or 4 rotations in another basis."""
-    return prices.of_steps(AND.steps)
+    """Return the price of an AND with its undoing."""
+    return prices.and_gate

@@ -11,6 +11,7 @@ from qiskit_pqf.compiler.library._multiplexers import PhaseTable, RotationTable
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes.lookups._gradient import CLIFFORD_BITS, gradient_angles
 from qiskit_pqf.compiler.passes.lookups._tables import Method, Rounded, rounded
+from qiskit_pqf.compiler.passes.multiplexing._prices import table_price
 
 _BUDGET_SHARE = 1 / 4
 """Under `total_epsilon`, a table may take this much of the error of the rotations it replaces."""
@@ -45,6 +46,9 @@ def choose_lookups(runs: Mapping[Block, int], context: Context) -> Lookups:
     }
     plain = {block: prices.of_steps(block.steps) for block in meanings}
     tolerance = _tolerance(Counter({block: runs[block] for block in plain}), plain, context)
+    # A table that is not looked up is left to multiplexing, which wins unless its entries have few
+    # bits or are mostly equal.
+    plain = {b: min(plain[b], table_price(len(m.angles), context)) for b, m in meanings.items()}
     tables = {f: rounded(meaning, tolerance) for f, meaning in meanings.items() if plain[f]}
 
     def with_gradient(bits: int) -> Lookups:

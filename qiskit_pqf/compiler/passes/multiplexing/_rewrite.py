@@ -1,4 +1,4 @@
-"""The pass: batch the rotations of every block, and then synthesise all their tables together."""
+"""The pass: put the rotations of every block in batches."""
 
 from __future__ import annotations
 
@@ -6,44 +6,32 @@ from dataclasses import replace
 from functools import cache
 
 from qiskit_pqf.algebra._angles import Angle
-from qiskit_pqf.bases._clifford_t import CLIFFORD_T
-from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.compiler.analysis._segments import Segment, segments, stages
-from qiskit_pqf.compiler.config._threads import thread_count
 from qiskit_pqf.compiler.cost._prices import Prices, prices_at
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._fold import map_blocks, repeated_blocks
-from qiskit_pqf.compiler.ir._program import Block, Contract, Op, Rotation, Step, is_scope
+from qiskit_pqf.compiler.ir._program import Block, Step, is_scope
+from qiskit_pqf.compiler.library._batch import batch_routine
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes.merging._draft import Draft, gathered, spelled
 from qiskit_pqf.compiler.passes.merging._snapping import Snapper
 from qiskit_pqf.compiler.passes.multiplexing._batches import BatchFinder
 from qiskit_pqf.compiler.passes.multiplexing._layers import by_depth
-from qiskit_pqf.compiler.passes.multiplexing._prices import BatchPrices, most_bits
+from qiskit_pqf.compiler.passes.multiplexing._prices import BatchPrices, can_multiplex, most_bits
 from qiskit_pqf.compiler.passes.multiplexing._writing import SegmentWriter
-from qiskit_pqf.protocols.multiplexing._synthesis import multiplex_tables
-from qiskit_pqf.protocols.multiplexing._table import CARRIER, Multiplexed, Table, wires_read
 
 _Segments = list[tuple[Segment, list[int]]]
 """Each segment of a block, with the place that each of its rotations was written in."""
 
-_T_GATES = {"t": Angle.of_pi(1, 4), "tdg": Angle.of_pi(-1, 4)}
-
 
 def multiplex_rotations(program: Block, context: Context) -> Block:
     """Apply commuting rotations in batches, each as one sequence of T gates, where that gains."""
-    if context.prices.basis is not CLIFFORD_T or not (context.workspace and context.has_reset):
+    if not can_multiplex(context):
         return program
     ordered, found_in = _in_order_of_depth(program, context.prices)
     rewriter = _Rewriter(ordered, found_in, context)
     result = rewriter.block(ordered, Allocator(ordered, context.workspace))
-    if not rewriter.routines:
-        return program
-    options = context.options
-    found = multiplex_tables(rewriter.routines, options.executor, options.progress, thread_count())
-    for table, routine in rewriter.routines.items():
-        _fill(routine, table, found[table])
-    return result
+    return result if rewriter.has_gained else program
 
 
 def _in_order_of_depth(program: Block, prices: Prices) -> tuple[Block, dict[Block, _Segments]]:
@@ -68,15 +56,12 @@ def _in_order_of_depth(program: Block, prices: Prices) -> tuple[Block, dict[Bloc
 
 
 class _Rewriter:
-    """Rewrites the blocks of one program.
-
-    Attributes:
-        routines: The routine of each table so far. They are empty until the tables are synthesised.
-    """
+    """Rewrites the blocks of one program. Equal tables share one routine."""
 
     def __init__(self, program: Block, found_in: dict[Block, _Segments], context: Context) -> None:
         options, prices = context.options, context.prices
-        self.routines: dict[Table, Block] = {}
+        self.has_gained = False
+        self._routine = cache(self._new_routine)
         self._found_in = found_in
         self._prices = BatchPrices(prices)
         # With a seed, the rotations of a block that runs more than once do not mix.
@@ -125,32 +110,7 @@ class _Rewriter:
         del segment.blockers
         return writer.finished() if writer else None
 
-    def _routine(self, angles: tuple[Angle, ...], has_target: bool, rotations: int) -> Block:
-        table = Table(angles, has_target, self._prices.epsilon(rotations))
-        if table not in self.routines:
-            width = 1 + len(wires_read(angles)) + has_target
-            contract = Contract(
-                "≈ a table of rotations, once the first qubit is reset",
-                allocates=(0,),
-                reads=tuple(range(1, width)),
-            )
-            self.routines[table] = Block(width, name="multiplexed", contract=contract)
-        return self.routines[table]
-
-
-def _fill(routine: Block, table: Table, sequence: Multiplexed) -> None:
-    """Give a routine its gates. Its qubits are the carrier, the monomials and any target."""
-    wires = [CARRIER, *wires_read(table.angles), table.target]
-    qubits = {wire: qubit for qubit, wire in enumerate(wires)}
-    steps = {gate: _step(gate[0], qubits[gate[1]]) for gate in set(sequence.gates)}
-    routine.steps = [steps[gate] for gate in sequence.gates]
-    # A T gate is e^(iπ/8)·Rz(π/4), and the program holds the latter.
-    eighths = sequence.gates.count(("t", CARRIER)) - sequence.gates.count(("tdg", CARRIER))
-    routine.phase, routine.error = Angle.of_pi((eighths - sequence.phase) % 16, 8), sequence.error
-
-
-@cache
-def _step(name: str, qubit: int) -> Step:
-    if name in _T_GATES:
-        return Rotation(_T_GATES[name], qubit)
-    return Op(GATES[name], (qubit, 0) if name == "cx" else (qubit,))
+    def _new_routine(self, angles: tuple[Angle, ...], has_target: bool, rotations: int) -> Block:
+        self.has_gained = True
+        length = self._prices.length(rotations, len(angles).bit_length() - 1)
+        return batch_routine(angles, has_target, rotations, length)

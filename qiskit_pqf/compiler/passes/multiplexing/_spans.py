@@ -18,6 +18,10 @@ _Array: TypeAlias = NDArray[np.int64]
 _CANDIDATES = 48
 """So many of the heaviest cosets, and of the oldest, are tried as the next to join the seed's."""
 
+_SHARED, _ALONE = 0.5, 1e-4
+"""The weight of the other cosets beside the seed's, in two ways to grow. Many batches on a large
+address win when there are qubits for it, and otherwise one full batch does."""
+
 _PATIENCE = 2
 """Growth stops after this many bits that bring no better choice."""
 
@@ -67,6 +71,22 @@ def grow_address(
         bits: The sizes that the address may have. It has the first.
         prices: The prices.
     """
+    shared = _grown(keys, worth, seed, bits, prices, _SHARED)
+    if shared is None or sum(map(len, shared.batches)) <= bits.start + len(shared.bits) + 1:
+        # The rotations are independent, or nearly so, and any growth is as good as another.
+        return shared
+    alone = _grown(keys, worth, seed, bits, prices, _ALONE)
+    return alone if alone and alone.ratio < shared.ratio else shared
+
+
+def _grown(
+    keys: _Array,
+    worth: NDArray[np.float64],
+    seed: int | None,
+    bits: range,
+    prices: BatchPrices,
+    sharing: float,
+) -> AddressChoice | None:
     best, added, misses, total = None, list[tuple[int, ...]](), 0, float(worth.sum())
     for size in bits:
         ands = prices.address(size) - prices.address(bits.start)
@@ -81,7 +101,7 @@ def grow_address(
             best, misses = AddressChoice(ratio, list(added), batches), 0
         elif best and (misses := misses + 1) == _PATIENCE:
             break
-        if size == bits[-1] or (pair := _next_bit(cosets, int(cosets.of[seed]))) is None:
+        if size == bits[-1] or (pair := _next_bit(cosets, int(cosets.of[seed]), sharing)) is None:
             break
         added.append(pair)
         keys = reduced(keys, int(np.bitwise_xor.reduce(keys[list(pair)])))
@@ -112,11 +132,11 @@ def _cheapest(
     return cost / worth, sorted(chosen, key=cosets.oldest.__getitem__)
 
 
-def _next_bit(cosets: _Cosets, own: int) -> tuple[int, ...] | None:
+def _next_bit(cosets: _Cosets, own: int, sharing: float) -> tuple[int, ...] | None:
     """Return the rotations whose product joins the most worth, or None if nothing is left to join.
 
-    It takes another coset to the seed's. A pair of cosets that it joins scores their product, and
-    the seed's pair counts twice, since that is sure to be a batch.
+    It takes another coset to the seed's. That pair scores the product of their worth, and every
+    pair that it joins scores that twice more, times `sharing`.
     """
     keys, worth, oldest = cosets.keys, cosets.worth, cosets.oldest
     if len(keys) == 1:
@@ -130,7 +150,7 @@ def _next_bit(cosets: _Cosets, own: int) -> tuple[int, ...] | None:
     vectors = np.append(keys[others], 0) ^ keys[own]
     partners = vectors[:, None] ^ keys
     places = np.minimum(np.searchsorted(keys, partners), len(keys) - 1)
-    scores = (np.where(keys[places] == partners, worth[places], 0) * worth).sum(axis=1) / 2
+    scores = (np.where(keys[places] == partners, worth[places], 0) * worth).sum(axis=1) * sharing
     scores[:-1] += worth[others] * worth[own]
     scores[-1] *= vectors[-1] != 0
     # Rounding must not choose between equal scores: the oldest is likely to be the nearest.

@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import library
 from qiskit.quantum_info import SparsePauliOp, Statevector, random_statevector
 
-from qiskit_pqf.compiler.passes.multiplexing._batches import BatchFinder
+from qiskit_pqf.compiler.passes.multiplexing import _prices
 from tests.sparse import Simulator, distance
 
 
@@ -74,5 +74,5 @@ def assert_acts_as(out, source, seed=0, *, up_to_phase=True):
 
 
 def without_multiplexing():
-    """Return a context in which the pass finds no batch, so that another can be tested alone."""
-    return mock.patch.object(BatchFinder, "uses", lambda _: iter(()))
+    """Return a context in which no batch can run, so that another pass can be tested alone."""
+    return mock.patch.object(_prices, "CLIFFORD_T", None)
