@@ -52,7 +52,9 @@ class SynthesizeForTarget(TransformationPass):
 
     def _room(self, dag: DAGCircuit) -> TargetConstraints:
         has_reset = self._target is None or "reset" in self._target
-        return replace(self._spare_qubits(dag), has_reset=has_reset)
+        room = self._spare_qubits(dag)
+        keeps_workspace = has_reset and room.obstacle is self._obstacle
+        return replace(room, has_reset=has_reset, keeps_workspace=keeps_workspace)
 
     def _spare_qubits(self, dag: DAGCircuit) -> TargetConstraints:
         if self._coupling_map is None:

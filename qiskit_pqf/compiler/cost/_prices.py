@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from copy import copy
 from functools import cached_property, lru_cache
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle, exact_angle
@@ -130,6 +131,12 @@ class Prices:
         """The price of an AND into a clean qubit, with its undoing by measurement."""
         gates = AND_GATES * (1 if self.keeps_toffolis else self.of(_T))
         return Resources(toffoli_gates=gates, volume=AND_VOLUME + CNOT_VOLUME).price(self.objective)
+
+    def without_feed_forward(self) -> Prices:
+        """Return the prices where an AND is undone by gates, which cost as much again."""
+        other = copy(self)
+        other.and_gate = 2 * self.and_gate
+        return other
 
     @cached_property
     def toffoli(self) -> float:

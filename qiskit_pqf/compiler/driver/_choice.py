@@ -133,7 +133,7 @@ def with_workspace(
         limit, all_fit = math.inf, True
         setting = context if qubits == context.workspace else context.but(workspace=qubits)
         for cost, strategy, result in _results(program, setting, strategies):
-            if cost > limit or overwrites_workspace(result) or not constraints.can_reset(result):
+            if cost > limit or overwrites_workspace(result) or not constraints.can_run(result):
                 continue
             with suppress(OverBudget):
                 outcome = plan(strategy, result, (program, setting), constraints)

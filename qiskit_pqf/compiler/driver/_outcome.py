@@ -16,6 +16,7 @@ from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.planning._limits import TargetConstraints, check_forecast
 from qiskit_pqf.compiler.planning._planning import Planned, plan_block
+from qiskit_pqf.compiler.planning._substitution import without_feed_forward
 from qiskit_pqf.compiler.planning.reuse._marks import with_returns_marked
 from qiskit_pqf.compiler.planning.reuse._recognition import recognise
 from qiskit_pqf.compiler.report._depth import Depths, depths
@@ -104,6 +105,8 @@ def plan(
     """
     options = options or source[1].options
     announce("synthesise")
+    if constraints.obstacle:
+        result = without_feed_forward(result, options)
     if constraints.has_reset:
         result = with_returns_marked(result, options)
     result, idle = recognise(result, options)

@@ -96,8 +96,10 @@ def _workspace_context(
     """Return the setting of the passes that use a workspace, given the error of a rotation."""
     program, context, _ = lowered
     options = context.options
+    prices = context.prices if epsilon is None else prices_at(options, epsilon, FLOAT_NOISE)
     return context.but(
-        prices=context.prices if epsilon is None else prices_at(options, epsilon, FLOAT_NOISE),
+        prices=prices.without_feed_forward() if constraints.obstacle else prices,
+        has_feed_forward=not constraints.obstacle,
         workspace=constraints.spare(program, options.workspace),
         has_reset=constraints.has_reset,
         zeros=frozenset(range(program.num_qubits) if options.qubits_initially_zero else ()),

@@ -45,7 +45,9 @@ def warn_of_lost_workspace(
     least = min(typical_cost(run(each, program, whole), whole) for each in strategies)
     ours = typical_cost(best.planned.block, whole)
     if least * _NOTICEABLE < ours:
-        cause = constraints.obstacle or f"the target has only {constraints.num_qubits} qubits"
+        cause = f"the target has only {constraints.num_qubits} qubits"
+        if constraints.obstacle and not constraints.keeps_workspace:
+            cause = constraints.obstacle
         warnings.warn(
             f"workspace={options.workspace} shrank to {max(fits, 0)}, because {cause}. The result "
             f"costs {format_mean(best.cost)} {BASES[options.basis].letter} gates, where the whole "

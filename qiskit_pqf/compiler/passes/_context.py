@@ -33,6 +33,7 @@ class Context:
         workspace: The ancilla budget: the most workspace qubits of the result, those that the
             program has already included.
         has_reset: Whether the target can reset a qubit, as a catalyst needs.
+        has_feed_forward: Whether it has ``if``. If not, only `UNAND` may measure: gates replace it.
         zeros: The circuit's qubits that a pass may take to start in |0⟩. It lists those that it
             relies on in `Block.assumed_zero`.
     """
@@ -42,6 +43,7 @@ class Context:
     expand: Callable[..., Block]
     workspace: int = 0
     has_reset: bool = True
+    has_feed_forward: bool = True
     zeros: frozenset[int] = frozenset()
     _results: dict[tuple[object, Block], Any] = field(default_factory=dict, init=False)
 

@@ -15,6 +15,7 @@ from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.ir._fold import occurrences, walk
 from qiskit_pqf.compiler.ir._program import Block, FeedForward
+from qiskit_pqf.compiler.library._and import UNAND
 from qiskit_pqf.compiler.planning._budget import inexact_angles, rotation_epsilon
 from qiskit_pqf.compiler.planning._planning import Planned, plan_angles
 from qiskit_pqf.protocols._options import MIN_EPSILON
@@ -47,6 +48,7 @@ class TargetConstraints:
         max_gates: The most instructions to build, or None if the circuit will not be built.
         has_reset: Whether it can reset a qubit.
         idle: Ancillas that the circuit has from an earlier compilation, each with its flag.
+        keeps_workspace: Whether it takes more qubits in spite of `obstacle`, with no feed-forward.
     """
 
     num_qubits: int | None = None
@@ -54,19 +56,23 @@ class TargetConstraints:
     max_gates: int | None = None
     has_reset: bool = True
     idle: tuple[tuple[int, int], ...] = ()
+    keeps_workspace: bool = False
 
-    def can_reset(self, block: Block) -> bool:
-        """Say whether any resets in `block` can run."""
-        operations = (operation for part in walk(block) for operation, _ in part.operations)
+    def can_run(self, block: Block) -> bool:
+        """Say whether the resets in `block` can run, and the feed-forward that undoes no AND."""
+        parts = [part for part in walk(block) if part is not UNAND]
+        if self.obstacle and any(FeedForward in map(type, part.steps) for part in parts):
+            return False
+        operations = (operation for part in parts for operation, _ in part.operations)
         return self.has_reset or not any(isinstance(each, Reset) for each in operations)
 
     def has_ancilla(self, block: Block) -> bool:
         """Say whether the rotations of `block` can have an ancilla."""
-        return bool(self.idle or self.spare(block, 1))
+        return bool(self.idle or (not self.obstacle and self.spare(block, 1)))
 
     def spare(self, block: Block, wanted: int) -> int:
         """Return how many of `wanted` more qubits fit beside those of `block`."""
-        if self.obstacle:
+        if self.obstacle and not self.keeps_workspace:
             return 0
         if self.num_qubits is None:
             return wanted

@@ -10,7 +10,7 @@ from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.cost._stated import Batch
 from qiskit_pqf.compiler.ir._fold import children, fold, walk
 from qiskit_pqf.compiler.ir._program import Block, Call, ControlFlow
-from qiskit_pqf.compiler.library._and import AND
+from qiskit_pqf.compiler.library._and import AND, UNAND, UNAND_BY_GATES
 from qiskit_pqf.compiler.library._toffoli import whole_and
 
 
@@ -26,6 +26,19 @@ def with_final_routines(program: Block, epsilon: float, options: Options) -> Blo
     for synthesize, batches in waiting.items():
         final.update(zip(batches, synthesize(batches, epsilon, options), strict=True))
 
+    return _substituted(program, final)
+
+
+def without_feed_forward(program: Block, options: Options) -> Block:
+    """Undo every AND by gates, for a target with no ``if``."""
+    undoing = UNAND_BY_GATES
+    if options.native_toffolis:
+        whole = whole_and(options.native_toffolis)
+        undoing = replace(whole, name=undoing.name, contract=undoing.contract)
+    return _substituted(program, {UNAND: undoing})
+
+
+def _substituted(program: Block, final: Mapping[Block, Block]) -> Block:
     def combine(block: Block, new: Mapping[Block, Block]) -> Block:
         if all(new[child] is child for child in children(block)):
             return final.get(block, block)

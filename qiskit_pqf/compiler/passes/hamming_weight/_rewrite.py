@@ -18,7 +18,6 @@ from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._fold import occurrences, open_blocks, repeated_blocks
 from qiskit_pqf.compiler.ir._program import Block, Step
-from qiskit_pqf.compiler.library._and import AND
 from qiskit_pqf.compiler.library._catalyst import prepare_catalyst, reset_catalyst
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes.hamming_weight._batches import Batcher, Offer
@@ -45,7 +44,7 @@ def phase_by_hamming_weight(block: Block, context: Context) -> Block:
     """Apply rotations by equal and doubled angles together, through adders, where that gains."""
     column_prices = ColumnPrices(context, mixing=_mostly_mixes(block, context.options))
     prices = column_prices.prices
-    and_price = prices.of_steps(AND.steps)
+    and_price = context.prices.and_gate
     if and_price >= prices.rotation:
         return block
     # A rotation that becomes a bit has no other error. Under one budget, others want some of it.

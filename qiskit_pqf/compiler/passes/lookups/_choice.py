@@ -55,7 +55,11 @@ def choose_lookups(runs: Mapping[Block, int], context: Context) -> Lookups:
         catalyst = gradient_angles(bits)[:-CLIFFORD_BITS]
         cost, chosen = sum(map(prices.of, catalyst)), {}
         for block, table in tables.items():
-            best = min(table.methods(context.workspace - len(catalyst), bits, prices), default=None)
+            methods = table.methods(context.workspace - len(catalyst), bits, prices)
+            # An entry that is loaded is measured away again. A table of signs loads none.
+            best = min(
+                (m for m in methods if context.has_feed_forward or not m.width), default=None
+            )
             if best is not None and best.cost < plain[block]:
                 chosen[block] = table, best
                 cost += runs[block] * (best.cost - plain[block])
