@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from gmpy2 import mpq
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, ZERO, Angle
+from qiskit_pqf.compiler.cost._calibrated import CalibratedPrices
 from qiskit_pqf.compiler.cost._prices import distance_above
-from qiskit_pqf.compiler.passes.hamming_weight._prices import ColumnPrices
 
 _WIDEST_MATCH = 1e-4
 """Doubling magnifies rounding. Allowing for more than this would only find matches by chance."""
@@ -34,14 +34,14 @@ class Family:
     """
 
     def __init__(
-        self, base: Angle, height: int, given: Mapping[int, Angle], column_prices: ColumnPrices
+        self, base: Angle, height: int, given: Mapping[int, Angle], calibrated: CalibratedPrices
     ) -> None:
         """`given` has one of the circuit's angles for each column that holds any."""
         self.height = height
         self._angles = [base]
         self._value = float(base)
         self._given = given
-        self._source = column_prices
+        self._source = calibrated
         self._prices: dict[int, float] = {}
 
     def angle(self, column: int) -> Angle:
@@ -135,22 +135,22 @@ class _Circle:
 
 
 def find_members(
-    written: Mapping[Angle, int], column_prices: ColumnPrices, least: float, tolerance: float
+    written: Mapping[Angle, int], calibrated: CalibratedPrices, least: float, tolerance: float
 ) -> dict[Angle, Member]:
     """Return the place in its family of each angle that may share an adder.
 
     Args:
         written: How many rotations have each angle.
-        column_prices: What they cost.
+        calibrated: What they cost.
         least: An angle that costs no more than this is left out.
         tolerance: The most error that a member may have.
     """
     # The most frequent angles come first, and so stand for their classes and choose their chains.
     frequent = sorted(written, key=written.__getitem__, reverse=True)
     circle = _Circle(
-        (angle for angle in frequent if column_prices.prices.of(angle) > least), tolerance
+        (angle for angle in frequent if calibrated.prices.of(angle) > least), tolerance
     )
-    column_prices.calibrate(kind.angles[0] for kind in circle.classes)
+    calibrated.calibrate(kind.angles[0] for kind in circle.classes)
     for lower in circle.classes:
         _link(lower, circle)
     members: dict[Angle, Member] = {}
@@ -159,7 +159,7 @@ def find_members(
         angles = [(column, angle) for column, kind in chain.items() for angle in kind.angles]
         if end or sum(written[angle] for _, angle in angles) > 1:
             family = _family(
-                {column: kind.angles[0] for column, kind in chain.items()}, end, column_prices
+                {column: kind.angles[0] for column, kind in chain.items()}, end, calibrated
             )
             members |= {angle: _member(angle, family, column) for column, angle in angles}
     return {angle: member for angle, member in members.items() if member.error <= tolerance}
@@ -192,7 +192,7 @@ def _chains(circle: _Circle) -> Iterator[dict[int, _Class]]:
             yield chain
 
 
-def _family(given: dict[int, Angle], end: int, column_prices: ColumnPrices) -> Family:
+def _family(given: dict[int, Angle], end: int, calibrated: CalibratedPrices) -> Family:
     """Find φ by halving from the top, which shrinks the rounding that doubling would magnify."""
     columns = sorted(given, reverse=True)
     above = columns[0] + end
@@ -203,7 +203,7 @@ def _family(given: dict[int, Angle], end: int, column_prices: ColumnPrices) -> F
             base = given[column] - _nearest(given[column] * scale, base)[2] * mpq(1, scale)
         above = column
     base -= QUARTER_TURN * base.quarter_turns()
-    return Family(base, columns[0] + max(end, 1), given, column_prices)
+    return Family(base, columns[0] + max(end, 1), given, calibrated)
 
 
 def _member(angle: Angle, family: Family, column: int) -> Member:

@@ -14,6 +14,7 @@ from functools import cache
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.cost._calibrated import CalibratedPrices
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._fold import occurrences, open_blocks, repeated_blocks
@@ -28,7 +29,6 @@ from qiskit_pqf.compiler.passes.hamming_weight._catalysts import (
 )
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family, find_members
 from qiskit_pqf.compiler.passes.hamming_weight._ledger import PhaseAndError
-from qiskit_pqf.compiler.passes.hamming_weight._prices import ColumnPrices
 from qiskit_pqf.compiler.passes.hamming_weight._segments import (
     FamilySegment,
     NestedSegments,
@@ -42,14 +42,16 @@ from qiskit_pqf.compiler.passes.merging._snapping import Snapper
 
 def phase_by_hamming_weight(block: Block, context: Context) -> Block:
     """Apply rotations by equal and doubled angles together, through adders, where that gains."""
-    column_prices = ColumnPrices(context, mixing=_mostly_mixes(block, context.options))
-    prices = column_prices.prices
+    calibrated = CalibratedPrices(
+        context.options, context.prices, mixing=_mostly_mixes(block, context.options)
+    )
+    prices = calibrated.prices
     and_price = context.prices.and_gate
     if and_price >= prices.rotation:
         return block
     # A rotation that becomes a bit has no other error. Under one budget, others want some of it.
     tolerance = prices.epsilon / (1 if context.options.total_epsilon is None else 4)
-    members = find_members(_written(block), column_prices, and_price / 2, tolerance)
+    members = find_members(_written(block), calibrated, and_price / 2, tolerance)
     if not members:
         return block
     whole = segmented(block, members)
@@ -57,7 +59,7 @@ def phase_by_hamming_weight(block: Block, context: Context) -> Block:
     trees = cache(lambda family: Trees(family, and_price))
     shared = _Common(trees, Snapper(Prices(prices.basis, prices.rotation, 0.0), 0.0, unifies=False))
     demands = survey(whole, allocator.spare)
-    column_prices.expect_fewer(rotations_saved(demands))
+    calibrated.expect_fewer(rotations_saved(demands))
     wanted = (choose_catalysts if context.has_reset else without_catalysts)(demands, trees)
     if not wanted:
         return block

@@ -9,24 +9,24 @@ from itertools import islice
 from statistics import fmean
 
 from qiskit_pqf.algebra._angles import Angle
-from qiskit_pqf.compiler.cost._prices import prices_at
-from qiskit_pqf.compiler.passes._context import Context
+from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.cost._prices import Prices, prices_at, rotation_price
 from qiskit_pqf.protocols._cost import expected_count
 from qiskit_pqf.protocols._synthesis import fold, plan_rotation
 
 _SAMPLE = 8
 
 
-class ColumnPrices:
-    """The expected count of the circuit's own angles, which are planned already; a model of others.
+class CalibratedPrices:
+    """The price of the circuit's own angles, which are planned already; a model of others.
 
     Attributes:
         prices: The model, at the error that each rotation has with no workspace.
     """
 
-    def __init__(self, context: Context, *, mixing: bool) -> None:
-        self._options = replace(context.options, mixing=mixing)
-        self.prices = prices_at(self._options, context.prices.epsilon, context.prices.noise)
+    def __init__(self, options: Options, typical: Prices, *, mixing: bool) -> None:
+        self._options = replace(options, mixing=mixing)
+        self.prices = prices_at(self._options, typical.epsilon, typical.noise)
         self._final = self.prices
         self._setting = self._options.for_rotation(self.prices.epsilon, mixing)
         self._scale = self._crowding = 1.0
@@ -55,4 +55,5 @@ class ColumnPrices:
         return after if after == 1 else after * self._scale * self._crowding
 
     def _real(self, angle: Angle) -> float:
-        return expected_count(plan_rotation(fold(angle).angle, self._setting).root)
+        count = expected_count(plan_rotation(fold(angle).angle, self._setting).root)
+        return rotation_price(count, self._options)
