@@ -1,7 +1,9 @@
-"""Follow the bit that each wire holds, as an XOR of symbols, on every path through a circuit.
+"""Parities: bits that are XORs of symbols, and the one that each wire holds on every path.
 
-A *value* is an integer. Each symbol is 128 pseudo-random bits, so an XOR takes constant time, and
-bit 0 stands for the constant 1. Two unequal values look equal with a chance of 2^-127.
+A parity is an integer whose bit 0 is the constant 1, so the XOR of two is that of the integers.
+Where the symbols are a few qubits, each is one bit of a mask. Through a long circuit, each symbol
+is 128 pseudo-random bits, so that an XOR takes constant time. Such a parity is a *value*, and two
+unequal values look equal with a chance of 2^-127.
 
 An H gate is put off for as long as possible, so that pairs of them cancel. Each gate then *reads* a
 wire, as a control does, or *writes* it, as a target does. While a wire is only written, its value
@@ -13,13 +15,66 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from hashlib import blake2b
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
-from qiskit.circuit import Barrier, Measure, Reset
+from qiskit.circuit import Measure
 
+from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._locality import acts_locally
+from qiskit_pqf.compiler.analysis._zeros import KnownZeros
 from qiskit_pqf.compiler.ir._builder import CX, SDG, H, S, X, Y, Z
 from qiskit_pqf.compiler.ir._program import Call
+
+Parity: TypeAlias = int
+
+ONE: Parity = 1
+
+_Amount = TypeVar("_Amount", int, Angle)
+
+
+def wire(qubit: int) -> Parity:
+    """Return the mask of one qubit."""
+    return 2 << qubit
+
+
+def wires_of(parity: Parity) -> list[int]:
+    """Return the qubits in a mask, highest first."""
+    qubits = []
+    while parity > ONE:
+        qubits.append(parity.bit_length() - 2)
+        parity ^= wire(qubits[-1])
+    return qubits
+
+
+class PhaseSum(Generic[_Amount]):
+    """Phases on parities, merged. A phase on p ⊕ 1 is a constant, less the same phase on p.
+
+    Attributes:
+        terms: The phase on each parity that has no constant.
+        constant: The phase on every state.
+    """
+
+    def __init__(self, zero: _Amount) -> None:
+        self.terms: dict[Parity, _Amount] = {}
+        self.constant: _Amount = zero
+        self._zero: _Amount = zero
+
+    def add(self, parity: Parity, amount: _Amount) -> tuple[_Amount, _Amount]:
+        """Add a phase where `parity` is 1. Return its term, before and after."""
+        if parity & ONE:
+            self.constant += amount
+            parity, amount = parity ^ ONE, -amount
+        before = self.terms.get(parity, self._zero)
+        after = self.terms[parity] = before + amount
+        return before, after
+
+    def take(self, parity: Parity) -> _Amount:
+        """Remove the term of a parity, and return it as a phase where that is 1."""
+        amount = self.terms.pop(parity & ~ONE, self._zero)
+        if parity & ONE:
+            self.constant += amount
+            return -amount
+        return amount
 
 
 class Factor(NamedTuple):
@@ -88,9 +143,8 @@ class Wires:
         self.owes_h = [False] * width
         self._in_x_basis = [0] * width
         # A symbol that is known to be 0 stays a symbol, so the wires' values stay independent.
-        self._zero = {qubit: self.values[qubit] for qubit in zeros}
-        self._given = {value: qubit for qubit, value in self._zero.items()}
-        self.assumed_zero: set[int] = set()
+        self._zeros = KnownZeros(zeros)
+        self._renewed = list(self.values)
 
     def read(self, qubit: int) -> int:
         """Return the value that a diagonal gate finds on `qubit`."""
@@ -128,19 +182,18 @@ class Wires:
 
     def is_zero(self, qubit: int) -> bool:
         """Say whether `qubit` is known to hold 0, but for an H gate that it may owe."""
-        return self.values[qubit] == self._zero.get(qubit)
+        return qubit in self._zeros and self.values[qubit] == self._renewed[qubit]
 
-    def rely_on_zero(self, qubit: int) -> None:
-        """Note that a rewrite needs what `is_zero` says, which may rest on the circuit's input."""
-        if self.values[qubit] in self._given:
-            self.assumed_zero.add(qubit)
+    def assumed(self, qubit: int) -> frozenset[int]:
+        """Return the qubit if what `is_zero` says of it rests on the circuit's input."""
+        return self._zeros.assumed([qubit])
 
     def mark_read(self, qubit: int) -> None:
         """Note that the value of a wire has been used, though no gate of the circuit reads it."""
         self._in_x_basis[qubit] = 0
 
     def apply(self, step: Any) -> None:
-        """Pass any step but a rotation or a controlled gates."""
+        """Pass any step but a rotation or a controlled gate."""
         gate, qubits = step[0], step[1]
         if gate is CX:
             self._cnot(*qubits)
@@ -154,23 +207,13 @@ class Wires:
                 self._in_x_basis[qubit] = 0
         elif gate is S or gate is SDG or isinstance(gate, Measure):
             self.read(qubits[0])
-        elif isinstance(gate, Reset | Barrier):
-            for qubit in qubits:
-                is_zero = isinstance(gate, Reset) or (
-                    self.is_zero(qubit) and not self.owes_h[qubit]
-                )
-                self._forget((qubit,))
-                if is_zero:
-                    if isinstance(gate, Barrier) and self._zero[qubit] in self._given:
-                        self._given[self.values[qubit]] = qubit
-                    self._zero[qubit] = self.values[qubit]
-        elif type(step) is Call:
-            for index in gate.contract.reads:
-                self.read(qubits[index])
-            reads = gate.contract.reads
-            self._forget(qubit for index, qubit in enumerate(qubits) if index not in reads)
         else:
-            self._forget(qubits if acts_locally(step) else range(len(self.values)))
+            reads = gate.contract.reads if type(step) is Call else ()
+            for index in reads:
+                self.read(qubits[index])
+            changed = [qubit for index, qubit in enumerate(qubits) if index not in reads]
+            self._renew(changed if acts_locally(step) else range(len(self.values)))
+            self._zeros.follow(gate, qubits)
 
     def _cnot(self, control: int, target: int) -> None:
         if not self.owes_h[target]:
@@ -182,8 +225,11 @@ class Wires:
         else:
             self._in_x_basis[control] = 0
 
-    def _forget(self, qubits: Iterable[int]) -> None:
+    def _renew(self, qubits: Iterable[int]) -> None:
+        """Give each qubit a new symbol, which is known to be 0 only if the old value was."""
         for qubit in qubits:
-            self.values[qubit] = self._symbols.fresh()
+            if self.owes_h[qubit] or not self.is_zero(qubit):
+                self._zeros.discard([qubit])
+            self.values[qubit] = self._renewed[qubit] = self._symbols.fresh()
             self.owes_h[qubit] = False
             self._in_x_basis[qubit] = 0

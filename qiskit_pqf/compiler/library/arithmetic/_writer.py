@@ -4,34 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeAlias
 
+from qiskit_pqf.compiler.analysis._parities import ONE, Parity, wire, wires_of
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import CX, Builder, X
 from qiskit_pqf.compiler.ir._program import Block, Call
 from qiskit_pqf.compiler.library._and import AND, UNAND
 
-Parity: TypeAlias = int
-"""The XOR of some qubits and a constant, as a mask: bit 0 is the constant, bit q + 1 is qubit q."""
-
-ONE: Parity = 1
-
 AND_COST = 4
 TOFFOLI_COST = 7
-
-
-def wire(qubit: int) -> Parity:
-    """Return the value of one qubit."""
-    return 2 << qubit
-
-
-def wires_of(parity: Parity) -> list[int]:
-    """Return the qubits in a parity, highest first."""
-    qubits = []
-    while parity > ONE:
-        qubits.append(parity.bit_length() - 2)
-        parity ^= wire(qubits[-1])
-    return qubits
 
 
 class LogicBuilder:

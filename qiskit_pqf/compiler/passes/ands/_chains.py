@@ -29,22 +29,46 @@ def link_chains(products: Sequence[Product], symbols: Symbols) -> None:
 def _order_long(products: Sequence[Product]) -> None:
     """Start each chain of several ANDs with the factors that its neighbours have too."""
     sets = [frozenset(factor.value for factor in product.factors) for product in products]
+    plain = [frozenset(value & -2 for value in each) for each in sets]
     switches = _switches(products)
+    last = _last_factors(products)
     orders: dict[int, list[Factor]] = {}
     for index, product in enumerate(products):
         if len(product.factors) - product.is_sign <= 2:
             continue
-        near = [sets[index + gap] for gap in _NEIGHBOURS if 0 <= index + gap < len(sets)]
-        near.sort(key=lambda other: len(sets[index] & other), reverse=True)
-        near = [other for other in near if len(sets[index] & other) > 1]
+        near = [index + gap for gap in _NEIGHBOURS if 0 <= index + gap < len(sets)]
+        near = [other for other in near if len(plain[index] & plain[other]) > 1]
+        near.sort(key=lambda other: max(2, len(sets[index] & sets[other])), reverse=True)
         # An AND with a negated factor is the same but for a CNOT, so that factor comes next.
         product.factors.sort(
             key=lambda factor: (
-                [(factor.value not in other, factor.value ^ 1 not in other) for other in near],
+                factor is last.get(product),
+                [(factor.value not in sets[k], factor.value & -2 not in plain[k]) for k in near],
                 switches[factor.value & -2],
             )
         )
         _follow_earlier(product, orders)
+
+
+def _last_factors(products: Sequence[Product]) -> dict[Product, Factor]:
+    """Return the factor of each sign that is best left out of its ANDs, if one stands out.
+
+    The other factors are then those that most products have, negated or not.
+    """
+    rests, uses = {}, Counter[int]()
+    for product in products:
+        squares = [(factor.value & -2) ** 2 for factor in product.factors]
+        total = sum(squares)
+        rests[product] = [total - square for square in squares] if product.is_sign else [total]
+        uses.update(rests[product])
+    found = {}
+    for product, own in rests.items():
+        counts = [uses[rest] for rest in own]
+        if product.is_copied:
+            found[product] = product.factors[-1]
+        elif product.is_sign and counts.count(most := max(counts)) == 1:
+            found[product] = product.factors[counts.index(most)]
+    return found
 
 
 def _switches(products: Sequence[Product]) -> Counter[int]:

@@ -1,4 +1,4 @@
-"""Choose each product's choice by cost: an AND that others may share, or rotations that may merge.
+"""Choose for each product by cost: an AND that others may share, or rotations that may merge.
 
 Products that share an AND or a rotation form a part. Each part starts from the best of a few
 uniform choices, and then changes one AND at a time for as long as that gains.
@@ -13,6 +13,7 @@ from functools import cache
 from typing import NamedTuple
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
+from qiskit_pqf.compiler.analysis._parities import PhaseSum
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.library._and import and_cost
 from qiskit_pqf.compiler.passes.ands._finishes import AndChoice, Finish, choices_of, parities
@@ -29,7 +30,7 @@ class _Option(NamedTuple):
     """What a choice needs: shared ANDs by number, angles by value, and a cost that is its own."""
 
     ands: Sequence[int]
-    turns: list[tuple[int, int]]
+    phases: list[tuple[int, int]]
     cost: float
 
 
@@ -45,9 +46,9 @@ def choose_ands(
     numbers = lifetimes(
         products, [max(pair, key=lambda choice: choice.depth) for pair in pairs], spare
     )
-    tally = _Merged(prices)
-    for turn in polynomial.turns:
-        tally.add(_Option((), [tally.turn(turn.factor.value, tally.units(turn.angle))], 0), 1)
+    tally = _Tally(prices)
+    for term in polynomial.linear:
+        tally.add(_Option((), [(term.factor.value, tally.units(term.angle))], 0), 1)
     options = [
         (tally.option(product, most, own), tally.option(product, fewer, own))
         for product, (most, fewer), own in zip(products, pairs, numbers, strict=True)
@@ -58,24 +59,20 @@ def choose_ands(
     return [pair[chosen] for pair, chosen in zip(pairs, search.chosen, strict=True)]
 
 
-class _Merged:
+class _Tally:
     """The ANDs and the merged rotations of the options in force."""
 
     def __init__(self, prices: Prices) -> None:
         self._prices = prices
         self._and_cost = and_cost(prices)
         self._users: dict[int, int] = defaultdict(int)
-        self._angles: dict[int, int] = defaultdict(int)
+        self._phases = PhaseSum(0)
         self._price = cache(self._new_price)
         self.units = cache(_units)
 
-    @staticmethod
-    def turn(value: int, units: int) -> tuple[int, int]:
-        return (value ^ 1, -units) if value & 1 else (value, units)
-
     def option(self, product: Product, choice: AndChoice, numbers: Sequence[int]) -> _Option:
         units = self.units(product.angle)
-        turns = [self.turn(value, units // part) for value, _, part in parities(product, choice)]
+        phases = [(value, units // part) for value, _, part in parities(product, choice)]
         cost = 0.0
         if choice.finish is Finish.LADDER_AND:
             cost = self._and_cost + self._price(units % _QUARTER_TURN)
@@ -83,20 +80,19 @@ class _Merged:
             cost = 3 * self._price(units // 2 % _QUARTER_TURN)
         if choice.finish in (Finish.LADDER, Finish.LADDER_AND):
             cost += 2 * self._and_cost * (len(product.chain) - choice.depth - 1)
-        return _Option([number for number in numbers[: choice.depth] if number > 0], turns, cost)
+        return _Option([number for number in numbers[: choice.depth] if number > 0], phases, cost)
 
     def add(self, option: _Option, times: int) -> float:
         """Put an option in force, or out of it if `times` is −1. Return the change in cost."""
-        change, users, angles, price = option.cost * times, self._users, self._angles, self._price
+        change, users, price = option.cost * times, self._users, self._price
         for number in option.ands:
             before = users[number]
             users[number] = before + times
             if not before or not before + times:
                 change += self._and_cost * times
-        for value, units in option.turns:
-            before = angles[value]
-            after = angles[value] = (before + units * times) % _QUARTER_TURN
-            change += price(after) - price(before)
+        for value, units in option.phases:
+            before, after = self._phases.add(value, units * times)
+            change += price(after % _QUARTER_TURN) - price(before % _QUARTER_TURN)
         return change
 
     def _new_price(self, units: int) -> float:
@@ -113,7 +109,7 @@ def _units(angle: Angle) -> int:
 class _Search:
     """A local search. Choice 0 is a product's choice with the most ANDs, and 1 is its other."""
 
-    def __init__(self, tally: _Merged, options: Sequence[tuple[_Option, _Option]]) -> None:
+    def __init__(self, tally: _Tally, options: Sequence[tuple[_Option, _Option]]) -> None:
         self._tally = tally
         self._options = options
         self.chosen = [0] * len(options)
@@ -167,7 +163,7 @@ def _parts(options: Sequence[tuple[_Option, _Option]]) -> Iterable[list[int]]:
     first_user: dict[int, int] = {}
     for index, pair in enumerate(options):
         for option in pair:
-            for key in (*option.ands, *(value for value, _ in option.turns)):
+            for key in (*option.ands, *(value & -2 for value, _ in option.phases)):
                 other = first_user.setdefault(key, index)
                 if other != index:
                     parents[root(index)] = root(other)

@@ -1,4 +1,4 @@
-"""The choices to apply one product: how many ANDs it takes, and what is left for rotations."""
+"""The ways to apply one product: how many ANDs it takes, and what is left for rotations."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ class Finish(Enum):
     SPLIT = auto()
     """One factor more is left: three rotations for a phase, or the seven T gates of a sign."""
     LADDER = auto()
-    """The chain is cut short, and its first factors lend their wires to join the others."""
+    """The chain is cut short, and its first factors serve as scratch space for the others."""
     LADDER_AND = auto()
     """The same, with a qubit kept for the last AND, so that a phase takes one rotation."""
     PLAIN = auto()

@@ -1,7 +1,10 @@
 """Decide which ANDs stay in the workspace from one use to the next.
 
-When it is full, the AND that is needed last makes spare (Belady's rule). That AND is undone right
+When it is full, the AND that is needed last makes room (Belady's rule). That AND is undone right
 after its previous use, the last time that its inputs are known to be on wires.
+
+An AND that its next user can copy from a target is not worth a qubit, unless the copy needs an
+input to be zero. Then it stays while there is room, and is the first to go.
 """
 
 from __future__ import annotations
@@ -36,8 +39,12 @@ def lifetimes(
     for product, choice, uses in zip(products, choices, next_uses, strict=True):
         keep_at_most(min(spare[position : product.position + 1]))
         position, chain = product.position, product.chain[: choice.depth]
-        sign = -1 if product.is_copied else 1
-        own = [held.pop(a.plane)[0] if a.plane in held else sign * next(numbers) for a in chain]
+        own = [
+            held.pop(link.plane)[0]
+            if link.plane in held
+            else next(numbers) * (-1 if _is_copied(product, level) else 1)
+            for level, link in enumerate(chain)
+        ]
         keep_at_most(spare[position] - choice.qubits)
         for level, use in enumerate(uses):
             if use is not None:
@@ -47,13 +54,21 @@ def lifetimes(
     return out
 
 
+def _is_copied(product: Product, level: int) -> bool:
+    return product.is_copied and level == len(product.chain) - 1
+
+
 def _next_uses(products: Sequence[Product], choices: Sequence[AndChoice]) -> list[list[int | None]]:
     """Return, for each use of an AND, the next product that would otherwise compute it again."""
     upcoming: dict[int, int | None] = {}
     out = []
     for index in reversed(range(len(products))):
-        chain = products[index].chain[: choices[index].depth]
+        product = products[index]
+        chain = product.chain[: choices[index].depth]
         out.append([upcoming.get(link.plane) for link in chain])
-        for link in chain:
-            upcoming[link.plane] = None if products[index].is_copied else index
+        for level, link in enumerate(chain):
+            if not _is_copied(product, level):
+                upcoming[link.plane] = index
+            else:
+                upcoming[link.plane] = index + len(products) if product.assumed_zero else None
     return out[::-1]

@@ -1,8 +1,7 @@
 """Find controlled gates that are written out in rotations and CNOTs, as Qiskit's definitions are.
 
 Rotations by ±θ on all 2^k XORs of a target with k controls can add up to Rz(2^k·θ) on one state of
-the controls, and to nothing on the others. Four of a Toffoli gate's seven T gates are of this kind,
-and so are all four of a relative-phase one.
+the controls, and to nothing on the others.
 """
 
 from __future__ import annotations
@@ -14,13 +13,15 @@ from typing import Any, NamedTuple
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._locality import acts_locally
+from qiskit_pqf.compiler.analysis._parities import Parity, wire, wires_of
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._builder import CX, INVERSES, SDG, Builder, S, X, Z
 from qiskit_pqf.compiler.ir._program import Block, Controlled, Rotation
+from qiskit_pqf.compiler.passes.ands._toffolis import with_toffolis
 
 _MOST_CONTROLS = 8
 
-_LEAST_SHARE = 1 / 32
+_LEAST_SHARE = 1 / 64
 """A smaller share of a block's cost is not worth reducing the block a second time."""
 
 
@@ -35,15 +36,19 @@ class _Match(NamedTuple):
 
 def lift_controls(block: Block, prices: Prices) -> Block:
     """Return the block with controlled gates for what spells them out, unless little does."""
+    lifted = _with_controlled_rotations(with_toffolis(block))
+    if lifted is block or Controlled in map(type, block.steps):
+        return lifted
+    whole, left = (prices.of_steps(each.steps) for each in (block, lifted))
+    return block if whole - left < _LEAST_SHARE * whole else lifted
+
+
+def _with_controlled_rotations(block: Block) -> Block:
     steps = block.steps
     finder = _Finder(steps, block.width)
     matches = list(finder.matches(2, _MOST_CONTROLS))
     if not matches:
         return block
-    if Controlled not in map(type, steps):
-        whole = sum(times * prices.of(angle) for angle, times in block.angles.items())
-        if prices.of_steps(steps[position] for position in finder.taken) < _LEAST_SHARE * whole:
-            return block
     # One control gains only where it completes a larger gate, whose phase it then cancels.
     completing = {frozenset(match.controls) for match in matches}
     matches += finder.matches(1, 1, completing)
@@ -130,27 +135,29 @@ class _Finder:
     ) -> _Match | None:
         """Return the match with most controls whose first rotation is ``run[start]``."""
         first, found = self._steps[run[start]], None
-        masks: dict[int, int] = {}
+        controls: Parity = 0
         negated, parity = {0: False}, 0
         for end in range(start + 1, len(run)):
             step = self._steps[run[end]]
             if run[end] in self.taken:
                 break
             if type(step) is not Rotation:
-                parity ^= masks.setdefault(step.qubits[0], 1 << len(masks))
+                parity ^= wire(step.qubits[0])
+                controls |= parity
                 continue
-            if len(masks) > most or parity in negated:
+            count = controls.bit_count()
+            if count > most or parity in negated:
                 break
             is_negated = step.angle is not first.angle and step.angle != first.angle
             if is_negated and step.angle + first.angle:
                 break
             negated[parity] = is_negated
-            if len(masks) >= fewest and len(negated) == 1 << len(masks):
-                state = sum(mask for mask in masks.values() if negated[mask])
+            if count >= fewest and len(negated) == 1 << count:
+                bits = {qubit: negated[wire(qubit)] for qubit in reversed(wires_of(controls))}
+                state = sum(wire(qubit) for qubit, bit in bits.items() if bit)
                 if any(sign != (mask & state).bit_count() % 2 for mask, sign in negated.items()):
                     break
-                controls = {qubit: bool(state & mask) for qubit, mask in masks.items()}
-                match = _Match(run[start : end + 1], target, first.angle * len(negated), controls)
+                match = _Match(run[start : end + 1], target, first.angle * len(negated), bits)
                 if not self._is_steady(match):
                     break
                 found = self._widened(match, run, start - 1, end + 1)

@@ -21,7 +21,8 @@ class Product:
         position: The step that it stands for.
         angle: The phase.
         factors: In the order in which they are joined.
-        is_copied: Whether the last factor's wire holds the AND of the other two before the gate.
+        is_copied: Whether the last factor's wire holds the AND of the others before the gate.
+        assumed_zero: The qubits that must start in |0⟩ for that to be true.
         chain: The AND of the first two factors, the AND of that and the third, and so on.
     """
 
@@ -29,6 +30,7 @@ class Product:
     angle: Angle
     factors: list[Factor]
     is_copied: bool = False
+    assumed_zero: frozenset[int] = frozenset()
     chain: list[And] = field(default_factory=list)
 
     @property
@@ -47,18 +49,18 @@ class LinearPhase(NamedTuple):
 
 
 class PhasePolynomial(NamedTuple):
-    """The products that replace all controlled gates, and the turns that go with them."""
+    """The products that replace all controlled gates, and the phases on single values."""
 
     products: list[Product]
-    turns: list[LinearPhase]
+    linear: list[LinearPhase]
 
 
 def read_products(
     steps: Sequence[Step], wires: Wires, symbols: Symbols, merges: bool
 ) -> PhasePolynomial:
-    """Walk the steps. Unless it `merges`, only a rotation that ends a controlled gate is a turn."""
+    """Walk the steps. Unless it `merges`, a rotation counts only after a controlled gate."""
     products: dict[frozenset[int], Product] = {}
-    turns: list[LinearPhase] = []
+    linear: list[LinearPhase] = []
 
     def add(position: int, angle: Angle, factors: list[Factor]) -> Product | None:
         key = frozenset([factor.value for factor in factors])
@@ -72,18 +74,18 @@ def read_products(
             factor = Factor(wires.read(step.qubit), step.qubit)
             # A sum of exact V gates is no longer exact.
             if not step.angle.atans and (merges or type(steps[position - 1]) is Controlled):
-                turns.append(LinearPhase(position, step.angle, factor, True))
+                linear.append(LinearPhase(position, step.angle, factor, True))
         elif type(step) is not Controlled:
             wires.apply(step)
         elif step.angle is None:
             factors, written = wires.toffoli(step.qubits)
             product = add(position, HALF_TURN, factors)
-            if product and len(factors) == 3 and written is not None:
+            if product and written is not None:
                 qubit = factors[written].qubit
                 if wires.is_zero(qubit):
                     _copy(product, written, symbols)
                     wires.mark_read(qubit)
-                    wires.rely_on_zero(qubit)
+                    product.assumed_zero = wires.assumed(qubit)
         else:
             # A controlled Rz(θ) is the phase θ on all its qubits, and −θ/2 on its controls.
             factors = [Factor(wires.read(qubit), qubit) for qubit in step.qubits]
@@ -93,12 +95,12 @@ def read_products(
             if len(factors) > 2:
                 add(position, step.angle * -0.5, factors[:-1])
             else:
-                turns.append(LinearPhase(position, step.angle * -0.5, factors[0], False))
-    return PhasePolynomial([product for product in products.values() if _remains(product)], turns)
+                linear.append(LinearPhase(position, step.angle * -0.5, factors[0], False))
+    return PhasePolynomial([product for product in products.values() if _remains(product)], linear)
 
 
 def _copy(product: Product, written: int, symbols: Symbols) -> None:
-    """Note that a Toffoli gate clears its target, which therefore held its AND.
+    """Note that a controlled X clears its target, which therefore held its AND.
 
     To copy that is to read the target, so the gate shares nothing else with earlier ones.
     """

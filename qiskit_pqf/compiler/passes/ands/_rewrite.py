@@ -59,7 +59,6 @@ class _Controls:
     def __init__(self, program: Block, context: Context) -> None:
         self._program = program
         self._whole = map_blocks(program, partial(_opened, prices=context.prices))
-        self._assumed_zero = program.assumed_zero
         self._polynomials = {
             part: self._read(part, context)
             for part in open_blocks(self._whole)
@@ -72,15 +71,13 @@ class _Controls:
         if not self._polynomials:
             return self._program
         rewrite = partial(self._rewrite, context.prices, exposed)
-        out = rewrite(self._whole, Allocator(self._whole, context.workspace))
-        return replace(out, assumed_zero=self._assumed_zero)
+        return rewrite(self._whole, Allocator(self._whole, context.workspace))
 
     def _read(self, block: Block, context: Context) -> PhasePolynomial:
         symbols, merges = Symbols(), context.options.optimization_level > 0
         wires = Wires(block.width, symbols, context.zeros if block is self._whole else ())
         polynomial = read_products(block.steps, wires, symbols, merges)
         link_chains(polynomial.products, symbols)
-        self._assumed_zero |= wires.assumed_zero
         return polynomial
 
     def _rewrite(
@@ -99,20 +96,24 @@ class _Controls:
         numbers = lifetimes(polynomial.products, choices, spare)
         out = Builder.like(block)
         writer = ProductWriter(polynomial, choices, numbers, allocator, out)
-        products, turns = defaultdict(list), {turn.position: turn for turn in writer.turns}
+        products, linear = defaultdict(list), {term.position: term for term in writer.linear}
         for product, choice, own in zip(polynomial.products, choices, numbers, strict=True):
             products[product.position].append((product, choice, own))
         for position, step in enumerate(block.steps):
-            if position in turns:
-                writer.turn(turns[position])
+            if position in linear:
+                writer.linear_phase(linear[position])
             if type(step) is Controlled:
                 for arguments in products.get(position, ()):
                     writer.product(*arguments)
             elif position in bodies:
                 out.steps += allocator.scope(position, bodies[position])
-            elif position not in turns:
+            elif position not in linear:
                 out.add(step)
-        return replace(allocator.pack(out.steps), phase=out.phase)
+        return replace(
+            allocator.pack(out.steps),
+            phase=out.phase + writer.phases.constant,
+            assumed_zero=block.assumed_zero | writer.assumed_zero,
+        )
 
 
 def _opened(block: Block, prices: Prices) -> Block:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from qiskit_pqf.algebra._angles import ZERO, Angle
-from qiskit_pqf.compiler.analysis._parities import Factor
+from qiskit_pqf.algebra._angles import ZERO
+from qiskit_pqf.compiler.analysis._parities import Factor, PhaseSum
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import CX, Builder, H, X
 from qiskit_pqf.compiler.ir._program import Call
@@ -17,10 +17,12 @@ from qiskit_pqf.compiler.passes.ands._products import LinearPhase, PhasePolynomi
 
 
 class ProductWriter:
-    """Appends products and turns to `out`. All turns on one value are made at the first of them.
+    """Appends products to `out`. All phases on one value are applied at the first of them.
 
     Attributes:
-        turns: Those of the polynomial that `turn` must be given, in place of their steps.
+        linear: The polynomial's phases that `linear_phase` must be given, in place of their steps.
+        phases: Those that are yet to be applied, and the global phase that merging leaves.
+        assumed_zero: The qubits that must start in |0⟩ for the products so far.
     """
 
     def __init__(
@@ -35,23 +37,24 @@ class ProductWriter:
         self._allocator = allocator
         self._uses_left = Counter(number for own in numbers for number in own)
         self._held: dict[int, Factor] = {}
-        self._turned: set[int] = set()
-        self._angles: dict[int, Angle] = defaultdict(lambda: ZERO)
+        self._in_x_basis: set[int] = set()
+        self.phases = PhaseSum(ZERO)
+        self.assumed_zero: set[int] = set()
         for product, choice in zip(polynomial.products, choices, strict=True):
             for value, _, divisor in parities(product, choice):
-                self._owe(value, product.angle * (1 / divisor))
-        # Other rotations are left to reduction, which snaps each before it adds them.
-        own = {turn.factor.value & -2 for turn in polynomial.turns if not turn.is_step}
-        own.update(self._angles)
-        self.turns = [turn for turn in polynomial.turns if turn.factor.value & -2 in own]
-        for turn in self.turns:
-            self._owe(turn.factor.value, turn.angle)
-            if turn.is_step:
-                self.out.phase -= turn.angle * 0.5
+                self.phases.add(value, product.angle * (1 / divisor))
+        # Other rotations are left to rotation merging, which snaps each before it adds them.
+        own = {term.factor.value & -2 for term in polynomial.linear if not term.is_step}
+        own.update(self.phases.terms)
+        self.linear = [term for term in polynomial.linear if term.factor.value & -2 in own]
+        for term in self.linear:
+            self.phases.add(term.factor.value, term.angle)
+            if term.is_step:
+                self.out.phase -= term.angle * 0.5
 
-    def turn(self, turn: LinearPhase) -> None:
-        """Append one of `turns`."""
-        self._pay(turn.factor.value, [turn.factor])
+    def linear_phase(self, term: LinearPhase) -> None:
+        """Append one of `linear`."""
+        self._apply_phase(term.factor.value, [term.factor])
 
     def product(self, product: Product, choice: AndChoice, numbers: Sequence[int]) -> None:
         """Append a product, given the number of each AND that it uses."""
@@ -67,7 +70,7 @@ class ProductWriter:
                 qubit = self._held.pop(number).qubit
                 self.out.call(UNAND, (*inputs, qubit))
                 self._allocator.give_back([qubit])
-        for qubit in sorted(self._turned):
+        for qubit in sorted(self._in_x_basis):
             self._set_basis(qubit, False)
 
     def _join(self, product: Product, level: int, first: Factor, number: int) -> Factor:
@@ -76,7 +79,8 @@ class ProductWriter:
         if number in self._held:
             qubit = self._held[number].qubit
             self._add_to(qubit, value ^ self._held[number].value, first, second)
-        elif product.is_copied:
+        elif number < 0:
+            self.assumed_zero |= product.assumed_zero
             qubit, source = self._allocator.take(), product.factors[-1]
             self._set_basis(source.qubit, not source.is_target)
             self.out.gate(CX, source.qubit, qubit)
@@ -110,7 +114,7 @@ class ProductWriter:
             out.gate(CX, wire, target.qubit)
         elif choice.finish in (Finish.WHOLE, Finish.SPLIT):
             for value, mask, _ in parities(product, choice):
-                self._pay(value, [f for index, f in enumerate(rest) if mask >> index & 1])
+                self._apply_phase(value, [f for index, f in enumerate(rest) if mask >> index & 1])
         elif choice.finish is Finish.PLAIN:
             out.controlled_phase(product.angle, self._wires(rest))
         else:
@@ -126,21 +130,10 @@ class ProductWriter:
                     out.add(Call(UNAND, qubits))
                     self._allocator.give_back(qubits[-1:])
 
-    def _owe(self, value: int, angle: Angle) -> None:
-        if value & 1:
-            self.out.phase += angle
-            self._angles[value ^ 1] -= angle
-        else:
-            self._angles[value] += angle
-
-    def _pay(self, value: int, factors: Sequence[Factor]) -> None:
-        """Append the whole phase that is owed on `value`, the XOR of `factors`."""
-        angle = self._angles.pop(value & -2, None)
-        if not angle:
+    def _apply_phase(self, value: int, factors: Sequence[Factor]) -> None:
+        """Append the whole phase on `value`, the XOR of `factors`."""
+        if not (angle := self.phases.take(value)):
             return
-        if value & 1:
-            self.out.phase += angle
-            angle = -angle
         *others, last = self._wires(factors)
         for wire in others:
             self.out.gate(CX, wire, last)
@@ -156,7 +149,7 @@ class ProductWriter:
             qubits.append(qubit)
         return qubits
 
-    def _set_basis(self, qubit: int, is_turned: bool) -> None:
-        if (qubit in self._turned) != is_turned:
-            self._turned ^= {qubit}
+    def _set_basis(self, qubit: int, is_x: bool) -> None:
+        if (qubit in self._in_x_basis) != is_x:
+            self._in_x_basis ^= {qubit}
             self.out.gate(H, qubit)

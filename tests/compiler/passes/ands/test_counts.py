@@ -10,7 +10,7 @@ from qiskit_aer import AerSimulator
 
 from qiskit_pqf import estimate
 from tests.compiler.passes.ands.circuits import cuccaro_adder, grover, holding, vedral_adder
-from tests.differential.and_cases import assert_same, compiled
+from tests.differential.and_cases import assert_same, compiled, random_state
 from tests.sparse import run, tagged
 
 
@@ -158,6 +158,7 @@ def test_cost_decides_for_each_part_of_a_circuit():
     assert (report["expected_count"], report["ands"]) == (1 + 4, 1)
 
 
+@pytest.mark.filterwarnings("ignore:The result is right only")
 def test_untouched_qubits_count_as_zero_only_under_the_flag():
     circuit = QuantumCircuit(12)
     circuit.h(range(6))
@@ -171,3 +172,43 @@ def test_untouched_qubits_count_as_zero_only_under_the_flag():
     assert_same(circuit, out, 0)
     assert out.metadata["pqf"]["expected_count"] == 20
     assert checked(circuit, workspace=1)["expected_count"] > 20
+
+
+def computed_and_undone(clauses, width):
+    """Return a circuit that puts each clause on a qubit of its own, and flips the last if all hold."""
+    circuit, there = QuantumCircuit(width + len(clauses) + 1), QuantumCircuit(width + len(clauses))
+    for target, (controls, state) in enumerate(clauses, width):
+        there.mcx(controls, target, ctrl_state=state)
+    circuit.h(range(width))
+    circuit.compose(there, inplace=True)
+    circuit.mcx(list(range(width, there.num_qubits)), there.num_qubits)
+    return circuit.compose(there.inverse())
+
+
+def test_open_controls_share_ands_as_closed_ones_do():
+    circuit = computed_and_undone([([1, 2, 3], 7), ([0, 1, 2], 3), ([2, 1, 3], 1)], 4)
+    assert checked(circuit)["expected_count"] == 24
+    rng = random.Random(0)
+    controls = sorted({tuple(sorted(rng.sample(range(30), 3))) for _ in range(40)}, key=hash)
+    closed, opened = (
+        computed_and_undone([(list(each), state()) for each in controls], 30)
+        for state in (lambda: 7, lambda: rng.randrange(8))
+    )
+    assert count(opened, workspace=200) == count(closed, workspace=200) <= 4 * (3 * 40 - 1)
+
+
+@pytest.mark.filterwarnings("ignore:The result is right only")
+def test_only_the_zeros_that_save_are_assumed():
+    """The AND for qubit 4 can be held. That for qubit 7 has to make room, and is then copied."""
+    circuit = QuantumCircuit(9)
+    circuit.h(range(4))
+    for target, between in ((4, (4, 5)), (7, (7, 2, 8))):
+        circuit.ccx(0, 1, target)
+        circuit.mcx(between[:-1], between[-1])
+        circuit.ccx(0, 1, target)
+        circuit.h(0)
+    report = estimate(circuit, workspace=1)
+    assert (report.expected_count, list(report.assumed_zero)) == (12, [7])
+    assert not estimate(circuit, workspace=2).assumed_zero
+    state = random_state(7, random.Random(0))
+    assert_same(circuit, compiled(circuit, workspace=1, zero=True), state)
