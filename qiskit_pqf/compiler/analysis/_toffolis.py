@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -26,6 +26,7 @@ _MOST_PAIR_GATES = 16
 
 _PLUS_X = 2 * AXIS_X
 _STATES = range(8)
+_PAIRS = (3, 5, 6)
 _TO_Z = {PULLED[number][PLUS_Z]: number for number in reversed(range(24))}
 
 
@@ -179,14 +180,28 @@ class _Finder:
 @lru_cache(maxsize=1 << 12)
 def _best_window(gates: tuple[_Gate, ...]) -> tuple[list[int], Monomial] | None:
     """Return the indices of the first gates that are nearest to a Toffoli gate, and their sum."""
-    # An axis is Z in the direction in which the circuit first uses it.
-    directions: list[dict[int, int]] = [{}, {}, {}]
+    axes: list[set[int]] = [set(), set(), set()]
     for gate in gates:
         for qubit, direction in zip(gate.qubits, gate.directions, strict=True):
-            directions[qubit].setdefault(direction >> 1, direction)
-    choices = product(*([_TO_Z[each] for each in own.values()] for own in directions))
-    windows = (window for bases in choices for window in _windows(gates, bases))
-    return min(windows, key=lambda window: (window[1].excess, len(window[0])), default=None)
+            axes[qubit].add(direction & -2)
+
+    def best_of(choices: Iterable[Iterable[int]]) -> tuple[list[int], Monomial] | None:
+        windows = (
+            window
+            for directions in product(*choices)
+            for window in _windows(gates, tuple(map(_TO_Z.__getitem__, directions)))
+        )
+        return min(windows, key=_rank, default=None)
+
+    if (best := best_of(map(sorted, axes))) is None:
+        return None
+    # Turning an axis round changes only the Clifford gates that go with the Toffoli gate.
+    return best_of((PULLED[basis][PLUS_Z], PULLED[basis][PLUS_Z] ^ 1) for basis in best[1].bases)
+
+
+def _rank(window: tuple[list[int], Monomial]) -> tuple[int, ...]:
+    indices, gate = window
+    return gate.excess, len(indices), sum(gate.terms[pair] > 0 for pair in _PAIRS)
 
 
 def _windows(
@@ -231,4 +246,4 @@ def _coefficients(values: Sequence[int]) -> list[int]:
 
 
 def _controlled_s_gates(terms: Sequence[int]) -> int:
-    return sum(terms[pair] % 8 > 0 for pair in (3, 5, 6))
+    return sum(terms[pair] % 8 > 0 for pair in _PAIRS)

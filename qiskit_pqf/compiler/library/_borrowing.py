@@ -36,7 +36,8 @@ def borrowing_x(controls: int) -> Block:
         add_diagonal(body, [Angle.of_pi(k // 7) for k in range(8)], (ancilla, joined, target))
     body.call(invert(conjoin), (0, 1, ancilla))
     flat, qubits = inline(body), tuple(range(ancilla))
-    contract = Contract("|x, 0⟩ → (−1)^(all of x are 1)·|x, 0⟩", reads=qubits, borrows=True)
+    statement = f"|x:{ancilla}, 0⟩ → (−1)^(weight(x) == {ancilla})·|x, 0⟩"
+    contract = Contract(statement, reads=qubits, borrows=True)
     out = Builder(ancilla, phase=flat.phase)
     out.gate(H, target)
     out.call(routine(f"c{controls}z", ancilla + 1, flat.steps, contract), qubits)

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from heapq import heapify, heappop, heappush
-from itertools import accumulate
+from itertools import accumulate, combinations
 
 from qiskit_pqf.compiler.analysis._parities import Factor, Symbols, plane_of
 from qiskit_pqf.compiler.passes.ands._products import Product
 
 _NEIGHBOURS = (1, -1, 2, -2, 3, -3, 4, -4)
 """The products, counted from one, that decide its order."""
+
+_MOST_PAIRED = 8
+"""The pairs of more factors are too many to count, for the one AND that a pair saves."""
 
 
 def link_chains(products: Sequence[Product], symbols: Symbols) -> None:
@@ -27,11 +30,15 @@ def link_chains(products: Sequence[Product], symbols: Symbols) -> None:
 
 
 def _order_long(products: Sequence[Product]) -> None:
-    """Start each chain of several ANDs with the factors that its neighbours have too."""
+    """Start each chain of several ANDs with the factors that its neighbours have too.
+
+    If they have none, it starts with the pair that most other products have.
+    """
     sets = [frozenset(factor.value for factor in product.factors) for product in products]
     plain = [frozenset(value & -2 for value in each) for each in sets]
     switches = _switches(products)
     last = _last_factors(products)
+    pairs = Counter(pair for product in products for pair in _pairs(product, last))
     orders: dict[int, list[Factor]] = {}
     for index, product in enumerate(products):
         if len(product.factors) - product.is_sign <= 2:
@@ -39,15 +46,21 @@ def _order_long(products: Sequence[Product]) -> None:
         near = [index + gap for gap in _NEIGHBOURS if 0 <= index + gap < len(sets)]
         near = [other for other in near if len(plain[index] & plain[other]) > 1]
         near.sort(key=lambda other: max(2, len(sets[index] & sets[other])), reverse=True)
+        first = () if near else max(_pairs(product, last), key=pairs.__getitem__, default=())
         # An AND with a negated factor is the same but for a CNOT, so that factor comes next.
         product.factors.sort(
             key=lambda factor: (
                 factor is last.get(product),
                 [(factor.value not in sets[k], factor.value & -2 not in plain[k]) for k in near],
-                switches[factor.value & -2],
+                switches[factor.value & -2] if near else factor.value & -2 not in first,
             )
         )
         _follow_earlier(product, orders)
+
+
+def _pairs(product: Product, last: Mapping[Product, Factor]) -> Iterable[tuple[int, ...]]:
+    values = sorted(f.value & -2 for f in product.factors if f is not last.get(product))
+    return combinations(values, 2) if len(values) <= _MOST_PAIRED else ()
 
 
 def _last_factors(products: Sequence[Product]) -> dict[Product, Factor]:

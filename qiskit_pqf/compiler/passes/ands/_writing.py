@@ -41,7 +41,7 @@ class ProductWriter:
         self.phases = PhaseSum(ZERO)
         self.assumed_zero: set[int] = set()
         for product, choice in zip(polynomial.products, choices, strict=True):
-            for value, _, divisor in parities(product, choice):
+            for value, _, divisor in () if product.is_sign else parities(product, choice):
                 self.phases.add(value, product.angle * (1 / divisor))
         # Other rotations are left to rotation merging, which snaps each before it adds them.
         own = {term.factor.value & -2 for term in polynomial.linear if not term.is_step}
@@ -112,10 +112,10 @@ class ProductWriter:
             (wire,) = self._wires([control])
             self._set_basis(target.qubit, not target.is_target)
             out.gate(CX, wire, target.qubit)
-        elif choice.finish in (Finish.WHOLE, Finish.SPLIT):
+        elif choice.finish in (Finish.WHOLE, Finish.SPLIT) and not product.is_sign:
             for value, mask, _ in parities(product, choice):
                 self._apply_phase(value, [f for index, f in enumerate(rest) if mask >> index & 1])
-        elif choice.finish is Finish.PLAIN:
+        elif choice.finish in (Finish.PLAIN, Finish.SPLIT):
             out.controlled_phase(product.angle, self._wires(rest))
         else:
             top, *wires = self._wires(rest)

@@ -175,7 +175,7 @@ def test_untouched_qubits_count_as_zero_only_under_the_flag():
 
 
 def computed_and_undone(clauses, width):
-    """Return a circuit that puts each clause on a qubit of its own, and flips the last if all hold."""
+    """Return a circuit that puts each clause on a qubit, and flips the last one if all hold."""
     circuit, there = QuantumCircuit(width + len(clauses) + 1), QuantumCircuit(width + len(clauses))
     for target, (controls, state) in enumerate(clauses, width):
         there.mcx(controls, target, ctrl_state=state)
@@ -202,7 +202,7 @@ def test_only_the_zeros_that_save_are_assumed():
     """The AND for qubit 4 can be held. That for qubit 7 has to make room, and is then copied."""
     circuit = QuantumCircuit(9)
     circuit.h(range(4))
-    for target, between in ((4, (4, 5)), (7, (7, 2, 8))):
+    for target, between in ((4, [4, 5]), (7, [7, 2, 8])):
         circuit.ccx(0, 1, target)
         circuit.mcx(between[:-1], between[-1])
         circuit.ccx(0, 1, target)
