@@ -12,6 +12,7 @@ from itertools import islice
 
 from qiskit_pqf.algebra._angles import ZERO, Angle
 from qiskit_pqf.compiler.cost._prices import Prices
+from qiskit_pqf.compiler.cost._resources import CONTROL_GATES
 from qiskit_pqf.compiler.ir._builder import AXIS_Z, Builder, H, widened
 from qiskit_pqf.compiler.ir._inliner import inline
 from qiskit_pqf.compiler.ir._program import Block, Call, Controlled
@@ -99,7 +100,7 @@ class MultiControl:
 def expansion_cost(gate: Controlled) -> int:
     """Return about how many T gates the controls of a gate cost, if it gets no clean qubit."""
     controls = len(gate.qubits) - 1
-    return 8 * (controls - 1) * (controls if gate.is_phase else 1)
+    return CONTROL_GATES * (controls - 1) * (controls if gate.is_phase else 1)
 
 
 @lru_cache(maxsize=_REMEMBERED)

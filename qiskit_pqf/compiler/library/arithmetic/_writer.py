@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._parities import ONE, Parity, wire, wires_of
+from qiskit_pqf.compiler.cost._resources import AND_GATES, CONTROL_GATES, TOFFOLI_GATES
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import CX, Builder, X
 from qiskit_pqf.compiler.ir._program import Block, Call
 from qiskit_pqf.compiler.library._and import AND, UNAND
 
-AND_COST = 4
-TOFFOLI_COST = 7
+AND_COST = AND_GATES
+_HALF_TURN = Angle.of_pi(1)
 
 
 class LogicBuilder:
@@ -98,17 +100,17 @@ class LogicBuilder:
 
     def product(self, first: Parity, second: Parity) -> Parity:
         """Return the AND of two bits. It takes a clean qubit, unless it is a parity already."""
-        if (known := _linear_product(first, second)) is not None:
+        if (known := linear_product(first, second)) is not None:
             return known
         qubit = self.take()
         with self.on_wires((first, second)) as pair:
             self.out.add(Call(AND, (*pair, qubit)))
-        self.cost += AND_COST
+        self.cost += AND_GATES
         return wire(qubit)
 
     def unproduct(self, first: Parity, second: Parity, product: Parity) -> None:
         """Undo `product`. Both bits must have the values that they had then."""
-        if _linear_product(first, second) is None:
+        if linear_product(first, second) is None:
             (qubit,) = wires_of(product)
             with self.on_wires((first, second)) as pair:
                 self.out.add(Call(UNAND, (*pair, qubit)))
@@ -133,15 +135,25 @@ class LogicBuilder:
             return
         with self.on_wires([bit] * (bit != ONE)) as more, self.joined([*controls, *more]) as left:
             self.out.controlled_x((*left, target))
-            self.cost += TOFFOLI_COST if len(left) == 2 else 8 * (len(left) - 1)
+            self.cost += _controls_cost(len(left))
+
+    def sign(self, qubits: Sequence[int]) -> None:
+        """Multiply by −1 where all the qubits are 1, with no clean qubit."""
+        self.out.controlled_phase(_HALF_TURN, qubits)
+        self.cost += _controls_cost(len(qubits) - 1)
 
     def paired_toffoli(self, first: int, second: int, target: int) -> None:
         """Append one of two Toffoli gates on the same controls, whose T gates partly merge."""
         self.out.controlled_x((first, second, target))
-        self.cost += AND_COST
+        self.cost += AND_GATES
 
 
-def _linear_product(first: Parity, second: Parity) -> Parity | None:
+def _controls_cost(controls: int) -> int:
+    return TOFFOLI_GATES if controls == 2 else CONTROL_GATES * max(0, controls - 1)
+
+
+def linear_product(first: Parity, second: Parity) -> Parity | None:
+    """Return the AND of two parities if it is one too."""
     if not first or not second or first ^ second == ONE:
         return 0
     if first in (ONE, second):

@@ -15,7 +15,6 @@ from typing import NamedTuple
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
 from qiskit_pqf.compiler.analysis._parities import PhaseSum
 from qiskit_pqf.compiler.cost._prices import Prices
-from qiskit_pqf.compiler.library._and import and_cost
 from qiskit_pqf.compiler.passes.ands._finishes import AndChoice, Finish, choices_of, parities
 from qiskit_pqf.compiler.passes.ands._holding import lifetimes
 from qiskit_pqf.compiler.passes.ands._products import PhasePolynomial, Product
@@ -64,7 +63,7 @@ class _Tally:
 
     def __init__(self, prices: Prices) -> None:
         self._prices = prices
-        self._and_cost = and_cost(prices)
+        self._and_cost = prices.and_gate
         self._users: dict[int, int] = defaultdict(int)
         self._phases = PhaseSum(0)
         self._price = cache(self._new_price)
@@ -74,7 +73,9 @@ class _Tally:
         units = self.units(product.angle)
         phases = [(value, units // part) for value, _, part in parities(product, choice)]
         cost = 0.0
-        if choice.finish is Finish.LADDER_AND:
+        if choice.finish is Finish.SPLIT and product.is_sign and self._prices.keeps_toffolis:
+            phases, cost = [], self._prices.toffoli
+        elif choice.finish is Finish.LADDER_AND:
             cost = self._and_cost + self._price(units % _QUARTER_TURN)
         elif choice.finish is Finish.LADDER:
             cost = 3 * self._price(units // 2 % _QUARTER_TURN)

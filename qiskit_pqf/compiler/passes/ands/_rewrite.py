@@ -16,7 +16,6 @@ from qiskit_pqf.compiler.ir._builder import Builder
 from qiskit_pqf.compiler.ir._fold import map_blocks, open_blocks
 from qiskit_pqf.compiler.ir._inliner import inline
 from qiskit_pqf.compiler.ir._program import Block, Controlled, is_scope
-from qiskit_pqf.compiler.library._and import and_cost
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes.ands._chains import link_chains
 from qiskit_pqf.compiler.passes.ands._choice import choose_ands
@@ -131,7 +130,7 @@ def _repeated_angles(products: Sequence[Product], prices: Prices) -> set[Angle]:
     def place(angle: Angle, scale: float) -> int:
         return round(abs(math.remainder(rough_value(angle) * scale, math.pi / 2)) / _ALIKE)
 
-    least = and_cost(prices)
+    least = prices.and_gate
     written = Counter(product.angle for product in products if not product.is_sign)
     places = {angle: place(angle, 0.5) for angle in written if prices.of(angle * 0.5) > least}
     counts: Counter[int] = Counter()
