@@ -6,6 +6,8 @@ parity analysis can follow its value.
 
 from __future__ import annotations
 
+from typing import Any
+
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._cliffords import (
     IDENTITY,
@@ -20,7 +22,7 @@ from qiskit_pqf.compiler.analysis._cliffords import (
 from qiskit_pqf.compiler.analysis._locality import acts_locally
 from qiskit_pqf.compiler.analysis._toffolis import eighths_of
 from qiskit_pqf.compiler.ir._builder import AXIS_X, AXIS_Z, CX, Builder
-from qiskit_pqf.compiler.ir._program import Block, Controlled, Rotation, Step
+from qiskit_pqf.compiler.ir._program import Block, Controlled, Rotation
 
 _PLUS_X = 2 * AXIS_X
 _EIGHTH_TURNS = {sign: Angle.of_pi(sign, 4) for sign in (1, -1)}
@@ -56,7 +58,7 @@ class _Delay:
         self._turns: dict[int, int] = {}
         self._cliffords = [IDENTITY] * block.width
 
-    def add(self, step: Step) -> None:
+    def add(self, step: Any) -> None:
         if type(step) is Rotation:
             self._rotate(step)
         elif (number := NUMBERS.get(id(step[0]))) is not None:
