@@ -12,7 +12,7 @@ from qiskit_pqf.compiler.ir._builder import CX, SDG, H, S
 from qiskit_pqf.compiler.ir._program import Op, Rotation
 
 
-def _times(first: Pauli, second: Pauli) -> Pauli:
+def pauli_product(first: Pauli, second: Pauli) -> Pauli:
     """Return first·second."""
     x, z, k = first
     other_x, other_z, other_k = second
@@ -145,7 +145,7 @@ def after_moves(string: Pauli, moves: Sequence[tuple[int, int, int]]) -> Pauli:
             own_x, own_z = own_x ^ swapped, own_z ^ swapped
         string = (own_x & ~bit, own_z, (k + 2 * bool(own_x & own_z & bit)) & 3)
         if own_z & bit:
-            string = _times((x & ~bit, z & ~bit, (x & z & ~bit).bit_count()), string)
+            string = pauli_product((x & ~bit, z & ~bit, (x & z & ~bit).bit_count()), string)
     return string
 
 

@@ -168,6 +168,7 @@ class Contract(NamedTuple):
         ands: The AND gates that it computes, those of routines inside it aside.
         borrows: Whether its last qubit is an ancilla of the rotations, which it gets and leaves in
             |0⟩. A call does not name that one. The routine's rotations are then all exact.
+        toffolis: The Toffoli gates that its own steps spell in T gates.
     """
 
     computes: str = ""
@@ -176,6 +177,7 @@ class Contract(NamedTuple):
     reads: tuple[int, ...] = ()
     ands: int = 0
     borrows: bool = False
+    toffolis: int = 0
 
 
 NO_CONTRACT = Contract()

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from qiskit_pqf.compiler.analysis._parities import Parity, wire
 from qiskit_pqf.compiler.library.arithmetic._ripple import add_register
-from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder, Parity, wire
+from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 
 
 class Row(NamedTuple):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import ClassVar, TypeAlias
 
+from qiskit_pqf.compiler.analysis._parities import wire
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.library.arithmetic._columns import Accumulator, Row
 from qiskit_pqf.compiler.library.arithmetic._prefixes import flip_by_ladder, flip_one_by_one
@@ -19,7 +20,7 @@ from qiskit_pqf.compiler.library.arithmetic._sums import (
     weigh_by_rows,
     weigh_by_runs,
 )
-from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder, wire
+from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 
 _Method: TypeAlias = Callable[[Accumulator], None]
 

@@ -8,14 +8,10 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 
 from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.compiler.analysis._parities import ONE, wire, wires_of
+from qiskit_pqf.compiler.cost._resources import AND_GATES
 from qiskit_pqf.compiler.ir._builder import CX, H, X
-from qiskit_pqf.compiler.library.arithmetic._writer import (
-    AND_COST,
-    ONE,
-    LogicBuilder,
-    wire,
-    wires_of,
-)
+from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 
 _T = Angle.of_pi(1, 4)
 
@@ -105,4 +101,4 @@ def _toffoli_but_for_a_phase(
         writer.out.rz(angle, target)
         writer.out.gate(CX, control, target)
     writer.out.gate(H, target)
-    writer.cost += AND_COST
+    writer.cost += AND_GATES

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder, wire, wires_of
+from qiskit_pqf.compiler.analysis._parities import wire, wires_of
+from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 
 _LONGEST_CASCADE = 4
 """Up to this many bits, an increment costs least as one multi-controlled X for each."""

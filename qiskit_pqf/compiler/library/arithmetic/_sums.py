@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from qiskit_pqf.compiler.analysis._parities import ONE, wire
 from qiskit_pqf.compiler.library.arithmetic._columns import Accumulator, Row
-from qiskit_pqf.compiler.library.arithmetic._writer import ONE, wire
 
 
 def multiply_by_signs(total: Accumulator, a: Sequence[int], b: Sequence[int]) -> None:
