@@ -100,6 +100,7 @@ def test_a_fault_is_refused_with_its_line(read, head, body, cause):
         (THREE + "angle[3] a = pi; if (a == c) x q;", "angle cannot be combined"),
         (THREE + "delay[2 * 10ns] q;", "arithmetic on it"),
         (THREE + "for int i in [0:10**30] x q;", "Nest two loops"),
+        (THREE + "bool b = c[0]; b[0] = 1;", "'b' has no part"),
         (THREE + "const int n;", "needs a value"),
         (THREE + "end;", "'end' is not supported"),
         (THREE + "float a = 1; gate g b { rx(a) b; } g q; a = 2;", "'a' is used inside a gate"),

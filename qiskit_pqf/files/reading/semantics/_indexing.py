@@ -48,7 +48,8 @@ def part(whole: Any, subscripts: Sequence[Subscript], name: str) -> Any:
         raise Fault(f"{name} is not a register or a value of a stated width, and has no slices.")
     if isinstance(whole, int) and subscript >= 0:
         return Word("bit", 1, whole >> subscript & 1)
-    if run_time.is_run_time(whole) and not isinstance(whole, Clbit):
+    is_single = isinstance(whole, Clbit) or getattr(whole, "type", None) == types.Bool()
+    if run_time.is_run_time(whole) and not is_single:
         width = run_time.width_of(whole)
         return expr.index(run_time.lifted(whole, types.Uint(width)), position(subscript, width))
     raise Fault(f"{name} has no part [{subscript}].")

@@ -50,6 +50,8 @@ class Program(State):
                 add_items(self.circuit, self._finished())
             except RecursionError:
                 raise Fault("this is nested too deeply.", statement.at) from None
+            except CircuitError as error:
+                raise Fault(f"{error.message.rstrip('.')}.", statement.at) from None
         if self.physical_qubits:
             self._name_physical_qubits()
         return add_items(self.circuit, self.out)
