@@ -13,6 +13,7 @@ from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._arguments import library_options
 from qiskit_pqf.cli._executors import open_executor
 from qiskit_pqf.compiler.config._options import parse_options
+from qiskit_pqf.compiler.driver._progress import announce, announcing
 from qiskit_pqf.files.reading._files import input_name, load
 
 
@@ -30,7 +31,9 @@ def open_job(arguments: Namespace) -> Iterator[Job]:
     parse_options(options)
     options["progress"] = sys.stderr.isatty() and not arguments.quiet
     with open_executor(arguments.jobs, arguments.scheduler) as executor:
-        circuit = load(arguments.input, bind=arguments.bind)
+        with announcing(options["progress"] and arguments.input != "-"):
+            announce("read the file")
+            circuit = load(arguments.input, bind=arguments.bind)
         try:
             yield Job(circuit, {**options, "executor": executor})
         except (PQFError, QiskitError, ArithmeticError) as error:

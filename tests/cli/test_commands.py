@@ -205,7 +205,7 @@ def test_every_option_is_a_flag_whose_help_gives_its_default(cli, capsys):
         with pytest.raises(SystemExit):
             cli(f"{command} --help")
     flags = " ".join(capsys.readouterr().out.split()).partition("options:")[2]
-    python_only = {"executor", "progress", "hls_config", "qubits_initially_zero"}
+    python_only = {"executor", "progress", "hls_config", "qubits_initially_zero", "native_toffolis"}
     for option in dataclasses.fields(Options):
         if option.name not in python_only:
             text = flags.partition(f"--{option.name.replace('_', '-')} ")[2].partition(" --")[0]

@@ -85,14 +85,16 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing_behind(folder, jobs
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         os.close(terminal)
-        shown = os.read(screen, 4096)
+        shown = b""
+        while b"%" not in shown:
+            shown += os.read(screen, 4096)
         workers = psutil.Process(process.pid).children()
         os.killpg(process.pid, signal.SIGINT)
         while b"interrupted" not in shown:
             shown += os.read(screen, 4096)
     os.close(screen)
     assert process.returncode == 130
-    assert b"%" in shown
+    assert b"Read the file" in shown
     assert b"Traceback" not in shown
     assert Path("old.qasm").read_text() == "old"
     alive = psutil.wait_procs(workers, timeout=5)[1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ from qiskit_pqf.compiler.planning._limits import TargetConstraints
 from qiskit_pqf.compiler.report._report import Report
 from qiskit_pqf.protocols._schedule import Run
 
+_CLAIMS = ("error", "epsilon", "assumed_zero", "seed")
+
 
 class Document(NamedTuple):
     """A circuit to write.
@@ -30,6 +33,7 @@ class Document(NamedTuple):
         wires: Its qubits, by their numbers in the listing.
         flag_registers: The names of the registers that hold our flags.
         runs: The gates that each name of a compact listing stands for.
+        report: The report as a dict, if the circuit was compiled.
     """
 
     listing: Listing
@@ -37,6 +41,14 @@ class Document(NamedTuple):
     wires: Sequence[Qubit]
     flag_registers: Collection[str]
     runs: Mapping[str, Run]
+    report: object = None
+
+    def comment(self) -> str:
+        """Return a line with what a later check must know of the report, or else nothing."""
+        if not isinstance(self.report, dict):
+            return ""
+        claims = {key: self.report[key] for key in _CLAIMS if key in self.report}
+        return f"// pqf: {json.dumps(claims, default=str)}\n"
 
 
 def compile_to_document(circuit: QuantumCircuit, options: Options) -> tuple[Document, Report]:
@@ -48,7 +60,8 @@ def compile_to_document(circuit: QuantumCircuit, options: Options) -> tuple[Docu
     if options.compact:
         compact = Compact(listing, options.max_gates)
         listing, runs = compact.listing, compact.definitions
-    return Document(listing, *pool.widen(listing.shell), pool.flag_registers, runs), report
+    empty, wires = pool.widen(listing.shell)
+    return Document(listing, empty, wires, pool.flag_registers, runs, report.to_dict()), report
 
 
 def document_of(circuit: QuantumCircuit) -> Document:
@@ -57,8 +70,10 @@ def document_of(circuit: QuantumCircuit) -> Document:
     Raises:
         PQFError: If it has a parameter with no value.
     """
-    empty = circuit.copy_empty_like()
-    return Document(_listing(circuit), empty, list(empty.qubits), flag_registers(circuit), {})
+    empty, report = circuit.copy_empty_like(), (circuit.metadata or {}).get("pqf")
+    return Document(
+        _listing(circuit), empty, list(empty.qubits), flag_registers(circuit), {}, report
+    )
 
 
 def _listing(circuit: QuantumCircuit) -> Listing:

@@ -83,6 +83,7 @@ def qasm2_text(document: Document, max_gates: int) -> Iterator[str]:
 
     def parts() -> Iterator[str]:
         yield 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
+        yield document.comment()
         yield from gates.definitions
         yield from statements.definitions()
         yield from names.declarations

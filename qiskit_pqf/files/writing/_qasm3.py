@@ -94,6 +94,7 @@ class _Writer:
         """Yield the declarations, which a rehearsal of the body has gathered."""
         circuit = self._document.circuit
         yield 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
+        yield self._document.comment()
         yield from self._gates.definitions
         for variable in (*circuit.iter_input_vars(), *circuit.iter_captured_vars()):
             yield f"input {type_text(variable.type)} {self._variable(variable)};\n"

@@ -1,5 +1,7 @@
 """`dump` writes what the command line does, and any other circuit that the language can hold."""
 
+import json
+
 import openqasm3
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
@@ -52,6 +54,14 @@ def test_a_compiled_circuit_has_the_lines_of_the_command_line(path, circuit, opt
     assert sorted(ours) == sorted(theirs)
     on_first = [[x for x in lines if "q[0]" in x] for lines in (ours, theirs)]
     assert on_first[0] == on_first[1]
+
+
+@pytest.mark.parametrize("form", ["qasm3", "qasm2"])
+def test_a_comment_gives_the_error_bound(path, form):
+    compiled = pqf(straight(), {"epsilon": 0.03})
+    claims = json.loads(text_of(compiled, path, form).splitlines()[2].removeprefix("// pqf: "))
+    assert (claims["error"], claims["epsilon"]) == (compiled.metadata["pqf"]["error"], 0.03)
+    assert "//" not in text_of(straight(), path, form)
 
 
 def test_qpy_keeps_the_report(tmp_path):

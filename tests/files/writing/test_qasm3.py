@@ -81,7 +81,7 @@ def with_variables():
 def test_control_flow_has_the_lines_that_qiskit_writes(circuit):
     ours = written(circuit, epsilon=1e-2).splitlines()
     theirs = qasm3.dumps(PQFSynthesis(epsilon=1e-2)(circuit)).splitlines()
-    ours = [line for line in ours if "gphase" not in line]
+    ours = [line for line in ours if "gphase" not in line and "//" not in line]
     assert sorted(ours) == sorted(theirs)
     for name in ("q[0]", "q[1]", "pqf_ancilla", "{"):
         assert [line for line in ours if name in line] == [line for line in theirs if name in line]
