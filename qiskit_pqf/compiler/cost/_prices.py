@@ -178,7 +178,7 @@ class Prices:
     def exact_within(self, angle: Angle, tolerance: float) -> Angle | None:
         """Return the nearest angle of at most one gate, if it is within `tolerance`."""
         value = rough_value(angle)
-        if self._gap(value) > tolerance + _FLOAT_MARGIN:
+        if self.gap(value) > tolerance + _FLOAT_MARGIN:
             return None
         is_plain = tolerance < _CLEARLY_NEAREST and _is_small(angle)
         exact = self.nearest_to_float(value) if is_plain else self.basis.nearest_exact(angle)
@@ -194,13 +194,14 @@ class Prices:
 
     def from_float(self, value: float) -> Angle:
         """Return a computed angle, as an exact one if it is within the noise of that."""
-        return exact_angle(value) if self._gap(value) > self.noise else self.nearest_to_float(value)
+        return exact_angle(value) if self.gap(value) > self.noise else self.nearest_to_float(value)
 
-    def _gap(self, value: float) -> float:
+    def gap(self, value: float) -> float:
+        """Return how far a float is from the nearest angle of at most one gate."""
         rest = abs(math.remainder(value, _QUARTER))
         return min(rest, abs(rest - self._step))
 
     def _inexact(self, value: float) -> float:
         if not self.mixing:
             return self.rotation
-        return self.rotation * min(1.0, self._gap(value) ** 2 / self.epsilon)
+        return self.rotation * min(1.0, self.gap(value) ** 2 / self.epsilon)

@@ -14,6 +14,7 @@ from qiskit_pqf.compiler.ir._fold import fold, repeated_blocks, walk
 from qiskit_pqf.compiler.ir._program import Block, Rotation
 from qiskit_pqf.compiler.ir._tally import tally
 from qiskit_pqf.compiler.planning._budget import rotation_epsilon
+from qiskit_pqf.compiler.planning._spending import spend_budget
 from qiskit_pqf.compiler.planning._substitution import with_final_routines
 from qiskit_pqf.protocols._batch import HeadStart, plan_rotations
 from qiskit_pqf.protocols._nesting import nested
@@ -84,6 +85,9 @@ def plan_block(block: Block, options: Options, ahead: HeadStart | None = None) -
     }
     draw = _drawer(options)
     plans = {part: _in_order(part, tables[setting]) for part, setting in settings.items()}
+    if options.total_epsilon is not None:
+        mixes = {part: setting.mixing for part, setting in settings.items()}
+        plans = spend_budget(block, plans, mixes, epsilon, options)
     if draw is not None:
         plans = {part: list(map(draw, own)) for part, own in plans.items()}
     if options.nested_ifs:
