@@ -147,7 +147,8 @@ def test_the_count_is_plotted_against_the_qubits(cli, monkeypatch):
     circuit = QuantumCircuit(9)
     circuit.mcx(list(range(8)), 8)
     reports = [estimate(circuit, workspace=size) for size in (64, 4, 2, 1, 0)]
-    ((qubits, counts),) = drawn
+    (qubits, counts), (_, volumes) = drawn
+    assert set(zip(qubits, volumes, strict=True)) == {(r.qubits, r.volume) for r in reports}
     assert set(zip(qubits, counts, strict=True)) == {(r.qubits, r.expected_count) for r in reports}
 
 
