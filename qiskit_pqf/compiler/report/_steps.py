@@ -10,6 +10,7 @@ from qiskit_pqf.compiler.cost._resources import (
     AND_VOLUME,
     CNOT_VOLUME,
     GATE_VOLUMES,
+    TOFFOLI_GATES,
     Resources,
     sequence_volume,
 )
@@ -31,6 +32,9 @@ def own_resources(block: Block, uses: list[tuple[Plan, int]], basis: Basis) -> R
         return own._replace(
             rotation_gates=0, toffoli_gates=own.gates, exact_gates=0, ands=ands, volume=volume
         )
+    if toffolis := block.contract.toffolis:
+        gates = min(own.exact_gates, TOFFOLI_GATES * toffolis)
+        return own.plus(Resources(toffoli_gates=gates, exact_gates=-gates, toffolis=toffolis))
     if isinstance(block, Batch):
         return own._replace(rotation_gates=own.gates, exact_gates=0)
     return own
