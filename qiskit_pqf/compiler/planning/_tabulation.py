@@ -26,8 +26,8 @@ takes under three times as long as equal shares, or about a second longer."""
 _LEVELS = 8
 """Errors are tried on one grid for all budgets, with so many levels to a factor of 2."""
 
-_OFFSETS = (2, 10, -6, 6, 16, -2, -12, 24, 13, -9, 4, 8, 0, -4, 20, -16, 32, -24, 40, 28, -20)
-_OFFSETS += (1, 3, 5, 7, 9, 11, -1, -3, -5, -7, 12, 14, 18, 22, -8, -10, -14, -32, 48)
+_FIRST_OFFSETS = (2, 10, -6, 6, 16, -2, -12, 24, 13, -9, 4, 8, 0, -4, 20, -16, 32, -24, 40, 28, -20)
+_OFFSETS = (*_FIRST_OFFSETS, *(n for n in range(-14, 24) if n not in _FIRST_OFFSETS), -32, 48)
 """The levels to try, from the model's. A plan's error is mostly a little below what it may have."""
 
 _SMALL_ANGLE_FACTOR = 0.6

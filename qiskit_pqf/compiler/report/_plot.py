@@ -56,7 +56,7 @@ def plot_trade(curves: Sequence[Curve], title: str) -> Figure:
         stars = []
         for basis in BASES:
             points = [
-                (getattr(report, measure), report.qubits, report.workspace)
+                (getattr(report, measure), report.qubits or 0, report.workspace)
                 for curve in curves
                 for report in curve.reports
                 if report.basis == basis and getattr(report, measure) is not None
