@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from qiskit_pqf._errors import PQFError
     from qiskit_pqf.circuits._protocol import Protocol, synthesize_rz
     from qiskit_pqf.compiler.backend._counts import strip_flags
+    from qiskit_pqf.compiler.driver._comparison import Comparison, compare
     from qiskit_pqf.compiler.driver._estimate import estimate
     from qiskit_pqf.compiler.report._report import Report
     from qiskit_pqf.files.reading._files import load
@@ -19,10 +20,12 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Comparison",
     "PQFError",
     "PQFSynthesis",
     "Protocol",
     "Report",
+    "compare",
     "dump",
     "estimate",
     "load",
@@ -32,10 +35,12 @@ __all__ = [
 
 # Qiskit imports this package on every transpile call, so each name loads on first use.
 _HOMES = {
+    "Comparison": "compiler.driver._comparison",
     "PQFError": "_errors",
     "PQFSynthesis": "transpiler._pass",
     "Protocol": "circuits._protocol",
     "Report": "compiler.report._report",
+    "compare": "compiler.driver._comparison",
     "dump": "files.writing._dump",
     "estimate": "compiler.driver._estimate",
     "load": "files.reading._files",

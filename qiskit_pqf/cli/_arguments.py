@@ -116,7 +116,7 @@ def _add_estimate_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--compare",
         action="store_true",
-        help="tabulate unitary, PQF and mixed PQF, in every basis or in that of --basis; "
+        help="tabulate Qiskit, unitary, PQF and mixed PQF, in every basis or in that of --basis; "
         "--workspace adds rows",
     )
     add("--plot", metavar="FILE", help="also plot count against error, to a .png or .svg file")
@@ -131,7 +131,7 @@ def _add_estimate_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--plot-qubits",
         metavar="FILE",
-        help="also plot count against the number of qubits, for workspaces up to --workspace",
+        help="also plot count and volume against the qubits, for workspaces up to --workspace",
     )
     add(
         "--declared",
