@@ -44,12 +44,10 @@ def names(segment: Segment) -> list[Any]:
 
 
 def fingerprints(strings: Sequence[Any], width: int) -> list[int]:
-    """Return a linear hash of each name that fits a machine word: the name itself, if that fits.
+    """Return a random linear hash of each name, which fits a machine word.
 
     A batch is checked against the strings themselves before it is written.
     """
-    if 2 * width <= _FINGERPRINT_BITS:
-        return list(map(int, strings))
     generator = random.Random(0)
     letters = [generator.getrandbits(_FINGERPRINT_BITS) for _ in range(2 * width)]
     return [reduce(xor, map(letters.__getitem__, _set_bits(name))) for name in strings]

@@ -22,6 +22,8 @@ _SHARED, _ALONE = 0.5, 1e-4
 """The weight of the other cosets beside the seed's, in two ways to grow. Many batches on a large
 address win when there are qubits for it, and otherwise one full batch does."""
 
+_SLOTS_FOR_A_KEY = 128
+
 _PATIENCE = 2
 """Growth stops after this many bits that bring no better choice."""
 
@@ -149,8 +151,11 @@ def _next_bit(cosets: _Cosets, own: int, sharing: float) -> tuple[int, ...] | No
     # The last candidate is the seed's own string, which takes its coset to the address itself.
     vectors = np.append(keys[others], 0) ^ keys[own]
     partners = vectors[:, None] ^ keys
-    places = np.minimum(np.searchsorted(keys, partners), len(keys) - 1)
-    scores = (np.where(keys[places] == partners, worth[places], 0) * worth).sum(axis=1) * sharing
+    # A table by the low bits finds nearly every partner, several times as fast as a search.
+    slots = np.zeros(_SLOTS_FOR_A_KEY << len(keys).bit_length(), dtype=np.int32)
+    slots[keys & len(slots) - 1] = np.arange(len(keys))
+    places = slots[partners & len(slots) - 1]
+    scores = ((keys[places] == partners) * worth[places] * worth).sum(axis=1) * sharing
     scores[:-1] += worth[others] * worth[own]
     scores[-1] *= vectors[-1] != 0
     # Rounding must not choose between equal scores: the oldest is likely to be the nearest.
