@@ -1,14 +1,30 @@
-"""Microsoft's estimator takes `Report.logical_counts()`, and counts a unitary circuit as we do."""
+"""Microsoft's two estimators take `Report.logical_counts()`, and count a circuit as we do."""
 
 import nbformat
 import pytest
-from qdk import openqasm
+from qdk import TargetProfile, openqasm, qre
 from qdk.estimator import LogicalCounts
+from qdk.qre.application import QSharpApplication
+from qdk.qre.models import GateBased, RoundBasedFactory, SurfaceCode
 from qiskit import QuantumCircuit, qasm3
+from qiskit.circuit import Qubit
 
 from qiskit_pqf import Report, estimate
 from tests.compiler.replay import pqf
 from tests.test_notebooks import FOLDER, run
+
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+
+
+def in_qre(counts):
+    """Return the least qubit-seconds that ``qdk.qre`` finds."""
+    table = qre.estimate(
+        QSharpApplication(LogicalCounts(counts)),
+        GateBased(error_rate=1e-3, gate_time=50, measurement_time=100),
+        SurfaceCode.q() * RoundBasedFactory.q(),
+        max_error=1e-3,
+    )
+    return min(entry.qubits * entry.runtime for entry in table)
 
 
 def rotations():
@@ -34,15 +50,51 @@ def test_the_counts_of_a_unitary_circuit_are_those_that_the_estimator_finds_itse
 def test_the_estimator_prices_the_mean(options):
     report = estimate(rotations(), **options)
     result = LogicalCounts(report.logical_counts()).estimate()["physicalCounts"]
+    # It takes 4 T states for an AND, as we do, so nothing is counted twice.
     assert result["breakdown"]["numTstates"] == pytest.approx(report.expected_count, abs=1)
     unitary = LogicalCounts(estimate(rotations(), rounds=0).logical_counts()).estimate()
     assert 0 < result["runtime"] < unitary["physicalCounts"]["runtime"]
+
+
+def test_toffoli_gates_go_in_the_field_that_the_estimator_gives_them():
+    circuit = QuantumCircuit(5)
+    for first in range(3):
+        circuit.ccx(first, first + 1, first + 2)
+    circuit.t(4)
+    theirs = dict(openqasm.estimate(qasm3.dumps(circuit))["logicalCounts"])
+    assert estimate(circuit, qubits_initially_zero=False).logical_counts() == theirs
+
+
+def test_the_trace_of_qre_holds_our_counts():
+    circuit = rotations()
+    circuit.add_bits([Qubit()])
+    circuit.ccx(0, 1, 2)
+    counts = estimate(circuit, workspace=1, qubits_initially_zero=False).logical_counts()
+    trace = QSharpApplication(LogicalCounts(counts)).get_trace(None)
+    assert counts["ccixCount"] == 1
+    assert trace.compute_qubits == counts["numQubits"]
+    assert trace.depth == counts["tCount"] + counts["ccixCount"] + counts["measurementCount"]
+
+
+def test_qre_prefers_nested_coins_to_flat_ones_and_to_a_unitary():
+    nested, *others = (
+        in_qre(estimate(rotations(), **options).logical_counts())
+        for options in ({"mixing": True, "nested_ifs": True}, {"mixing": True}, {"rounds": 0})
+    )
+    assert 0 < nested < min(others)
 
 
 def test_the_estimator_overprices_the_circuit_itself():
     out = pqf(rotations(), {})
     theirs = openqasm.estimate(qasm3.dumps(out))["logicalCounts"]["tCount"]
     assert theirs > 1.25 * out.metadata["pqf"]["expected_count"]
+
+
+def test_nested_blocks_compile_to_qir():
+    out = pqf(rotations(), {"mixing": True, "nested_ifs": True, "epsilon": 1e-3})
+    assert "br i1" in str(
+        openqasm.compile(qasm3.dumps(out), target_profile=TargetProfile.Adaptive_RI)
+    )
 
 
 def test_the_costing_tutorial_runs_to_its_table_of_machines(monkeypatch):

@@ -19,6 +19,7 @@ from qiskit_pqf.compiler.cost._resources import (
     T_VOLUME,
     TOFFOLI_GATES,
     TOFFOLI_VOLUME,
+    WHOLE_GATES,
     Resources,
     sequence_volume,
 )
@@ -129,7 +130,7 @@ class Prices:
     @cached_property
     def and_gate(self) -> float:
         """The price of an AND into a clean qubit, with its undoing by measurement."""
-        gates = AND_GATES * (1 if self.keeps_toffolis else self.of(_T))
+        gates = WHOLE_GATES if self.keeps_toffolis else AND_GATES * self.of(_T)
         return Resources(toffoli_gates=gates, volume=AND_VOLUME + CNOT_VOLUME).price(self.objective)
 
     def without_feed_forward(self) -> Prices:

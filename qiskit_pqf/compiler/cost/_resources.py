@@ -10,7 +10,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 AND_GATES = 4
-"""The T gates of an AND into a clean qubit. A Toffoli gate that stays whole is worth as many."""
+"""The T gates of an AND into a clean qubit."""
+
+WHOLE_GATES = 2
+"""What a Toffoli gate is worth where it stays whole: one CCZ state can be turned into two T states
+(Gidney and Fowler, arXiv:1812.01238)."""
 
 TOFFOLI_GATES = 7
 """The T gates of a Toffoli gate with no clean qubit, before any of them merge."""
@@ -89,7 +93,7 @@ class Resources(NamedTuple):
         """Return what a choice compares, in T gates. Depth is no sum, so the count stands in."""
         if objective == "volume":
             return self.volume / T_VOLUME
-        return self.gates + AND_GATES * self.whole
+        return self.gates + WHOLE_GATES * self.whole
 
 
 def greatest(branches: Iterable[Resources]) -> Resources:

@@ -16,6 +16,7 @@ from qiskit_pqf.compiler.cost._prices import FLOAT_NOISE, prices_at
 from qiskit_pqf.compiler.driver._outcome import Outcome, plan
 from qiskit_pqf.compiler.driver._progress import announce
 from qiskit_pqf.compiler.driver._strategies import BORROWING, ONLY_WITH_ANDS, PLAIN, Strategy
+from qiskit_pqf.compiler.driver._toffolis import WHOLE_TOFFOLIS
 from qiskit_pqf.compiler.driver._trace import run, typical_cost
 from qiskit_pqf.compiler.frontend._lowering import Lowering
 from qiskit_pqf.compiler.ir._fold import open_blocks, per_shot
@@ -101,6 +102,8 @@ def without_workspace(
     if lowering.has_recognised:
         as_written = lower(circuit, options, recognises=False)
         attempts.insert(0, (PLAIN._replace(name="plain, as written"), as_written))
+    if options.native_toffolis:
+        attempts.insert(0, (WHOLE_TOFFOLIS, ours))
     best, refusals = None, []
     for strategy, lowered in attempts:
         has_ancilla = best is None or best.outcome.borrows

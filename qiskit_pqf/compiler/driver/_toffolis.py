@@ -1,20 +1,32 @@
-"""Count the Toffoli gates of a result whose T gates have merged with their neighbours."""
+"""Toffoli gates in any spelling: whole where the target has them, and otherwise counted."""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._clifford_t import CLIFFORD_T
 from qiskit_pqf.compiler.cost._resources import TOFFOLI_GATES, Resources
-from qiskit_pqf.compiler.driver._strategies import Strategy
+from qiskit_pqf.compiler.driver._strategies import PLAIN, Strategy
 from qiskit_pqf.compiler.driver._trace import run
-from qiskit_pqf.compiler.ir._fold import per_shot
-from qiskit_pqf.compiler.ir._program import Block
+from qiskit_pqf.compiler.ir._fold import map_blocks, per_shot
+from qiskit_pqf.compiler.ir._program import Block, Controlled
 from qiskit_pqf.compiler.library._toffoli import CCZ, TOFFOLI
 from qiskit_pqf.compiler.passes._context import Context
-from qiskit_pqf.compiler.passes._toffolis import seal_toffolis
+from qiskit_pqf.compiler.passes._expansion import expand_controls
+from qiskit_pqf.compiler.passes._toffolis import with_toffolis_sealed
+from qiskit_pqf.compiler.passes.ands._toffolis import lift_toffolis
 from qiskit_pqf.compiler.passes.merging._blocks import merge_rotations, reduce_block
 
 _T = Angle.of_pi(1, 4)
+_FEW = 0.02
+"""Other T gates that are a smaller share of the count than this are taken not to merge."""
+
+
+WHOLE_TOFFOLIS = Strategy(
+    "Toffoli gates in any spelling", (expand_controls, lift_toffolis, *PLAIN.passes)
+)
+"""For a target that has them. Expansion itself spells some, for gates with many controls."""
 
 
 def with_spelled_toffolis(
@@ -32,14 +44,18 @@ def with_spelled_toffolis(
         run(strategy._replace(passes=strategy.passes[:end]), program, context)
         for end in (merge - 1, merge + 1)
     )
-    whole = seal_toffolis(before, ("ccx", "ccz"))
+    whole = context.expand(map_blocks(before, with_toffolis_sealed))
+    if spent.exact_gates or not context.prices.is_exact(_T):
+        whole = map_blocks(lift_toffolis(whole, context), with_toffolis_sealed)
     toffolis = per_shot(whole, lambda block: block is TOFFOLI or block is CCZ)
     if not toffolis:
         return spent
-    whole, most = context.expand(whole), TOFFOLI_GATES * toffolis
-    spelled = _t_gates(merged) - _t_gates(whole)
-    if spelled != most and _t_gates(whole) > 1:
-        spelled = _t_gates(merged) - _t_gates(reduce_block(whole, options).block)
+    most, others = TOFFOLI_GATES * toffolis, _t_gates(whole)
+    left = _t_gates(merged) - others
+    is_clear = left == most or others <= 1 or (left >= toffolis and others <= _FEW * spent.gates)
+    if not is_clear:
+        others = _t_gates(reduce_block(map_blocks(whole, _without_phases), options).block)
+    spelled = _t_gates(merged) - others
     spelled = max(0, min(spelled, most))
     if context.prices.is_exact(_T):
         gates = min(spent.exact_gates, spelled)
@@ -49,6 +65,11 @@ def with_spelled_toffolis(
         gates = min(spent.rotation_gates, spelled * context.prices.of(_T))
         moved = Resources(rotation_gates=-gates)
     return spent.plus(moved._replace(toffoli_gates=gates, toffolis=min(toffolis, spelled)))
+
+
+def _without_phases(block: Block) -> Block:
+    """Leave out the controlled S gate of each relative-phase Toffoli gate, as a part of it."""
+    return replace(block, steps=[step for step in block.steps if type(step) is not Controlled])
 
 
 def _t_gates(program: Block) -> int:

@@ -2,27 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
-from functools import partial
+from itertools import islice
 
 from qiskit_pqf.compiler.ir._builder import CX, SDG, H, S, X, Z
 from qiskit_pqf.compiler.ir._fold import map_blocks
 from qiskit_pqf.compiler.ir._inliner import inline
 from qiskit_pqf.compiler.ir._program import Block, Call, Controlled, Op, Rotation, Step, qubits_of
-from qiskit_pqf.compiler.library._toffoli import CCZ, TOFFOLI
+from qiskit_pqf.compiler.library._toffoli import CCZ, TOFFOLI, x_by_toffolis
 
 
 def seal_toffolis(program: Block, native: Collection[str]) -> Block:
     """Return the program with each Toffoli gate as ``ccx`` or ``ccz``, whichever is `native`."""
-    return map_blocks(program, partial(_sealed, native=native)) if native else program
+    if not native:
+        return program
+    return map_blocks(
+        program, lambda block: with_toffolis_sealed(_with_few_controls(block), native)
+    )
 
 
-def _sealed(block: Block, native: Collection[str]) -> Block:
+def _inlined(block: Block) -> Block:
     is_flat = all(callee.is_routine or callee.is_subroutine for callee in block.callees)
-    flat = block if is_flat else inline(block)
+    return block if is_flat else inline(block)
+
+
+def _with_few_controls(block: Block) -> Block:
+    """Write each X with many controls as Toffoli gates, if there is an idle qubit to borrow."""
+
+    def written(step: Step) -> Sequence[Step]:
+        if type(step) is not Controlled or step.angle is not None:
+            return (step,)
+        *controls, target = step.qubits
+        used = set(step.qubits)
+        idle = list(islice((q for q in range(block.width) if q not in used), len(controls)))
+        return x_by_toffolis(controls, target, idle) if idle and controls[2:] else (step,)
+
+    flat = _inlined(block)
     if Controlled not in map(type, flat.steps):
-        return block
+        return flat
+    return replace(flat, steps=[new for step in flat.steps for new in written(step)])
+
+
+def with_toffolis_sealed(block: Block, native: Collection[str] = ("ccx", "ccz")) -> Block:
+    """Return one block with its Toffoli gates as routines, and without pairs that cancel."""
+    flat = _inlined(block)
+    if Controlled not in map(type, flat.steps):
+        return flat
     steps: list[Step] = []
     old, is_skipped = flat.steps, False
     for place, step in enumerate(old):

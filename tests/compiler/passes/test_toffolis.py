@@ -39,6 +39,34 @@ def test_a_target_gets_them_whole(seed):
     assert report["expected_count"] == t_count(out) <= circuit.count_ops().get("t", 0)
 
 
+def test_a_spelling_in_t_gates_is_counted_and_made_whole():
+    circuit = QuantumCircuit(4)
+    circuit.ccx(0, 1, 2)
+    circuit.ccx(0, 2, 3)
+    spelled = circuit.decompose()
+    report = estimate(spelled, **ANY)
+    assert (report.toffolis, report.logical_counts()["tCount"]) == (2, 0)
+    out = pqf(spelled, basis_gates=[*GATES, "ccx"], **ANY)
+    assert (out.count_ops()["ccx"], t_count(out)) == (2, 0)
+    assert np.allclose(Operator(out).data, Operator(circuit).data)
+
+
+def test_a_relative_phase_toffoli_gate_counts_as_one():
+    circuit = QuantumCircuit(3)
+    circuit.rccx(0, 1, 2)
+    assert estimate(circuit, **ANY).logical_counts()["cczCount"] == 1
+    assert estimate(circuit, **ANY).kinds["toffolis"] == 4
+
+
+@pytest.mark.parametrize(("controls", "idle"), [(3, 1), (4, 1), (4, 2), (5, 1), (5, 2)])
+def test_many_controls_become_toffoli_gates(controls, idle):
+    circuit = QuantumCircuit(controls + idle + 1)
+    circuit.mcx(list(range(1, controls + 1)), 0)
+    out = pqf(circuit, basis_gates=["h", "x", "cx", "ccx"], **ANY)
+    assert np.allclose(Operator(out).data, Operator(circuit).data)
+    assert out.count_ops()["ccx"] <= 8 * (controls - 2)
+
+
 def test_a_ccz_gains_no_h_gates():
     circuit = QuantumCircuit(3)
     circuit.ccz(0, 1, 2)
