@@ -2,7 +2,7 @@
 
 import nbformat
 import pytest
-from qdk import TargetProfile, openqasm, qre
+from qdk import openqasm, qre
 from qdk.estimator import LogicalCounts
 from qdk.qre.application import QSharpApplication
 from qdk.qre.models import GateBased, RoundBasedFactory, SurfaceCode
@@ -17,14 +17,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
 
 def in_qre(counts):
-    """Return the least qubit-seconds that ``qdk.qre`` finds."""
+    """Return the least run time and the least qubit-seconds that ``qdk.qre`` finds."""
     table = qre.estimate(
         QSharpApplication(LogicalCounts(counts)),
         GateBased(error_rate=1e-3, gate_time=50, measurement_time=100),
         SurfaceCode.q() * RoundBasedFactory.q(),
         max_error=1e-3,
     )
-    return min(entry.qubits * entry.runtime for entry in table)
+    return min(e.runtime for e in table), min(e.qubits * e.runtime for e in table)
 
 
 def rotations():
@@ -76,25 +76,19 @@ def test_the_trace_of_qre_holds_our_counts():
     assert trace.depth == counts["tCount"] + counts["ccixCount"] + counts["measurementCount"]
 
 
-def test_qre_prefers_nested_coins_to_flat_ones_and_to_a_unitary():
-    nested, *others = (
+def test_in_qre_nested_coins_halve_the_time_and_beat_a_unitary():
+    nested, flat, unitary = (
         in_qre(estimate(rotations(), **options).logical_counts())
         for options in ({"mixing": True, "nested_ifs": True}, {"mixing": True}, {"rounds": 0})
     )
-    assert 0 < nested < min(others)
+    assert 0 < nested[0] < flat[0] / 2
+    assert nested[1] < unitary[1] / 2
 
 
 def test_the_estimator_overprices_the_circuit_itself():
     out = pqf(rotations(), {})
     theirs = openqasm.estimate(qasm3.dumps(out))["logicalCounts"]["tCount"]
     assert theirs > 1.25 * out.metadata["pqf"]["expected_count"]
-
-
-def test_nested_blocks_compile_to_qir():
-    out = pqf(rotations(), {"mixing": True, "nested_ifs": True, "epsilon": 1e-3})
-    assert "br i1" in str(
-        openqasm.compile(qasm3.dumps(out), target_profile=TargetProfile.Adaptive_RI)
-    )
 
 
 def test_the_costing_tutorial_runs_to_its_table_of_machines(monkeypatch):

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
 from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.compiler.ir._fold import walk
-from qiskit_pqf.compiler.ir._program import Block, Call, FeedForward, Op, Rotation
+from qiskit_pqf.compiler.ir._program import Block, Call, FeedForward, Op, Rotation, Step, qubits_of
 from qiskit_pqf.compiler.planning._planning import Planned
+from qiskit_pqf.protocols._plan import Plan
 from qiskit_pqf.protocols._schedule import Read, Run, Schedule, Stroke
 
 _MAX_NESTED_WIDTH = 8
@@ -55,21 +56,31 @@ def _flat_measured(gates: tuple[tuple[str, tuple[int, ...]], ...], width: int) -
     return _flat([FeedForward(fixup, tuple(range(width)))], width, "fixup")
 
 
-def _items(body: Block, planned: Planned, wires: Sequence[int]) -> Iterator[Stroke | FeedForward]:
+def _items(body: Block, planned: Planned, wires: Sequence[int]) -> list[Stroke | FeedForward]:
     plans = iter(planned.plans[body])
+    # A long routine repeats a few gates.
+    known: dict[tuple[int, int], list[Stroke | FeedForward]] = {}
+    items: list[Stroke | FeedForward] = []
     for step in body.steps:
-        if isinstance(step, Rotation):
-            for run in next(plans).schedule.runs:
-                yield from (Stroke(word, (wires[step.qubit],)) for word, _ in run.strokes)
-            continue
-        qubits = tuple(wires[index] for index in step.qubits)
-        if isinstance(step, Call):
-            yield from _items(step.block, planned, qubits)
-        elif isinstance(step, FeedForward):
-            yield step._replace(qubits=qubits)
-        else:
-            assert isinstance(step, Op)
-            yield Stroke((step.operation.name,), qubits)
+        plan = next(plans) if type(step) is Rotation else None
+        if (own := known.get(key := (id(step), id(plan)))) is None:
+            own = known[key] = _step_items(step, plan, planned, wires)
+        items += own
+    return items
+
+
+def _step_items(
+    step: Step, plan: Plan | None, planned: Planned, wires: Sequence[int]
+) -> list[Stroke | FeedForward]:
+    qubits = tuple(wires[index] for index in qubits_of(step))
+    if plan is not None:
+        return [Stroke(word, qubits) for run in plan.schedule.runs for word, _ in run.strokes]
+    if isinstance(step, Call):
+        return _items(step.block, planned, qubits)
+    if isinstance(step, FeedForward):
+        return [step._replace(qubits=qubits)]
+    assert isinstance(step, Op)
+    return [Stroke((step.operation.name,), qubits)]
 
 
 def _flat(items: Iterable[Stroke | FeedForward], width: int, role: str) -> Flat:

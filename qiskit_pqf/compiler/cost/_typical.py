@@ -16,9 +16,9 @@ def typical_price(program: Block, prices: Prices) -> float:
         if isinstance(block, Declared):
             return block.resources.price(prices.objective)
         if isinstance(block, Batch):
-            # Each address bit flips about every other sign.
+            # Each T gate follows a CNOT from about a third of the wires.
             count = block.typical_count
-            return prices.of_sequence(count, count * block.num_qubits / 2)
+            return prices.of_sequence(count, count * block.num_qubits / 3)
         if block.contract.ands:
             return block.contract.ands * prices.and_gate
         price = sum(times * prices.of(angle) for angle, times in block.angles.items())

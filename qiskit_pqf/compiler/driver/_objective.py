@@ -64,9 +64,9 @@ def _by_workspace(
             yield from (wider for o in found for wider in _without_reuse(o, constraints, context))
         else:
             options, prices = replace(context.options, objective=objective), context.prices
-            priced = setting.but(
-                options=options, prices=prices_at(options, prices.epsilon, prices.noise)
-            )
+            prices = prices_at(options, prices.epsilon, prices.noise)
+            prices = prices if context.has_feed_forward else prices.without_feed_forward()
+            priced = setting.but(options=options, prices=prices)
             found = with_workspace(program, setting, constraints, strategies)
             found += with_workspace(program, priced, constraints, strategies)
         yield from found

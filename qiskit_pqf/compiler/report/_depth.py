@@ -180,7 +180,10 @@ class _Chains:
         links: _Links = []
         plans = iter(self._planned.plans[routine])
         for step in routine.steps:
-            if isinstance(step, Rotation):
+            if type(step) is Op and len(step[1]) <= 2:
+                if len(step[1]) == 2:
+                    links.append((step[1][0], step[1][1], 0))
+            elif isinstance(step, Rotation):
                 links.append((step.qubit, step.qubit, next(plans).figures.depth))
             elif isinstance(step, Call):
                 at = step.qubits
