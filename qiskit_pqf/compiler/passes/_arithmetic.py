@@ -24,6 +24,7 @@ from qiskit_pqf.compiler.library._catalyst import prepare_catalyst, reset_cataly
 from qiskit_pqf.compiler.library.arithmetic._meanings import Arithmetic
 from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 from qiskit_pqf.compiler.passes._context import Context
+from qiskit_pqf.compiler.passes._toffolis import seal_toffolis
 from qiskit_pqf.compiler.passes.lookups._choice import choose_lookups
 from qiskit_pqf.compiler.passes.lookups._gradient import (
     CLIFFORD_BITS,
@@ -197,8 +198,12 @@ class _Rewriter:
     def _routine(self, name: str, computes: str, writer: LogicBuilder, inputs: int) -> Block:
         """Return the routine, which leaves the values of its first `inputs` qubits as they were."""
         body: Block = writer.out
+        toffolis, options = 0, self._context.options
         if any(type(step) is Controlled for step in body.steps):
-            body = reduce_block(self._context.expand(body), self._context.options).block
-        clean = tuple(writer.clean_qubits)
-        contract = Contract(computes, allocates=clean, frees=clean, reads=tuple(range(inputs)))
+            body = seal_toffolis(body, options.native_toffolis)
+            left = (step for step in body.steps if type(step) is Controlled)
+            toffolis = sum(step.angle is None and len(step.qubits) == 3 for step in left)
+            body = reduce_block(self._context.expand(body), options).block
+        clean, reads = tuple(writer.clean_qubits), tuple(range(inputs))
+        contract = Contract(computes, allocates=clean, frees=clean, reads=reads, toffolis=toffolis)
         return replace(body, name=name, contract=contract)
