@@ -45,6 +45,14 @@ def most_bits(qubits: int) -> int:
     return max(bits for bits in range(_MOST_ADDRESS_BITS + 1) if monomial_ands(bits) < qubits)
 
 
+def independent_price(context: Context) -> float:
+    """Return what each of many commuting rotations costs in batches, if they are independent."""
+    if not can_multiplex(context):
+        return math.inf
+    prices, sizes = BatchPrices(context.prices), range(most_bits(context.workspace) + 1)
+    return min((prices.address(k) + prices.batch(k + 1, k)) / (k + 1) for k in sizes)
+
+
 def table_price(entries: int, context: Context) -> float:
     """Return about what a table of this many distinct angles costs in batches."""
     if not can_multiplex(context):
