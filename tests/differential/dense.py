@@ -4,6 +4,10 @@ import numpy as np
 from qiskit.circuit import ClassicalRegister, Clbit
 from qiskit.circuit.library import UnitaryGate
 
+_RARE_RESET = 0.1
+"""A multiplexed sequence resets a qubit that is |1⟩ with a probability under its error. The bound
+is on that channel, and says nothing of the rare outcome alone."""
+
 
 class Branch:
     """One run of a circuit, whose first `width` qubits and `clbits` clbits are the user's.
@@ -96,7 +100,7 @@ class Branch:
             outcome = self._outcome >> clbit & 1
         else:
             norms = [np.linalg.norm(halves[:, bit]) for bit in (0, 1)]
-            is_open = min(norms) > 1e-4 * max(norms)
+            is_open = min(norms) > (1e-4 if clbit is not None else _RARE_RESET) * max(norms)
             outcome = self._choose() if is_open else int(norms[1] > norms[0])
             halves *= np.hypot(*norms) / (norms[outcome] or 1)
         halves[:, 1 - outcome] = 0

@@ -5,12 +5,22 @@ import random
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import ControlFlowOp, ForLoopOp, Gate, IfElseOp, Instruction
+from qiskit.circuit import (
+    AnnotatedOperation,
+    ControlFlowOp,
+    ForLoopOp,
+    Gate,
+    IfElseOp,
+    Instruction,
+    InverseModifier,
+)
 from qiskit.circuit.library import MultiplierGate, UnitaryGate
+from qiskit.quantum_info import Operator
 from qiskit.transpiler import Target
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_pqf import PQFError
+from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.compiler.ir._fold import walk
 from tests.compiler.blocks import as_circuit, prepared
 from tests.compiler.replay import pqf
@@ -156,6 +166,7 @@ def _reference(circuit, methods):
     """Return Qiskit's result, and whether it holds on |0…0⟩ only."""
     # Qiskit writes into the options of a method.
     plain = _PLAIN | {"hls_config": copy.deepcopy(methods)}
+    circuit = _replaced(circuit, lambda gate: _with_roots_in_order(gate, methods))
     try:
         return transpile(circuit, qubits_initially_zero=False, **plain), False
     except BaseException as error:
@@ -176,22 +187,47 @@ def _by_definitions(case):
     """Return Qiskit's result with the multiplier taken by the library's definition."""
     methods = copy.deepcopy(case.arguments.get("hls_config")) or HLSConfig()
     methods.methods.setdefault("Multiplier", [])
-    return _reference(_with_fresh_multipliers(case.circuit), methods)[0]
+    return _reference(_replaced(case.circuit, _fresh_multiplier), methods)[0]
 
 
-def _with_fresh_multipliers(circuit):
+def _fresh_multiplier(gate):
     """Like us, plain transpile passes over a definition that was set on the instance."""
-    out = circuit.copy_empty_like()
-    for item in circuit.data:
-        if type(gate := item.operation) is MultiplierGate and gate.name == "Multiplier":
-            gate = MultiplierGate(gate.num_state_qubits, gate.num_result_qubits)
-        elif isinstance(gate, ControlFlowOp):
-            gate = gate.replace_blocks(list(map(_with_fresh_multipliers, gate.blocks)))
-        elif type(gate) in (Gate, Instruction) and gate.definition is not None:
+    if type(gate) is MultiplierGate and gate.name == "Multiplier":
+        return MultiplierGate(gate.num_state_qubits, gate.num_result_qubits)
+    return gate
+
+
+def _with_roots_in_order(gate, methods):
+    """Plain transpile multiplies all powers together, so a root is judged by `Operator`."""
+    base, modifiers = gate, []
+    while isinstance(base, AnnotatedOperation):
+        base, modifiers = base.base_op, base.modifiers + modifiers
+    if all(getattr(modifier, "power", 1) % 1 == 0 for modifier in modifiers):
+        return gate
+    alone = QuantumCircuit(base.num_qubits)
+    alone.append(AnnotatedOperation(base, [InverseModifier()]), alone.qubits)
+    matrix = Operator(_reference(alone, methods)[0]).adjoint()
+    return UnitaryGate(AnnotatedOperation(UnitaryGate(matrix), modifiers).to_matrix())
+
+
+def _replaced(circuit, replace):
+    """Return the circuit with `replace` applied to each operation, in definitions too."""
+
+    def new(gate):
+        if (other := replace(gate)) is not gate:
+            return other
+        if isinstance(gate, ControlFlowOp):
+            return gate.replace_blocks([_replaced(body, replace) for body in gate.blocks])
+        if isinstance(gate, AnnotatedOperation):
+            return AnnotatedOperation(new(gate.base_op), gate.modifiers)
+        if type(gate) in (Gate, Instruction) and gate.definition is not None:
             gate = copy.copy(gate)
-            gate.definition = _with_fresh_multipliers(gate.definition)
-        out.append(item.replace(operation=gate))
-    return out
+            gate.definition = _replaced(gate.definition, replace)
+        return gate
+
+    return extend(
+        circuit.copy_empty_like(), [i.replace(operation=new(i.operation)) for i in circuit.data]
+    )
 
 
 def check_target(circuit, arguments, qubits):

@@ -6,17 +6,19 @@ finished circuit, whose every ``if`` body becomes a DAG of its own.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
-from qiskit.circuit import Clbit, Gate, QuantumCircuit, Qubit
+from qiskit.circuit import Clbit, Gate, Instruction, QuantumCircuit, Qubit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from qiskit_pqf.circuits._emit import fill
 from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.circuits._private import repeater
-from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Placed
+from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Placed, Subroutine
 from qiskit_pqf.compiler.backend._pool import Pool
 from qiskit_pqf.protocols._schedule import Run, Schedule, Stroke
 
@@ -57,6 +59,7 @@ class _Builder:
     def __init__(self, gates: Mapping[str, Gate], rewrite: Rewrite | None) -> None:
         self._gates = gates
         self._rewrite = rewrite
+        self._bodies: dict[Hashable, Any] = {}
         self._stencil = lru_cache(_MAX_REMEMBERED)(self._new_stencil)
 
     def dag(self, listing: Listing, empty: QuantumCircuit, wires: Sequence[Qubit]) -> DAGCircuit:
@@ -73,6 +76,8 @@ class _Builder:
             clbits = [flags[index] for index in piece.clbits]
             if isinstance(piece, Placed):
                 dag.compose(self._stencil(piece.schedule, *clbits), qubits, clbits)
+            elif isinstance(piece, Nested) and isinstance(piece.operation, Subroutine):
+                self._call(dag, piece, qubits, clbits)
             elif isinstance(piece, Nested):
                 blocks = [self._block(body, qubits, clbits) for body in piece.bodies]
                 dag.apply_operation_back(piece.operation.replace_blocks(blocks), qubits, clbits)
@@ -83,6 +88,24 @@ class _Builder:
             else:
                 nodes[key] = dag.apply_operation_back(piece.operation, qubits, check=False)
         return dag
+
+    def _call(
+        self, dag: DAGCircuit, call: Nested, qubits: list[Qubit], clbits: list[Clbit]
+    ) -> None:
+        (body,), operation = call.bodies, call.operation
+        if operation.is_defined:
+            if body not in self._bodies:
+                self._bodies[body] = Instruction(operation.name, len(qubits), len(clbits), [])
+                self._bodies[body].definition = self._block(body, qubits, clbits)
+            dag.apply_operation_back(self._bodies[body], qubits, clbits, check=False)
+            return
+        if (key := (body, *clbits)) not in self._bodies:
+            empty = empty_body(body, qubits, clbits)
+            self._bodies[key] = self.dag(body, empty, list(empty.qubits))
+        for _ in range(call.times if self._bodies[key].size() else 0):
+            dag.compose(self._bodies[key], qubits, clbits, inline_captures=True)
+        if not self._bodies[key].size():
+            dag.global_phase += math.fmod(body.phase * call.times, math.tau)
 
     def _block(self, body: Listing, qubits: list[Qubit], clbits: list[Clbit]) -> QuantumCircuit:
         empty = empty_body(body, qubits, clbits)

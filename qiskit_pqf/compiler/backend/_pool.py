@@ -13,7 +13,7 @@ from qiskit_pqf.circuits._emit import ANCILLA_NAME, FLAG_NAME
 from qiskit_pqf.circuits._private import register_of
 from qiskit_pqf.compiler.backend._ancillas import Slot
 from qiskit_pqf.compiler.ir._fold import children, fold, walk
-from qiskit_pqf.compiler.ir._program import Block, Call, ControlFlow, FeedForward
+from qiskit_pqf.compiler.ir._program import Block, Call, FeedForward
 from qiskit_pqf.compiler.planning._planning import Planned
 
 WORKSPACE_NAME = "pqf_workspace"
@@ -33,6 +33,7 @@ class Pool:
         borrowed: The ancillas and the workspace.
         num_clbits: The number of clbits in the result.
         flag_registers: The names of all flag registers, those of an earlier compilation too.
+        measured: For each block, its qubits that it measures into a flag, at any depth.
     """
 
     registers: list[QuantumRegister | ClassicalRegister]
@@ -43,6 +44,7 @@ class Pool:
     borrowed: list[int]
     num_clbits: int
     flag_registers: list[str]
+    measured: Mapping[Block, set[int]]
 
     def widen(self, shell: QuantumCircuit) -> tuple[QuantumCircuit, list[Qubit]]:
         """Return an empty circuit with the added registers, and its qubits by their numbers."""
@@ -58,6 +60,7 @@ def make_pool(
     planned: Planned,
     limit: int,
     reused: Sequence[tuple[int, int]],
+    measured: Mapping[Block, set[int]],
     sizes: Sequence[int] | None = None,
 ) -> Pool:
     """Return a pool of at most `limit` new ancillas, and no more than could be busy at once.
@@ -74,7 +77,7 @@ def make_pool(
     fresh = count(circuit.num_clbits)
     slots = [Slot(qubit, (flag, *islice(fresh, max(0, next(each) - 1)))) for qubit, flag in reused]
     slots += [Slot(qubit, tuple(islice(fresh, next(each)))) for qubit in ancillas]
-    flags = {qubit: next(fresh) for qubit in sorted(measured_qubits(block)[block])}
+    flags = {qubit: next(fresh) for qubit in sorted(measured[block])}
     num_clbits = next(fresh)
 
     taken = _names_in_use(planned)
@@ -99,6 +102,7 @@ def make_pool(
         borrowed=[*(slot.ancilla for slot in slots), *range(own, block.width)],
         num_clbits=num_clbits,
         flag_registers=flag_names,
+        measured=measured,
     )
 
 
@@ -109,11 +113,12 @@ def measured_qubits(root: Block) -> dict[Block, set[int]]:
         found = {step.qubits[0] for step in block.steps if type(step) is FeedForward}
         if not any(map(known.get, children(block))):
             return found
-        for step in block.steps:
-            if type(step) is Call or type(step) is ControlFlow:
-                # A borrowed ancilla, which the call does not name, has its own flag.
-                qubits = step.qubits
-                found.update(qubits[k] for b in step.bodies for k in known[b] if k < len(qubits))
+        for body, qubits in {
+            *[step[:2] for step in block.steps if type(step) is Call and known[step[0]]],
+            *((body, flow.qubits) for flow in block.flows for body in flow.bodies),
+        }:
+            # A borrowed ancilla, which the call does not name, has its own flag.
+            found.update([qubits[k] for k in known[body] if k < len(qubits)])
         return found
 
     return fold(root, combine)

@@ -59,6 +59,9 @@ def identity(value: Any) -> Hashable:
             return (object, id(source), value.name, *value.params)
         if class_of(value) in _LIBRARY or type(value) is AnnotatedOperation:
             return _by_attributes(value)
+    if type(value) in (Gate, Instruction) and (definition := built_definition(value)) is not None:
+        # Qiskit's copies of a gate may share its definition.
+        return (object, id(definition), value.name, value.num_qubits, identity(value.params))
     return (object, id(value))
 
 

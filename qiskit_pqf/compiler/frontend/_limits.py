@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 from qiskit.circuit import Operation
 
 from qiskit_pqf.circuits._private import text_source
@@ -10,8 +12,25 @@ from qiskit_pqf.compiler.ir._builder import Refusal
 MAX_STEPS = 30_000_000
 """Steps in one block, unless `max_gates` is higher."""
 
-MAX_DEPTH = 100
-"""Definitions and control flow inside each other."""
+MAX_DEPTH = 200
+"""Definitions, modifiers and control flow inside each other."""
+
+MAX_RUNS = 1e100
+"""Gates in one shot. The report's variance must fit a float."""
+
+_MAX_VARIANTS = 20_000
+"""Sets of angles for the gates inside a very long one from OpenQASM 2. Qiskit builds each anew."""
+
+
+_FRAMES_PER_LEVEL = 16
+_SHALLOW = 32
+"""Levels that fit in the usual limit of Python's recursion."""
+
+
+def _make_room_to_recurse() -> None:
+    """Let Python go as deep as `MAX_DEPTH` needs, here and in the passes."""
+    # The limit is the interpreter's, and another thread may be deep in a circuit. So it only rises.
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 1_000 + _FRAMES_PER_LEVEL * MAX_DEPTH))
 
 
 class Limits:
@@ -21,6 +40,7 @@ class Limits:
         self.steps = max(MAX_STEPS, max_gates)
         self._depth = 0
         self._text_sizes: dict[int, tuple[object, int]] = {}
+        self._variants_left: int | None = None
 
     def __enter__(self) -> None:
         if self._depth >= MAX_DEPTH:
@@ -29,9 +49,13 @@ class Limits:
                 "Flatten it with decompose() first."
             )
         self._depth += 1
+        if self._depth == _SHALLOW:
+            _make_room_to_recurse()
 
     def __exit__(self, *_: object) -> None:
         self._depth -= 1
+        if not self._depth:
+            self._variants_left = None
 
     def check_size(self, size: float) -> None:
         """Refuse an expansion to `size` steps if that is over the limit."""
@@ -41,13 +65,23 @@ class Limits:
                 "Put what repeats in a for loop, or raise max_gates above that."
             )
 
-    def text_size(self, operation: Operation) -> int:
+    def check_new(self, operation: Operation) -> None:
+        """Refuse a gate of OpenQASM 2 that is too long to write out and does not repeat itself."""
+        if self._variants_left is None:
+            if self._text_size(operation) > self.steps:
+                self._variants_left = _MAX_VARIANTS
+        elif self._variants_left:
+            self._variants_left -= 1
+        else:
+            self.check_size(self.steps + 1)
+
+    def _text_size(self, operation: Operation) -> int:
         """Return the gates in one that an OpenQASM 2 file defined; 1 for any other operation."""
         source = text_source(operation)
         if source is None:
             return 1
         if id(source) not in self._text_sizes:
             with self:
-                size = sum(self.text_size(item.operation) for item in operation.definition.data)
+                size = sum(self._text_size(item.operation) for item in operation.definition.data)
             self._text_sizes[id(source)] = (source, size)
         return self._text_sizes[id(source)][1]

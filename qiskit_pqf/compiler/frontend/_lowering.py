@@ -10,11 +10,12 @@ from qiskit.circuit import QuantumCircuit, library
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.cost._prices import FLOAT_NOISE, Prices, prices_at
-from qiskit_pqf.compiler.frontend._limits import Limits
+from qiskit_pqf.compiler.frontend._limits import MAX_RUNS, Limits
 from qiskit_pqf.compiler.frontend._plugins import Plugins
 from qiskit_pqf.compiler.frontend._walk import Walk
 from qiskit_pqf.compiler.ir._builder import Refusal
-from qiskit_pqf.compiler.ir._fold import map_blocks
+from qiskit_pqf.compiler.ir._fold import map_blocks, per_shot
+from qiskit_pqf.compiler.ir._outlining import outline
 from qiskit_pqf.compiler.ir._program import Block, Controlled
 from qiskit_pqf.compiler.library._multicontrol import MultiControl, expansion_cost
 from qiskit_pqf.compiler.library.unitaries._sparse import Sparse
@@ -57,7 +58,11 @@ class Lowering:
             PQFError: If an operation cannot be lowered.
         """
         qubits = range(circuit.num_qubits)
-        return self._walk.block(circuit, qubits, frozenset(qubits if starts_at_zero else ()))
+        zeros = frozenset(qubits if starts_at_zero else ())
+        program = outline(self._walk.block(circuit, qubits, zeros))
+        if per_shot(program, lambda block: len(block.steps)) > MAX_RUNS:
+            raise PQFError(f"The circuit runs more than {MAX_RUNS:.0e} gates, which is the limit.")
+        return program
 
     def expand(self, block: Block, borrowing_x: Callable[[int], Block] | None = None) -> Block:
         """Return a lowered program with circuits for its controlled gates and its meanings.

@@ -7,12 +7,15 @@ same unitary. There is one exception: a gate with a definition keeps it even if 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from functools import lru_cache
+from dataclasses import replace
+from functools import cache, lru_cache
 from typing import Any
 
 from qiskit.circuit import (
+    AnnotatedOperation,
     CircuitInstruction,
     ControlledGate,
+    Delay,
     Gate,
     Instruction,
     Operation,
@@ -21,7 +24,8 @@ from qiskit.circuit import (
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
 from qiskit.circuit.library import Initialize
 
-from qiskit_pqf.circuits._private import standard_name
+from qiskit_pqf.circuits._gates import NamedRotationGate
+from qiskit_pqf.circuits._private import built_definition, standard_name
 from qiskit_pqf.compiler.frontend._evidence import CANNOT_BUILD, twin
 from qiskit_pqf.compiler.frontend._identity import LIBRARY, identity
 from qiskit_pqf.compiler.frontend._limits import Limits
@@ -47,6 +51,7 @@ class Resolver:
         self._known: dict[Hashable, tuple[Operation, Block]] = {}
         self._chosen: dict[Hashable, tuple[Operation, Call | None]] = {}
         self._recognised = lru_cache(_REMEMBERED)(reader.sparse.recognised)
+        self._named = cache(_named)
         self._translating: set[tuple[str, int]] = set()
         self._order: tuple[Callable[[Any, Zeros], Block | None], ...] = (
             self._chosen_plugin,
@@ -69,14 +74,14 @@ class Resolver:
         key = (identity(operation), zeros)
         known = self._known.get(key)
         if known is None:
-            self._limits.check_size(self._limits.text_size(operation))
             with self._limits:
+                self._limits.check_new(operation)
                 lowered = self._first_answer(operation, zeros)
-            known = (operation, widened(lowered, operation.num_qubits, operation.num_clbits))
-            self._limits.check_size(known[1].size)
-            if len(self._known) >= _REMEMBERED:
-                self._known.clear()
-            self._known[key] = known
+            lowered = widened(lowered, operation.num_qubits, operation.num_clbits)
+            if _has_own_name(operation):
+                lowered = self._named(lowered, operation.name, operation.num_clbits)
+            # The operation is kept because the key may hold its id.
+            known = self._known[key] = (operation, lowered)
         return known[1]
 
     def by_chosen_method(self, operation: Operation, clean: int, dirty: int) -> Call | None:
@@ -193,6 +198,23 @@ class Resolver:
         bits = (tuple(range(operation.num_qubits)), tuple(range(operation.num_clbits)))
         kept.add(Op(operation, *bits))
         return kept
+
+
+def _has_own_name(operation: Operation) -> bool:
+    """Say whether the breakdown lists an operation: any but a standard gate or a modifier."""
+    if isinstance(operation, AnnotatedOperation | NamedRotationGate | Delay):
+        return False
+    if standard_name(operation) is not None:
+        return False
+    return type(operation) is not Instruction or built_definition(operation) is not None
+
+
+def _named(block: Block, name: str, num_clbits: int) -> Block:
+    if not (block.name or block.meaning or block.is_routine):
+        return replace(block, name=name)
+    out = Builder(block.width, name=name)
+    out.call(block, range(block.width), range(num_clbits))
+    return out
 
 
 def _check_bound(operation: Instruction) -> None:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
+from typing import cast
 
 from qiskit.circuit import (
     Barrier,
     CircuitInstruction,
     ControlFlowOp,
     Delay,
+    ForLoopOp,
     Measure,
     Operation,
     QuantumCircuit,
@@ -30,7 +32,8 @@ from qiskit_pqf.compiler.frontend.rules._numerical import DOUBLE_ROUNDING
 from qiskit_pqf.compiler.frontend.rules._reader import NO_ZEROS, Zeros
 from qiskit_pqf.compiler.frontend.rules._standard import STANDARD
 from qiskit_pqf.compiler.ir._builder import Builder, Refusal
-from qiskit_pqf.compiler.ir._inliner import inline, inline_definitions
+from qiskit_pqf.compiler.ir._fold import per_shot
+from qiskit_pqf.compiler.ir._jumps import only_repeats
 from qiskit_pqf.compiler.ir._program import (
     Block,
     Call,
@@ -38,11 +41,9 @@ from qiskit_pqf.compiler.ir._program import (
     Controlled,
     Op,
     Rotation,
-    step_size,
+    passes,
 )
 from qiskit_pqf.compiler.library.unitaries._sparse import Sparse
-
-_REMEMBERED = 1 << 14
 
 
 class Walk:
@@ -68,9 +69,9 @@ class Walk:
 
     def block(self, circuit: QuantumCircuit, names: Sequence[int], zeros: Zeros) -> Block:
         """Lower the whole circuit or a body, whose qubits the user calls by `names`."""
-        flat = inline_definitions(self._read(circuit, names, zeros))
-        flat.shell = circuit.copy_empty_like()
-        return flat
+        out = self._read(circuit, names, zeros)
+        out.shell = circuit.copy_empty_like()
+        return out
 
     def operation(self, operation: Operation) -> Block:
         """Lower one operation that is not control flow."""
@@ -105,8 +106,6 @@ class Walk:
             out.phase += self._rules.angle(circuit.global_phase)
         if any(type(step) is not Call for step in out.steps):
             return out
-        if len(self._definitions) >= _REMEMBERED:
-            self._definitions.clear()
         return self._definitions.setdefault((out.width, out.phase, *out.steps), out)
 
     def computed(self, circuit: QuantumCircuit, zeros: Zeros = NO_ZEROS) -> Block:
@@ -116,9 +115,7 @@ class Walk:
         if out is None:
             out = self._definitions[read] = Builder(circuit.num_qubits)
             out.call(read, range(circuit.num_qubits), range(circuit.num_clbits))
-            for step in inline(read).steps:
-                if isinstance(step, Rotation | Controlled) and step.angle and step.angle.radians:
-                    out.error += 8 * DOUBLE_ROUNDING * max(1.0, abs(float(step.angle.radians)))
+            out.error = per_shot(read, _rounding)
         return out
 
     def _read(
@@ -134,8 +131,8 @@ class Walk:
         out = Builder(circuit.num_qubits)
         qubit_at = {bit: index for index, bit in enumerate(circuit.qubits)}.__getitem__
         clbit_at = {bit: index for index, bit in enumerate(circuit.clbits)}.__getitem__
-        fresh, was_reset, size = set(zeros), set[int](), 0
-        standard, chosen, limit = self._rules.standard, self._plugins.chosen, self._limits.steps
+        fresh, was_reset = set(zeros), set[int]()
+        standard, chosen = self._rules.standard, self._plugins.chosen
         calls: dict[Hashable, Call] = {}
         for item in instructions_of(circuit):
             try:
@@ -147,18 +144,16 @@ class Walk:
                         _check_width(STANDARD[item.name], qubits)
                         call = calls[key] = Call(standard(item.name, *item.params), qubits)
                     out.steps.append(call)
-                    size += call[0].size
                     if fresh:
                         fresh.difference_update(call[1])
                 else:
                     qubits = tuple(map(qubit_at, item.qubits))
                     clbits = tuple(map(clbit_at, item.clbits))
-                    operation, assumed, start = item.operation, out.assumed_zero, len(out.steps)
+                    operation, assumed = item.operation, out.assumed_zero
                     if item.is_control_flow():
                         self._add_flow(out, operation, qubits, clbits, names)
                     else:
                         self._add_other(out, operation, qubits, clbits, circuit.num_qubits, fresh)
-                    size += sum(map(step_size, out.steps[start:]))
                     if out.assumed_zero is not assumed:
                         out.assumed_zero = assumed | (out.assumed_zero - was_reset)
                     if isinstance(operation, Reset) and operation.name == "reset":
@@ -166,8 +161,6 @@ class Walk:
                         fresh.update(qubits)
                     elif fresh and not isinstance(operation, Barrier | Delay):
                         fresh.difference_update(qubits)
-                if size > limit:
-                    self.check_size(size)
             except Refusal as refusal:
                 if names is None:
                     raise
@@ -183,26 +176,42 @@ class Walk:
         clbits: tuple[int, ...],
         names: Sequence[int] | None,
     ) -> None:
-        if names is None:
-            raise Refusal("has control flow in its definition. Add it with compose() instead.")
-        inner = [names[qubit] for qubit in qubits]
+        if names is None and not only_repeats(flow):
+            raise Refusal(
+                "has control flow other than a plain for loop in its definition. "
+                "Add it with compose() instead."
+            )
+        inner = names and [names[qubit] for qubit in qubits]
         with self._limits:
-            if not uses_parameter(flow):
+            if uses_parameter(flow):
+                self._add_unrolled(out, flow, qubits, clbits, names)
+            elif inner is not None:
                 bodies = tuple(self.block(body, inner, NO_ZEROS) for body in flow.blocks)
                 out.add(ControlFlow(flow, qubits, clbits, bodies))
-                return
-            self.check_size(len(flow.params[0]) * len(flow.blocks[0].data))
-            size = 0
-            for part in unroll(flow):
-                if isinstance(part, QuantumCircuit):
-                    turn = self._read(part, inner)
-                    if not getattr(part.global_phase, "parameters", None):
-                        turn.phase += self._rules.angle(part.global_phase)
-                    out.call(turn, qubits, clbits)
-                else:
-                    self._add_flow(out, part, qubits, clbits, names)
-                size += step_size(out.steps[-1])
-                self.check_size(size)
+            elif times := passes(flow):
+                out.call(self.circuit(flow.blocks[0]), qubits, clbits, times)
+
+    def _add_unrolled(
+        self,
+        out: Builder,
+        loop: ForLoopOp,
+        qubits: tuple[int, ...],
+        clbits: tuple[int, ...],
+        names: Sequence[int] | None,
+    ) -> None:
+        self.check_size(passes(loop) * len(loop.blocks[0].data))
+        size = 0
+        for part in unroll(loop):
+            if isinstance(part, QuantumCircuit):
+                turn = self._read(part, names and [names[qubit] for qubit in qubits])
+                if not getattr(part.global_phase, "parameters", None):
+                    turn.phase += self._rules.angle(part.global_phase)
+                out.call(turn, qubits, clbits)
+                size += len(turn.steps)
+            else:
+                self._add_flow(out, part, qubits, clbits, names)
+                size += len(part.blocks[0].data)
+            self.check_size(size)
 
     def _add_other(
         self,
@@ -227,7 +236,17 @@ class Walk:
                 return
         zeros = frozenset(k for k, qubit in enumerate(qubits) if qubit in fresh) if fresh else None
         lowered = self._resolver.resolve(operation, zeros or NO_ZEROS)
-        out.call(lowered, qubits[: lowered.width], clbits)
+        call, last = (lowered, qubits[: lowered.width], clbits), out.steps[-1:]
+        # This is how Qiskit's ``repeat`` is spelled.
+        is_again = bool(last) and type(last[0]) is Call and last[0][:3] == call
+        out.call(*call, times=1 + cast(Call, out.steps.pop()).times if is_again else 1)
+
+
+def _rounding(block: Block) -> float:
+    """Return the error of a block's own angles, if they were computed in floats."""
+    angles = (step.angle for step in block.steps if isinstance(step, Rotation | Controlled))
+    sizes = (max(1.0, abs(float(angle.radians))) for angle in angles if angle and angle.radians)
+    return 8 * DOUBLE_ROUNDING * sum(sizes)
 
 
 def _check_width(operation: Operation, qubits: tuple[int, ...]) -> None:

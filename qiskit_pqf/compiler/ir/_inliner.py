@@ -31,20 +31,29 @@ def inline(block: Block, expand: Expansion | None = None) -> Builder:
     It holds the phase and the error of all that was inlined. `expand` replaces each controlled
     gate; without it they are kept. Bodies and subroutines are left as they are.
     """
-    return _Inliner(expand, keeps_meanings=False).whole(block)
+    return _Inliner(expand, _is_kept).whole(block)
 
 
 def inline_definitions(block: Block) -> Builder:
     """Do as `inline`, but leave whole the controlled gates and the calls that have a meaning."""
-    return _Inliner(None, keeps_meanings=True).whole(block)
+    return inline_all_but(block, lambda call: call.block.meaning is not None or _is_kept(call))
+
+
+def inline_all_but(block: Block, keeps: Callable[[Call], bool]) -> Builder:
+    """Do as `inline`, but leave whole the controlled gates and just the calls that it `keeps`."""
+    return _Inliner(None, keeps).whole(block)
+
+
+def _is_kept(call: Call) -> bool:
+    return call.block.is_subroutine or call.block.is_routine
 
 
 class _Inliner:
     """Remembers each placement, so that a repeated gate costs one list copy."""
 
-    def __init__(self, expand: Expansion | None, *, keeps_meanings: bool) -> None:
+    def __init__(self, expand: Expansion | None, keeps: Callable[[Call], bool]) -> None:
         self._expand = expand
-        self._keeps_meanings = keeps_meanings
+        self._keeps = keeps
         self._placed: dict[Call, Block] = {}
         self._steps: dict[tuple[int, tuple[int, ...], tuple[int, ...]], Op] = {}
 
@@ -70,7 +79,7 @@ class _Inliner:
         """Return what replaces a step, on the bits of its block; None if it stays."""
         if type(step) is Controlled and self._expand is not None:
             step = self._expand(step)
-        elif type(step) is not Call or self._keeps(step.block):
+        elif type(step) is not Call or self._keeps(step):
             return None
         part = self._placed.get(step)
         if part is None:
@@ -79,10 +88,6 @@ class _Inliner:
                 self._placed.clear()
             self._placed[step] = part
         return part
-
-    def _keeps(self, callee: Block) -> bool:
-        has_meaning = self._keeps_meanings and callee.meaning is not None
-        return has_meaning or callee.is_subroutine or callee.is_routine
 
     def _place(self, call: Call) -> Block:
         block, qubits, clbits, times = call

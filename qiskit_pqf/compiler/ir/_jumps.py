@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import ForLoopOp, Operation, QuantumCircuit
 
 from qiskit_pqf.compiler.ir._program import ControlFlow
 
@@ -20,6 +20,22 @@ def jumps_from(body: QuantumCircuit) -> set[str]:
         elif name not in LOOPS and instruction.is_control_flow():
             found.update(*map(jumps_from, instruction.operation.blocks))
     return found
+
+
+def can_be_written_out(operation: Operation) -> bool:
+    """Say whether this is a for loop that runs its whole body each time, and declares nothing."""
+    if not isinstance(operation, ForLoopOp):
+        return False
+    body = operation.blocks[0]
+    own = body.num_input_vars + body.num_declared_vars + body.num_declared_stretches
+    return not (own or jumps_from(body))
+
+
+def only_repeats(operation: Operation) -> bool:
+    """Say whether this is such a loop, and uses no variable from outside either."""
+    if not can_be_written_out(operation):
+        return False
+    return not (operation.blocks[0].num_vars or operation.blocks[0].num_stretches)
 
 
 def jumps_out(flow: ControlFlow) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from statistics import fmean
@@ -13,7 +13,9 @@ from qiskit.circuit import QuantumCircuit, Reset
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.compiler.config._options import Options
-from qiskit_pqf.compiler.ir._fold import occurrences, walk
+from qiskit_pqf.compiler.ir._fold import fold as fold_blocks
+from qiskit_pqf.compiler.ir._fold import walk
+from qiskit_pqf.compiler.ir._jumps import can_be_written_out
 from qiskit_pqf.compiler.ir._program import Block, FeedForward
 from qiskit_pqf.compiler.library._and import UNAND
 from qiskit_pqf.compiler.planning._budget import inexact_angles, rotation_epsilon
@@ -47,6 +49,7 @@ class TargetConstraints:
         obstacle: Why it cannot run a dynamic circuit of any size, if there is a reason.
         max_gates: The most instructions to build, or None if the circuit will not be built.
         has_reset: Whether it can reset a qubit.
+        has_loops: Whether it can run a ``for`` loop.
         idle: Ancillas that the circuit has from an earlier compilation, each with its flag.
         keeps_workspace: Whether it takes more qubits in spite of `obstacle`, with no feed-forward.
     """
@@ -55,6 +58,7 @@ class TargetConstraints:
     obstacle: str | None = None
     max_gates: int | None = None
     has_reset: bool = True
+    has_loops: bool = True
     idle: tuple[tuple[int, int], ...] = ()
     keeps_workspace: bool = False
 
@@ -121,35 +125,49 @@ def check_forecast(block: Block, options: Options, constraints: TargetConstraint
 
 def check_planned(planned: Planned, options: Options, constraints: TargetConstraints) -> None:
     """Raise a `PQFError` if the circuit is past `max_gates`, or cannot run on its target."""
+    if constraints.max_gates is not None and options.declared:
+        raise PQFError(
+            "declared gives costs to gates that are not compiled, so it is only for "
+            "qiskit_pqf.estimate. Leave it out, and give each gate a definition."
+        )
     if not constraints.has_ancilla(planned.block):
         _check_no_ancilla(bool(planned.borrowers(planned.block)), options, constraints)
     # A compact circuit is measured when its gates are named.
     if constraints.max_gates is None or options.compact:
         return
-    if (size := _size(planned)) > constraints.max_gates:
-        raise too_large(f"{size:,}", constraints.max_gates)
+    if (size := _size(planned, constraints.has_loops)) > constraints.max_gates:
+        is_unrolled = size > _size(planned, has_loops=True)
+        because = ", since the target has no 'for_loop'" * is_unrolled
+        raise too_large(f"{size:,}", constraints.max_gates, because)
 
 
-def _size(planned: Planned) -> int:
-    """Return the number of instructions, with each call written out and each loop once."""
+def _size(planned: Planned, has_loops: bool) -> int:
+    """Return the number of instructions, with each call written out."""
 
-    def own(block: Block) -> int:
-        size = len(block.steps) - sum(n for (_, times), n in block.calls.items() if times == 1)
-        size += sum(times * (plan.size - 1) for plan, times in planned.uses[block])
-        return size + sum(1 + len(step.fixup) for step in block.steps if type(step) is FeedForward)
+    def combine(block: Block, known: Mapping[Block, int]) -> int:
+        size = len(block.steps) + sum(n * (plan.size - 1) for plan, n in planned.uses[block])
+        size += sum(1 + len(step.fixup) for step in block.steps if type(step) is FeedForward)
+        for (callee, times), sites in block.calls.items():
+            is_loop = has_loops and times > 1
+            size += sites * (known[callee] if is_loop else times * known[callee] - 1)
+        for flow in block.flows:
+            inside = sum(known[body] for body in flow.bodies)
+            is_kept = has_loops or not can_be_written_out(flow.operation)
+            size += inside if is_kept else flow.times * inside - 1
+        return size
 
-    sites = occurrences(planned.block, counts_repeats=False)
-    return sum(times * own(block) for block, times in sites.items())
+    return fold_blocks(planned.block, combine)[planned.block]
 
 
 def _forecast(block: Block, options: Options, limit: float) -> float:
     """Return the likely number of instructions; or a ceiling on it, if that is within `limit`."""
     rotations, epsilon = inexact_angles(block, options).total(), rotation_epsilon(block, options)
-    others = sum(len(part.steps) for part in walk(block)) - rotations
+    others = sum(len(part.steps) for part in walk(block))
     if options.compact:
         # Each use is one instruction at least, and angles that fold together can share their gates.
-        others += rotations
         rotations = len({fold(angle).angle for angle in inexact_angles(block, options)})
+    else:
+        others = max(0, others - rotations)
     count = max(1.0, typical_count(options.for_rotation(epsilon, mixing=False)))
     ceiling = others + rotations * (options.rounds + 1) * _MAX_GATES_PER_COUNT * count
     if ceiling <= limit or not rotations:
@@ -184,10 +202,10 @@ def _about(size: float) -> str:
     return f"about {float(f'{size:.2g}'):,.0f}"
 
 
-def too_large(size: str, max_gates: int) -> PQFError:
+def too_large(size: str, max_gates: int, because: str = "") -> PQFError:
     """Return the refusal of a circuit of this size."""
     return PQFError(
-        f"The compiled circuit would hold {size} instructions, past the limit "
+        f"The compiled circuit would hold {size} instructions{because}, past the limit "
         f"max_gates={max_gates:,}. Raise max_gates, or call qiskit_pqf.estimate, "
         "which gives the cost without building the circuit."
     )

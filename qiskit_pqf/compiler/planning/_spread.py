@@ -5,7 +5,7 @@ from __future__ import annotations
 from qiskit.circuit import Barrier, Gate, IfElseOp, Reset
 
 from qiskit_pqf.compiler.ir._fold import walk
-from qiskit_pqf.compiler.ir._program import ControlFlow, FeedForward, Op
+from qiskit_pqf.compiler.ir._program import Block, ControlFlow, FeedForward, Op
 from qiskit_pqf.compiler.planning._planning import Planned
 
 
@@ -16,8 +16,15 @@ def is_spread(flow: ControlFlow, planned: Planned) -> bool:
     """
     if planned.options.nested_ifs or not _holds_only_gates(flow):
         return False
-    steps = (step for body in flow.bodies for part in walk(body) for step in part.steps)
-    return any(map(planned.borrowers, flow.bodies)) or FeedForward in map(type, steps)
+
+    def measures(block: Block) -> bool:
+        steps = (step for part in walk(block) for step in part.steps)
+        return bool(planned.borrowers(block)) or FeedForward in map(type, steps)
+
+    # What a call measures cannot be moved out of it.
+    calls = (call for body in flow.bodies for part in walk(body) for call in part.calls)
+    kept = (callee for callee, times in calls if callee.is_subroutine or times > 1)
+    return any(map(measures, flow.bodies)) and not any(map(measures, kept))
 
 
 def _holds_only_gates(flow: ControlFlow) -> bool:

@@ -11,7 +11,6 @@ from qiskit.circuit.classical import expr, types
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.circuits._emit import FLAG_NAME
 from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Piece, Placed, size_of
-from qiskit_pqf.compiler.ir._program import passes
 from qiskit_pqf.files.writing._document import Document
 from qiskit_pqf.files.writing._gates import Gates
 from qiskit_pqf.files.writing._names import Names
@@ -128,7 +127,7 @@ def _flatten_flow(
         clbits=[scope.clbits[index] for index in flow.clbits],
     )
     if isinstance(operation, ForLoopOp | BoxOp) or not isinstance(operation, ControlFlowOp):
-        for _ in range(passes(operation)):
+        for _ in range(flow.times):
             yield from _flatten(flow.bodies[0], inner, names)
         return
     if not isinstance(operation, IfElseOp):

@@ -7,7 +7,8 @@ through as names. Ours reads the pieces twice: once to learn what must be declar
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from qiskit.circuit import (
@@ -56,11 +57,15 @@ class _Statements(Statements):
 
 
 class _Scope(NamedTuple):
-    """The names of a body's qubits, the circuit's numbers for its clbits, and its indentation."""
+    """The names of a body's qubits, the circuit's numbers for its clbits, and its indentation.
+
+    `bit_names` has the name for each number. Inside a ``def``, both are its own.
+    """
 
     qubits: Sequence[str]
     clbits: Sequence[int]
     indent: str
+    bit_names: Sequence[str]
 
 
 def qasm3_text(document: Document) -> Iterator[str]:
@@ -88,6 +93,8 @@ class _Writer:
         self._statements = _Statements(self._gates, document.runs)
         self._variables: dict[expr.Var | expr.Stretch, str] = {}
         self._switch = ""
+        self._defs: dict[Listing, tuple[str, Nested]] = {}
+        self._local = cache(lambda stem, index: self._names.claim(f"{stem}{index}"))
         self._is_rehearsal = True
 
     def head(self) -> Iterator[str]:
@@ -102,17 +109,20 @@ class _Writer:
         if self._switch:
             yield f"int {self._switch};\n"
         yield from self._statements.definitions()
+        self._is_rehearsal = False
+        for name, call in self._defs.values():
+            yield from self._def(name, call)
 
     def body(self, is_rehearsal: bool) -> Iterator[str]:
         """Yield the statements. A rehearsal skips the text of schedules, which is nearly all."""
         self._is_rehearsal, names = is_rehearsal, self._names
-        whole = _Scope(names.qubits, range(len(names.clbits)), "")
+        whole = _Scope(names.qubits, range(len(names.clbits)), "", names.clbits)
         return self._block(self._document.listing, whole)
 
     def _block(self, listing: Listing, scope: _Scope) -> Iterator[str]:
         shell, indent = listing.shell, scope.indent
         name = partial(self._name, shell, scope.clbits)
-        clbits = [self._names.clbits[index] for index in scope.clbits]
+        clbits = [scope.bit_names[index] for index in scope.clbits]
         for variable in shell.iter_declared_vars():
             yield f"{indent}{type_text(variable.type)} {name(variable)};\n"
         for stretch in shell.iter_declared_stretches():
@@ -124,7 +134,9 @@ class _Writer:
                 self._statements.note(piece.schedule)
             elif type(piece) is Nested:
                 qubits = [scope.qubits[index] for index in piece.qubits]
-                inner = _Scope(qubits, [scope.clbits[index] for index in piece.clbits], indent)
+                inner = scope._replace(
+                    qubits=qubits, clbits=[scope.clbits[k] for k in piece.clbits]
+                )
                 yield from self._flow(piece, inner, name)
             elif not isinstance(piece, Placed) and isinstance(piece.operation, _NOT_GATES):
                 qubits = [scope.qubits[index] for index in piece.qubits]
@@ -145,6 +157,9 @@ class _Writer:
             heads = [loop_head(operation)]
         elif isinstance(operation, BoxOp):
             heads = [_box_head(operation, name)]
+        elif getattr(operation, "is_defined", False):
+            yield f"{indent}{self._defined(flow)}({', '.join(scope.qubits)});\n"
+            return
         else:
             yield from self._block(flow.bodies[0], scope)
             return
@@ -152,6 +167,27 @@ class _Writer:
             yield f"{indent}{head} {{\n"
             yield from self._block(body, scope._replace(indent=indent + INDENT))
         yield f"{indent}}}\n"
+
+    def _defined(self, call: Nested) -> str:
+        """Return the name of a subroutine's ``def``. Bits go by value, so it has its own flags."""
+        if (body := call.bodies[0]) not in self._defs:
+            for _ in self._def_body(call):
+                pass
+            self._defs[body] = (self._names.claim(call.operation.name), call)
+        return self._defs[body][0]
+
+    def _def(self, name: str, call: Nested) -> Iterator[str]:
+        qubits = map(self._local, repeat("a"), range(len(call.qubits)))
+        yield f"def {name}({', '.join(f'qubit {qubit}' for qubit in qubits)}) {{\n"
+        for index in range(len(call.clbits)):
+            yield f"{INDENT}bit {self._local('flag', index)};\n"
+        yield from self._def_body(call)
+        yield "}\n"
+
+    def _def_body(self, call: Nested) -> Iterator[str]:
+        qubits = [self._local("a", index) for index in range(len(call.qubits))]
+        flags = [self._local("flag", index) for index in range(len(call.clbits))]
+        return self._block(call.bodies[0], _Scope(qubits, range(len(flags)), INDENT, flags))
 
     def _cases(self, flow: Nested, scope: _Scope, name: Namer) -> Iterator[str]:
         operation, indent = flow.operation, scope.indent

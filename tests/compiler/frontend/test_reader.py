@@ -11,6 +11,7 @@ from qiskit.circuit.singleton import SingletonGate
 from qiskit_aer import AerSimulator
 
 from qiskit_pqf import PQFError
+from qiskit_pqf.compiler.frontend import _limits
 from qiskit_pqf.compiler.ir._program import ControlFlow
 from tests.compiler.blocks import angles, as_circuit, holding, inexact, miss, prepared
 
@@ -89,7 +90,7 @@ def test_a_loop_that_ignores_its_parameter_stays_a_loop():
     circuit = QuantumCircuit(1)
     with circuit.for_loop(range(10**9)):
         circuit.rz(0.3, 0)
-    (loop,) = prepared(circuit).block.steps
+    (loop,) = prepared(circuit, 0).block.steps
     assert isinstance(loop, ControlFlow)
     assert len(angles(loop.bodies[0])) == 1
 
@@ -174,21 +175,13 @@ def nested_text(levels, body):
     return qasm2.loads(f"gate g0(x) q {{ U(x,0,0) q; }} {gates} qreg q[1]; g{levels}(0.1) q[0];")
 
 
-def test_exponential_definitions_are_refused_before_they_expand():
+def test_exponentially_many_distinct_gates_are_refused(monkeypatch):
+    monkeypatch.setattr(_limits, "_MAX_VARIANTS", 500)
     with pytest.raises(PQFError, match=r"limit of 30,000,000 gates.*max_gates"):
         prepared(nested_text(60, "g{0}(x + 1) q; g{0}(2 * x) q;"))
-    gate = lib.RXGate(0.1)
-    for _ in range(60):
-        body = QuantumCircuit(1)
-        for _ in range(2):
-            body.append(gate, [0], copy=False)
-        gate = Gate("twice", 1, [])
-        gate.definition = body
-    with pytest.raises(PQFError, match="limit of 30,000,000 gates"):
-        prepared(holding(gate))
 
 
 def test_deep_definitions_are_refused():
-    assert inexact(prepared(nested_text(90, "g{0}(x) q;")).block) == 1
-    with pytest.raises(PQFError, match="more than 100 levels deep"):
-        prepared(nested_text(150, "g{0}(x) q;"))
+    assert inexact(prepared(nested_text(190, "g{0}(x) q;")).block) == 1
+    with pytest.raises(PQFError, match="more than 200 levels deep"):
+        prepared(nested_text(250, "g{0}(x) q;"))

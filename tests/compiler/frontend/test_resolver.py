@@ -19,6 +19,7 @@ from qiskit.circuit import (
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import (
     Clifford,
+    Operator,
     Pauli,
     SparseObservable,
     SparsePauliOp,
@@ -316,12 +317,18 @@ def test_the_class_of_a_multi_controlled_x_says_more_than_its_base_gate():
     [
         [PowerModifier(2), PowerModifier(0.5)],
         [PowerModifier(0.5), InverseModifier()],
+        [InverseModifier(), PowerModifier(0.5)],
+        [PowerModifier(-0.5)],
+        [PowerModifier(0.5), PowerModifier(3), PowerModifier(0.5)],
         [ControlModifier(1, 0), PowerModifier(-0.3), ControlModifier(2, 1)],
     ],
 )
 @pytest.mark.parametrize("gate", [lib.XGate(), lib.RXGate(5.0), MAKERS["evolution"]()])
-def test_powers_combine_as_in_qiskit(gate, modifiers):
-    assert miss_of_plain(holding(AnnotatedOperation(gate, modifiers))) < 1e-11
+def test_modifiers_apply_in_order(gate, modifiers):
+    """Plain `transpile` multiplies the powers together, which `Operator` shows to be wrong."""
+    circuit = holding(AnnotatedOperation(gate, modifiers))
+    ideal = holding(AnnotatedOperation(lib.UnitaryGate(Operator(plain(holding(gate)))), modifiers))
+    assert miss(prepared(circuit, 0).block, ideal) < 1e-11
 
 
 @pytest.mark.parametrize("name", ["x", "y", "z", "h", "s", "sdg", "sx", "t", "rx", "ry", "p", "u"])

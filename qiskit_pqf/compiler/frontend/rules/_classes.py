@@ -26,7 +26,12 @@ from qiskit_pqf.compiler.frontend._evidence import class_definition, is_unaltere
 from qiskit_pqf.compiler.frontend._identity import class_of
 from qiskit_pqf.compiler.frontend._plugins import Plugins
 from qiskit_pqf.compiler.frontend.rules._derived import Derived
-from qiskit_pqf.compiler.frontend.rules._evolution import has_plain_formula, term
+from qiskit_pqf.compiler.frontend.rules._evolution import (
+    has_plain_formula,
+    one_step,
+    term,
+    warn_of_long_step,
+)
 from qiskit_pqf.compiler.frontend.rules._numerical import DOUBLE_ROUNDING, Numerical
 from qiskit_pqf.compiler.frontend.rules._reader import Reader, Zeros, number, with_error
 from qiskit_pqf.compiler.frontend.rules._standard import RULES, STANDARD, fourier_transform
@@ -70,6 +75,7 @@ class Rules:
     def __init__(self, prices: Prices, reader: Reader, plugins: Plugins) -> None:
         self._reader = reader
         self._plugins = plugins
+        self._has_warned = False
         self._numerical = Numerical(prices, reader)
         self._float_angle = lru_cache(_REMEMBERED)(prices.basis.angle)
         self._term = lru_cache(_REMEMBERED)(lambda label, value: term(label, self.angle(value)))
@@ -202,14 +208,13 @@ class Rules:
             return None
         formula = gate.synthesis
         parts = gate.operator if isinstance(gate.operator, list) else [gate.operator]
-        sweeps = formula.reps * 5 ** max(0, formula.order // 2 - 1)
-        self._reader.check_size(sweeps * sum(map(len, parts)))
-        terms = formula.expand(gate)
-        # Every repetition is the same list of terms.
+        self._reader.check_size(5 ** max(0, formula.order // 2 - 1) * sum(map(len, parts)))
+        terms = [(label, qubits, number(value)) for label, qubits, value in one_step(gate)]
+        self._has_warned = self._has_warned or warn_of_long_step(terms)
         step, out = Builder(gate.num_qubits), Builder(gate.num_qubits)
-        for label, qubits, value in terms[: len(terms) // formula.reps]:
-            step.call(self._term(label, number(value)), qubits)
-        out.call(step, range(gate.num_qubits), times=formula.reps)
+        for label, qubits, value in terms:
+            step.call(self._term(label, value), qubits)
+        out.call(step, range(gate.num_qubits), times=int(formula.reps))
         return out
 
     def _fourier(self, gate: library.QFTGate) -> Block:

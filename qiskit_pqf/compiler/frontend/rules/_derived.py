@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cache, lru_cache
+from numbers import Integral
+from typing import cast
 
 import numpy as np
 from qiskit.circuit import (
@@ -16,11 +18,13 @@ from qiskit.circuit import (
     QuantumCircuit,
     library,
 )
+from qiskit.circuit.annotated_operation import Modifier
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
 from qiskit_pqf.circuits._private import standard_name
 from qiskit_pqf.compiler.frontend._evidence import is_control_of, is_unaltered, same_circuit
+from qiskit_pqf.compiler.frontend._limits import MAX_RUNS
 from qiskit_pqf.compiler.frontend.rules._numerical import DOUBLE_ROUNDING, Numerical
 from qiskit_pqf.compiler.frontend.rules._reader import Reader, Undefined, number, with_error
 from qiskit_pqf.compiler.frontend.rules._standard import STANDARD
@@ -40,11 +44,13 @@ from qiskit_pqf.compiler.ir._builder import (
     Z,
 )
 from qiskit_pqf.compiler.ir._inliner import inline
-from qiskit_pqf.compiler.ir._modifiers import control, invert, on_control_state
+from qiskit_pqf.compiler.ir._modifiers import Controls, invert, on_control_state, repeat
 from qiskit_pqf.compiler.ir._program import Block, Op
 from qiskit_pqf.compiler.library.unitaries._matrices import apply_block
 
 _REMEMBERED = 1 << 10
+_LONGEST_TURN = 1_000
+"""A longer gate is not written out to see whether it is one turn about an axis."""
 _PAST_THE_CUT = np.exp(-1e-12j * np.pi)
 """Qiskit turns the branch cut of a power by this much, so that −1 is safely on one side."""
 _AXES = {id(X): AXIS_X, id(Y): AXIS_Y, id(Z): AXIS_Z}
@@ -58,6 +64,7 @@ class Derived:
         self._reader = reader
         self._numerical = numerical
         self._verified: dict[tuple[Block, int], QuantumCircuit] = {}
+        self._controls = cache(Controls)
         self._control = lru_cache(_REMEMBERED)(self._new_control)
         self._power = lru_cache(_REMEMBERED)(self._new_power)
 
@@ -94,7 +101,7 @@ class Derived:
         if (base := self._base(gate.base_gate)) is None:
             return None
         count, width = gate.num_ctrl_qubits, gate.num_target_qubits
-        self._reader.check_size((base.size + 4) * width + 30 * count)
+        self._reader.check_size(8 * width + 30 * count)
         if count > 1 and width > 1 and (shared := _on_targets(base, count, width)) is not None:
             return shared
         targets = Builder(width)
@@ -103,30 +110,30 @@ class Derived:
         return self._control(targets, count)
 
     def annotated(self, operation: AnnotatedOperation) -> Block:
-        """Lower modifiers as Qiskit's plugin does: all powers as one, and then all controls."""
-        base: Operation = operation
-        power, count, state = 1.0, 0, 0
+        """Lower modifiers in order, as ``Operator`` does. Controls commute with the others."""
+        base, modifiers = cast(Operation, operation), list[Modifier]()
         while isinstance(base, AnnotatedOperation):
-            for modifier in reversed(base.modifiers):
-                if isinstance(modifier, ControlModifier):
-                    state |= modifier.ctrl_state << count
-                    count += modifier.num_ctrl_qubits
-                elif isinstance(modifier, InverseModifier):
-                    power = -power
-                elif isinstance(modifier, PowerModifier):
-                    power *= number(modifier.power)
-                else:
-                    raise Refusal(f"has the unknown modifier {modifier!r}. Use one of Qiskit's.")
-            base = base.base_op
-        if abs(power) == 1 and _is_altered_standard_gate(base):
+            base, modifiers = base.base_op, [*base.modifiers, *modifiers]
+        powers: list[float] = [1]
+        count = state = 0
+        for modifier in modifiers:
+            if isinstance(modifier, ControlModifier):
+                state = state << modifier.num_ctrl_qubits | modifier.ctrl_state
+                count += modifier.num_ctrl_qubits
+            elif isinstance(exponent := _exponent(modifier), int):
+                # A whole power of any power is one power. A root of a power is not.
+                powers[-1] = _whole_if_it_is(_within_limit(powers[-1] * exponent))
+            else:
+                powers.append(exponent)
+        if powers in ([1], [-1]) and _is_altered_standard_gate(base):
             # Qiskit may read its definition here, though not when it stands alone.
-            base = base.inverse() if power < 0 else base
+            base = base.inverse() if powers == [-1] else base
             base = base.control(count, ctrl_state=state, annotated=False) if count else base
             return self._reader.operation(base)
-        only_repeats = power >= 0 and power.is_integer() and not count
+        only_repeats = not count and all(type(each) is int and each >= 0 for each in powers)
         read = self._reader.operation if only_repeats else self._reader.under_modifiers
         out = read(base)
-        if power != 1:
+        for power in powers:
             out = self._power(out, power)
         if count:
             out = on_control_state(self._control(out, count), count, state)
@@ -142,24 +149,16 @@ class Derived:
             return None
 
     def _new_control(self, block: Block, count: int) -> Block:
-        self._reader.check_size(block.size * count)
-        return control(block, count, (1 << count) - 1)
+        return self._controls(count).of(block)
 
     def _new_power(self, block: Block, power: float) -> Block:
-        once = invert(block) if power < 0 else block
-        if not power.is_integer():
-            return self._fractional_power(once, abs(power))
-        if power == -1:
-            return once
-        self._reader.check_size((once.size + 1) * abs(power))
-        out = Builder(block.width)
-        if power:
-            out.call(once, range(block.width), times=int(abs(power)))
-        return out
+        if isinstance(power, int):
+            return repeat(block, power)
+        return repeat(self._fractional_power(block, abs(power)), -1 if power < 0 else 1)
 
     def _fractional_power(self, block: Block, power: float) -> Block:
         width = block.width
-        self._reader.check_size(8 * 4**width)
+        self._reader.check_size(max(8 * 4**width, block.size))
         # Inverting refuses what is not a gate, and drops barriers.
         flat = self._reader.flat(invert(invert(block)))
         matrix = np.asarray(apply_block(flat, np.eye(1 << width)), dtype=complex)
@@ -173,6 +172,27 @@ class Derived:
         return with_error(out, (flat.error + rounding) * gain)
 
 
+def _exponent(modifier: Modifier) -> float:
+    """Return the power that a modifier raises to, as an int if it is whole."""
+    if isinstance(modifier, InverseModifier):
+        return -1
+    if not isinstance(modifier, PowerModifier):
+        raise Refusal(f"has the unknown modifier {modifier!r}. Use one of Qiskit's.")
+    if isinstance(modifier.power, Integral):
+        return int(_within_limit(int(modifier.power)))
+    return _whole_if_it_is(_within_limit(number(modifier.power)))
+
+
+def _whole_if_it_is(power: float) -> float:
+    return int(power) if power == int(power) else power
+
+
+def _within_limit(power: float) -> float:
+    if abs(power) > MAX_RUNS:
+        raise Refusal(f"has a power above {MAX_RUNS:.0e}, which is the limit.")
+    return power
+
+
 def _is_altered_standard_gate(gate: Operation) -> bool:
     name = standard_name(gate)
     return name is not None and not is_unaltered(gate, STANDARD[name].base_class)
@@ -180,6 +200,8 @@ def _is_altered_standard_gate(gate: Operation) -> bool:
 
 def _on_targets(base: Block, count: int, width: int) -> Block | None:
     """Return `base` on each of `width` targets under controls, if it is one turn about an axis."""
+    if base.size > _LONGEST_TURN:
+        return None
     flat = inline(base)
     steps, around = flat.steps, Builder(1)
     while len(steps) > 2 and type(steps[0]) is type(steps[-1]) is Op:

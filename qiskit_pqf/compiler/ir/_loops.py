@@ -1,0 +1,110 @@
+"""Take a loop apart: a repeat, or a ``for`` loop of the user's that only repeats its body."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple, cast
+
+from qiskit.circuit import ForLoopOp, Store
+
+from qiskit_pqf.algebra._angles import ZERO, exact_angle
+from qiskit_pqf.compiler.ir._allocator import Allocator
+from qiskit_pqf.compiler.ir._builder import Builder
+from qiskit_pqf.compiler.ir._fold import occurrences, open_blocks
+from qiskit_pqf.compiler.ir._inliner import inline_all_but
+from qiskit_pqf.compiler.ir._jumps import only_repeats
+from qiskit_pqf.compiler.ir._program import Block, Call, Scope
+
+_MOST_INLINED = 16_384
+"""Steps that a part which runs once may add to the program. A longer one is a subroutine."""
+
+_FEWEST_RUNS = 8
+"""A ``for`` loop of the user's whose body runs less often in a shot keeps its shape."""
+
+
+class Part(NamedTuple):
+    """A block on the bits of a loop's body, and how often it runs."""
+
+    block: Block
+    times: int = 1
+
+
+def is_loop(scope: Scope) -> bool:
+    """Say whether a step runs a body several times, whole and alike."""
+    return scope.times > 1 and (isinstance(scope, Call) or only_repeats(scope.operation))
+
+
+def long_loops(program: Block) -> Counter[Block]:
+    """Return the bodies that may be taken apart, each with the number of loops that run it."""
+    loops = [scope for block in open_blocks(program) for scope in block.scopes if is_loop(scope)]
+    runs = occurrences(program, counts_repeats=True) if loops else Counter()
+    long = (
+        loop for loop in loops if isinstance(loop, Call) or runs[loop.bodies[0]] >= _FEWEST_RUNS
+    )
+    return Counter(loop.bodies[0] for loop in long)
+
+
+def loop_body(body: Block) -> Block:
+    """Return a loop's body as a subroutine, with all its global phase in `Block.phase`."""
+    if body.is_subroutine:
+        return body
+    shell = body.shell.copy_empty_like()
+    shell.global_phase = 0
+    phase = body.phase + exact_angle(float(body.shell.global_phase))
+    return replace(body, phase=phase, shell=shell, is_subroutine=True)
+
+
+def joined(blocks: Sequence[Block]) -> Block:
+    """Return parts of one body, run one after another."""
+    sources = Counter[Block]()
+    for block in blocks:
+        sources.update(block.sources)
+    return replace(
+        blocks[0],
+        steps=[step for block in blocks for step in block.steps],
+        phase=sum((block.phase for block in blocks), ZERO),
+        error=sum(block.error for block in blocks) * (1 + 1e-15 * len(blocks)),
+        sources=sources,
+    )
+
+
+def with_parts(
+    block: Block,
+    allocator: Allocator,
+    bodies: Mapping[int, Sequence[Block]],
+    parts: Mapping[int, Sequence[Part]],
+    sites: Mapping[Block, int],
+) -> Block:
+    """Return a block with other `bodies` at some positions, and `parts` in place of some loops.
+
+    `sites` says how many loops of the program have each body.
+    """
+    out, sources, inlined = Builder.like(block), Counter(block.sources), set[Block]()
+    for position, step in enumerate(block.steps):
+        if position not in parts:
+            is_new = position in bodies
+            out.steps += allocator.scope(position, bodies[position]) if is_new else [step]
+            continue
+        for part, times in parts[position]:
+            first, *freed = allocator.scope(position, [part])
+            loop = cast(Scope, first)
+            copies = sites[cast(Scope, step).bodies[0]]
+            if times == 1 and copies * len(part.steps) <= _MOST_INLINED and _names_no_bit(part):
+                # The same block may still be a body elsewhere.
+                inlined.add(part := replace(part))
+                sources.update(part.sources)
+            if times > 1 and not isinstance(loop, Call):
+                shorter = ForLoopOp(range(times), None, part.shell, label=loop.operation.label)
+                out.steps += [loop._replace(operation=shorter), *freed]
+            else:
+                out.steps += [Call(part, loop.qubits, loop.clbits, times), *freed]
+    flat = inline_all_but(out, lambda call: call.block not in inlined)
+    packed = allocator.pack(flat.steps)
+    return replace(packed, phase=flat.phase, error=flat.error, sources=sources)
+
+
+def _names_no_bit(part: Block) -> bool:
+    """A condition or a store names the bits of its own body, and means nothing outside it."""
+    return not part.flows and not any(isinstance(each, Store) for each, _ in part.operations)

@@ -1,0 +1,181 @@
+"""Choose which of the frontend's definitions stay subroutines, and inline the others.
+
+Nothing merges across the edge of a call, so everything is inlined while the program stays within a
+budget. Past it, the largest gates that are called twice stay whole, and smaller ones as need be.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+
+from qiskit_pqf.algebra._angles import ZERO
+from qiskit_pqf.compiler.ir._builder import Builder
+from qiskit_pqf.compiler.ir._fold import fold
+from qiskit_pqf.compiler.ir._inliner import inline_definitions
+from qiskit_pqf.compiler.ir._program import Block, Call, ControlFlow, Step
+from qiskit_pqf.compiler.ir._repeats import as_repeat, innermost, is_definition, rolled
+
+BUDGET = 200_000
+"""Steps that inlining may always make. The passes get through them in a second or two."""
+
+_GROWTH = 4
+"""It may also make this many for each step that the smallest form of the program has."""
+
+INLINED_UP_TO = (16_384, 4_096, 1_024, 256, 64)
+"""The sizes that are tried, in turn, for the largest gate to inline. The last is always inlined."""
+
+LONG_LOOP = 50_000
+FEWEST_PASSES = 16
+"""A repetition with more steps and passes than these is a loop, even within the budget."""
+
+_LONG_BODY = LONG_LOOP // FEWEST_PASSES
+"""A longer body that is a loop anywhere is one wherever it repeats, so that it is compiled once."""
+
+
+def outline(root: Block) -> Block:
+    """Return the program with only routines, meanings and subroutines left as calls."""
+    sizes = fold(root, _size)
+    whole = _Outline(root, sizes, math.inf)
+    if whole.size <= BUDGET:
+        return whole.program()
+    root = fold(root, _with_repeats)[root]
+    sizes = fold(root, _size)
+    budget = BUDGET + _GROWTH * _Outline(root, sizes, INLINED_UP_TO[-1]).size
+    outlines = (_Outline(root, sizes, limit) for limit in (math.inf, *INLINED_UP_TO))
+    return next(each for each in outlines if each.size <= budget).program()
+
+
+def _size(block: Block, sizes: Mapping[Block, int]) -> int:
+    """Return the steps of one run, written out. A controlled gate and control flow are one each."""
+    inside = (sites * (times * sizes[callee] - 1) for (callee, times), sites in block.calls.items())
+    return len(block.steps) + sum(inside)
+
+
+def _with_repeats(block: Block, known: Mapping[Block, Block]) -> Block:
+    if not is_definition(block) or not (block.calls or block.flows):
+        return block
+    steps, callees = block.steps, block.callees
+    if block.flows or any(known[callee] is not callee for callee in callees):
+        steps = [
+            step.with_bodies([known[body] for body in step.bodies])
+            if isinstance(step, Call | ControlFlow)
+            else step
+            for step in steps
+        ]
+        steps = list(map(as_repeat, steps))
+    if block.size > LONG_LOOP and any(callee.name for callee in callees):
+        shorter = rolled(steps, block.width, lambda size: size > LONG_LOOP)
+        steps = shorter if len(shorter) < len(steps) else steps
+    return block if steps is block.steps else replace(block, steps=steps)
+
+
+class _Outline:
+    """The program in which gates of more than `limit` steps are not written twice.
+
+    Attributes:
+        size: About how many steps it has.
+    """
+
+    def __init__(self, root: Block, sizes: Mapping[Block, int], limit: float) -> None:
+        self._root, self._sizes, self._limit = root, sizes, limit
+        self._long = {
+            body
+            for block in sizes
+            for callee, times in block.calls
+            if times >= FEWEST_PASSES
+            and sizes[body := innermost(Call(callee, (), ())).call.block] > _LONG_BODY
+        }
+        self._kept: set[Block] = set()
+        self._loops: set[tuple[Block, int]] = set()
+        self._repeated: set[Block] = set()
+        self._subroutine = cache(self._new_subroutine)
+        self._shaped: dict[Block, Block] = {}
+        self._sources: dict[Block, Counter[Block]] = {}
+        self.size = 0
+        copies, bodies = Counter({root: 1}), set[Block]()
+        for block in reversed(list(sizes)):
+            number = copies[block]
+            if number > 1 and block.name and sizes[block] > limit and is_definition(block):
+                self._kept.add(block)
+                number = 0
+            number += block in self._kept or block in bodies
+            if not number or not is_definition(block):
+                self.size += number * sizes[block]
+                continue
+            self.size += number * (len(block.steps) - block.calls.total())
+            copies.update(body for flow in block.flows for body in flow.bodies)
+            for (callee, times), sites in block.calls.items():
+                if times > 1 and (looped := self._loop_body(callee, times)):
+                    bodies.add(looped)
+                    self.size += number * sites
+                else:
+                    copies[callee] += number * sites * times
+                    self.size += number * sites * times
+
+    def _loop_body(self, callee: Block, times: int) -> Block | None:
+        """Return the body of the loop that a repeat becomes, or None if it is written out."""
+        body, _, _, passes = innermost(Call(callee, (), (), times)).call
+        self._repeated.update((callee, body))
+        size = passes * (1 + self._sizes[body])
+        is_long = body in self._long or (size > LONG_LOOP and passes >= FEWEST_PASSES)
+        if size <= self._limit and not is_long:
+            return None
+        self._loops.add((callee, times))
+        return body
+
+    def program(self) -> Block:
+        """Return the program. `Block.sources` says what was inlined in each of its open blocks."""
+        for block in self._sizes:
+            if is_definition(block) and (block.calls or block.flows):
+                self._shape(block)
+        return self._inlined(self._root)
+
+    def _shape(self, block: Block) -> None:
+        """Point a block's steps at the subroutines and the finished bodies, its callees first."""
+        sources, is_changed = Counter[Block](), bool(block.flows)
+        for (callee, times), sites in block.calls.items():
+            is_kept = callee in self._kept or (callee, times) in self._loops
+            is_changed = is_changed or is_kept or callee in self._shaped
+            if is_kept:
+                continue
+            if callee.name or callee in self._repeated:
+                sources[callee] += sites * times
+            for source, runs in self._sources.get(callee, {}).items():
+                sources[source] += sites * times * runs
+        if sources:
+            self._sources[block] = sources
+        if is_changed:
+            out = self._shaped[block] = Builder.like(block)
+            out.steps = [self._step(step, out) for step in block.steps]
+            out.phase = out.phase or ZERO
+
+    def _step(self, step: Step, out: Builder) -> Step:
+        if isinstance(step, ControlFlow):
+            return step.with_bodies(list(map(self._inlined, step.bodies)))
+        if not isinstance(step, Call):
+            return step
+        if (step.block, step.times) in self._loops:
+            step, phase, error = innermost(step)
+            out.phase, out.error = out.phase + phase, out.error + error
+        elif step.block not in self._kept:
+            shaped = self._shaped.get(step.block)
+            return step if shaped is None else step._replace(block=shaped)
+        return step._replace(block=self._subroutine(step.block))
+
+    def _inlined(self, block: Block) -> Builder:
+        out = inline_definitions(self._shaped.get(block, block))
+        out.sources = {block: 1, **self._sources.get(block, {})}
+        return out
+
+    def _new_subroutine(self, block: Block) -> Block:
+        if is_definition(block):
+            out = self._inlined(block)
+        else:
+            out = Builder(block.width, sources={block: 1})
+            out.call(block, range(block.width))
+        out.is_subroutine = True
+        return out
