@@ -68,7 +68,9 @@ def compile_dag(
     planned, pool, report = plan_circuit(
         source, options, replace(constraints, max_gates=options.max_gates)
     )
-    listing = emit(planned, pool, not options.qubits_initially_zero)
+    listing = emit(
+        planned, pool, not options.qubits_initially_zero, has_loops=constraints.has_loops
+    )
     if options.compact:
         compact = Compact(listing, options.max_gates)
         compiled = build_dag(compact.listing, pool, compact.gates)

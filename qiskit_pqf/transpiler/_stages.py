@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -32,6 +33,7 @@ class SynthesizeForTarget(TransformationPass):
         self._coupling_map = config.coupling_map
         self._layout = config.initial_layout
         self._obstacle = _obstacle(config)
+        self._has_loops = _obstacle(config, ("for_loop",)) is None
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the compiled circuit."""
@@ -52,7 +54,7 @@ class SynthesizeForTarget(TransformationPass):
 
     def _room(self, dag: DAGCircuit) -> TargetConstraints:
         has_reset = self._target is None or "reset" in self._target
-        room = self._spare_qubits(dag)
+        room = replace(self._spare_qubits(dag), has_loops=self._has_loops)
         keeps_workspace = has_reset and room.obstacle is self._obstacle
         return replace(room, has_reset=has_reset, keeps_workspace=keeps_workspace)
 
@@ -175,9 +177,11 @@ def _target(config: PassManagerConfig) -> Target | None:
     )
 
 
-def _obstacle(config: PassManagerConfig) -> str | None:
+def _obstacle(
+    config: PassManagerConfig, needed: Sequence[str] = ("if_else", "measure")
+) -> str | None:
     target = _target(config)
-    for name in ("if_else", "measure"):
+    for name in needed:
         if target is not None and name not in target.operation_names:
             return f"the target has no {name!r}"
     if config.coupling_map is not None and config.routing_method in ("basic", "lookahead"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 from qiskit.circuit import WhileLoopOp
@@ -16,6 +17,7 @@ from qiskit_pqf.compiler.ir._fold import occurrences, per_shot, walk
 from qiskit_pqf.compiler.ir._program import Block, Scope, Step, is_scope
 from qiskit_pqf.compiler.passes._context import Context, by_options_alone
 from qiskit_pqf.compiler.passes.merging._draft import Draft, gathered, spelled
+from qiskit_pqf.compiler.passes.merging._loops import rotate_loops
 from qiskit_pqf.compiler.passes.merging._merge import merged
 from qiskit_pqf.compiler.passes.merging._reduce import Reducer
 from qiskit_pqf.compiler.passes.merging._snapping import Snapper, typed_distance
@@ -66,6 +68,8 @@ def reduce_block(block: Block, options: Options) -> Reduced:
     )
     work = _Reduction(options, prices)
     reduced = work.reduce(block, prices)
+    if options.optimization_level > 0:
+        reduced = rotate_loops(reduced, prices, partial(work.reduce_own, prices=prices))
     written, before, typed = occurrences(block, counts_repeats=False), 0, list[float]()
     for part, distances in work.typed_distances.items():
         before += written[part] * sum(n for a, n in part.angles.items() if not prices.is_exact(a))
@@ -106,6 +110,12 @@ class _Own(NamedTuple):
     typed_distances: list[float]
     ends: Mapping[int, Collection[int]]
 
+    def in_place_of(self, block: Block) -> Block:
+        # The factor covers the rounding of the sums of errors.
+        error = (block.error + self.error) * (1 + 1e-8)
+        phase = block.phase + exact_angle(self.phase)
+        return replace(block, steps=self.steps, phase=phase, error=error)
+
 
 class _Reduction:
     """Reduces a block and its bodies, and keeps the tallies for `Reduced`."""
@@ -132,11 +142,11 @@ class _Reduction:
             places = [place for place, step in enumerate(steps) if is_scope(step)]
             for number, place in enumerate(places):
                 steps[place] = self._scope(block.scopes[number], prices, own.ends.get(number, ()))
-        phase = block.phase + exact_angle(own.phase)
-        # The factor covers the rounding of the sums of errors.
-        error = (block.error + own.error) * (1 + 1e-8)
-        self._done[key] = replace(block, steps=steps, phase=phase, error=error)
+        self._done[key] = own.in_place_of(block)
         return self._done[key]
+
+    def reduce_own(self, block: Block, prices: Prices) -> Block:
+        return self._own(block, prices, ()).in_place_of(block)
 
     def _recalled(self, block: Block, prices: Prices, measured_after: Collection[int]) -> _Own:
         """Work out a repeated body once. Equal gates and angles are mostly one object."""
