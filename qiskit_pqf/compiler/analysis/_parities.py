@@ -12,7 +12,7 @@ in the X basis stays the same, and that has a symbol too.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from hashlib import blake2b
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
@@ -98,6 +98,32 @@ def plane_of(first: int, second: int) -> tuple[int, int]:
     return low, middle
 
 
+def linear_product(first: Parity, second: Parity) -> Parity | None:
+    """Return the AND of two parities if it is one too."""
+    if not first or not second or first ^ second == ONE:
+        return 0
+    if first in (ONE, second):
+        return second
+    return first if second == ONE else None
+
+
+def conjoin(first: Parity, second: Parity, symbol: Callable[[tuple[int, int]], Parity]) -> And:
+    """Return the AND of two parities, given the `symbol` for that of the pair of their plane."""
+    pair = plane_of(first, second)
+    plane = value = symbol(pair)
+    a, b = first & -2, second & -2
+    # p·(p ⊕ q) = p ⊕ p·q, and (a ⊕ 1)·b = b ⊕ a·b.
+    if a not in pair:
+        value ^= b
+    elif b not in pair:
+        value ^= a
+    if first & 1:
+        value ^= second
+    if second & 1:
+        value ^= a
+    return And(plane, value)
+
+
 @lru_cache(maxsize=1 << 12)
 def _symbol(number: int) -> int:
     digest = blake2b(number.to_bytes(8, "little"), digest_size=16).digest()
@@ -117,20 +143,11 @@ class Symbols:
         return _symbol(self._count)
 
     def conjoin(self, first: int, second: int) -> And:
-        """Return the AND of two values. A plane's symbol is the AND of the pair that names it."""
-        pair = plane_of(first, second)
-        plane = value = self._planes.get(pair) or self._planes.setdefault(pair, self.fresh())
-        a, b = first & -2, second & -2
-        # p·(p ⊕ q) = p ⊕ p·q, and (a ⊕ 1)·b = b ⊕ a·b.
-        if a not in pair:
-            value ^= b
-        elif b not in pair:
-            value ^= a
-        if first & 1:
-            value ^= second
-        if second & 1:
-            value ^= a
-        return And(plane, value)
+        """Return the AND of two values."""
+        return conjoin(first, second, self._plane)
+
+    def _plane(self, pair: tuple[int, int]) -> int:
+        return self._planes.get(pair) or self._planes.setdefault(pair, self.fresh())
 
 
 class Wires:

@@ -33,6 +33,7 @@ from qiskit_pqf.compiler.frontend.rules._evolution import (
     warn_of_long_step,
 )
 from qiskit_pqf.compiler.frontend.rules._numerical import DOUBLE_ROUNDING, Numerical
+from qiskit_pqf.compiler.frontend.rules._oracles import bit_flip_oracle, phase_oracle
 from qiskit_pqf.compiler.frontend.rules._reader import Reader, Zeros, number, with_error
 from qiskit_pqf.compiler.frontend.rules._standard import RULES, STANDARD, fourier_transform
 from qiskit_pqf.compiler.frontend.rules._states import States
@@ -89,6 +90,7 @@ class Rules:
         self._by_class: dict[type, Callable[[Any], Block | None]] = {
             AnnotatedOperation: derived.annotated,
             ControlledGate: derived.controlled,
+            library.BitFlipOracleGate: bit_flip_oracle,
             library.C3XGate: derived.by_class,
             library.C4XGate: derived.by_class,
             library.DiagonalGate: self._diagonal,
@@ -108,6 +110,7 @@ class Rules:
             library.PauliProductMeasurement: lambda own: reader.circuit(class_definition(own)),
             library.PauliProductRotationGate: self._pauli_rotation,
             library.PermutationGate: self._permutation,
+            library.PhaseOracleGate: phase_oracle,
             library.QFTGate: self._fourier,
             library.RVGate: lambda gate: rotation_by_vector(self._angles(gate.params), prices),
             library.UCGate: self._multiplexer,

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from qiskit_pqf.algebra._angles import Angle
-from qiskit_pqf.compiler.analysis._parities import ONE, Parity, wire, wires_of
+from qiskit_pqf.compiler.analysis._parities import ONE, Parity, linear_product, wire, wires_of
 from qiskit_pqf.compiler.cost._resources import AND_GATES, CONTROL_GATES, TOFFOLI_GATES
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import CX, Builder, X
@@ -57,6 +57,10 @@ class LogicBuilder:
     def give_back(self, qubit: int) -> None:
         """Note that a qubit from `take` holds |0⟩ again."""
         self._allocator.give_back([qubit])
+
+    def release(self, qubit: int) -> None:
+        """Do as `give_back`, and say so in the circuit, for a qubit that no routine has freed."""
+        self.out.steps += self._allocator.release([qubit])
 
     def xor(self, bit: Parity, target: int) -> None:
         """Add a bit, in which `target` has no part, to `target`."""
@@ -150,12 +154,3 @@ class LogicBuilder:
 
 def _controls_cost(controls: int) -> int:
     return TOFFOLI_GATES if controls == 2 else CONTROL_GATES * max(0, controls - 1)
-
-
-def linear_product(first: Parity, second: Parity) -> Parity | None:
-    """Return the AND of two parities if it is one too."""
-    if not first or not second or first ^ second == ONE:
-        return 0
-    if first in (ONE, second):
-        return second
-    return first if second == ONE else None

@@ -1,0 +1,1 @@
+"""Circuits for Boolean formulas and for tables, in as many clean qubits as there are."""
