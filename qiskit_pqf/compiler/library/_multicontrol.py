@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 
-from qiskit_pqf._errors import PQFError
 from qiskit_pqf.algebra._angles import ZERO, Angle
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.cost._resources import CONTROL_GATES
@@ -18,7 +17,7 @@ from qiskit_pqf.compiler.ir._builder import AXIS_Z, Builder, H, widened
 from qiskit_pqf.compiler.ir._inliner import inline
 from qiskit_pqf.compiler.ir._program import Block, Call, Controlled
 from qiskit_pqf.compiler.library._multiplexers import add_multiplexed_rotation
-from qiskit_pqf.compiler.library.logic._meanings import Unwritten
+from qiskit_pqf.compiler.library.logic._meanings import NeedsWorkspace, Unwritten
 
 _MOST_MULTIPLEXED_CONTROLS = 5
 _REMEMBERED = 1 << 14
@@ -51,12 +50,12 @@ class MultiControl:
         """Return `block` as plain steps; each controlled gate may borrow any other qubit.
 
         Raises:
-            PQFError: If it holds an oracle that needs a workspace.
+            NeedsWorkspace: If it holds an oracle that needs a workspace.
         """
         for part in (block, *block.callees):
             for operation, _ in part.operations:
                 if isinstance(operation, Unwritten):
-                    raise PQFError(operation.label)
+                    raise NeedsWorkspace(operation.label)
 
         def circuit(gate: Controlled) -> Call:
             controls = len(gate.qubits) - 1

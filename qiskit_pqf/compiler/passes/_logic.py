@@ -12,7 +12,12 @@ from qiskit_pqf.compiler.ir._fold import open_blocks
 from qiskit_pqf.compiler.ir._inliner import inline_definitions
 from qiskit_pqf.compiler.ir._program import Block, Call, is_scope
 from qiskit_pqf.compiler.library.logic._meanings import Logic
+from qiskit_pqf.compiler.library.logic._oracles import Oracle
+from qiskit_pqf.compiler.library.logic._tables import PauliTable
 from qiskit_pqf.compiler.passes._context import Context
+
+_SMALL_TABLE = 32
+"""A larger table is cheaper twice over than once as gates, so no sharing can pay."""
 
 
 def use_logic_circuits(program: Block, context: Context) -> Block:
@@ -20,9 +25,30 @@ def use_logic_circuits(program: Block, context: Context) -> Block:
     return _rewritten(program, context, lambda meaning: True)
 
 
+def use_logic_circuits_but_for_small_tables(program: Block, context: Context) -> Block:
+    """Do the same, but leave small tables as gates, whose ANDs other gates may share."""
+    if not any(map(_is_small_table, _meanings(program))):
+        return context.once(use_logic_circuits, program)
+    return _rewritten(program, context, lambda meaning: not _is_small_table(meaning))
+
+
+def has_logic(program: Block) -> bool:
+    """Say whether a program holds an oracle or a table that a workspace may make far cheaper."""
+    kinds = (Oracle, PauliTable)
+    return any(isinstance(m, kinds) and not _is_small_table(m) for m in _meanings(program))
+
+
+def _is_small_table(meaning: Logic) -> bool:
+    return isinstance(meaning, PauliTable) and len(meaning.entries) <= _SMALL_TABLE
+
+
+def _meanings(program: Block) -> set[Logic]:
+    found = (callee.meaning for block in open_blocks(program) for callee in block.callees)
+    return {meaning for meaning in found if isinstance(meaning, Logic)}
+
+
 def _rewritten(program: Block, context: Context, takes: Callable[[Logic], bool]) -> Block:
-    meanings = {callee.meaning for block in open_blocks(program) for callee in block.callees}
-    chosen = {each for each in meanings if isinstance(each, Logic) and takes(each)}
+    chosen = set(filter(takes, _meanings(program)))
     if not chosen:
         return program
     written = cache(lambda meaning, spare: meaning.written(spare, context.prices))

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 
 from qiskit.circuit import Instruction
 
+from qiskit_pqf._errors import PQFError
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._program import Block
 
@@ -18,8 +19,12 @@ class Logic(ABC):
         """Return a circuit on its qubits and then up to `clean` more; None if they do not help.
 
         Raises:
-            PQFError: If it has no circuit of a size that can be compiled.
+            NeedsWorkspace: If it has no circuit of a size that can be compiled.
         """
+
+
+class NeedsWorkspace(PQFError):
+    """A circuit would be too large to compile in the clean qubits that it was given."""
 
 
 class Unwritten(Instruction):

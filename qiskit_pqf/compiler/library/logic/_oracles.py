@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache, reduce
 from operator import xor
 
-from qiskit_pqf._errors import PQFError
 from qiskit_pqf.compiler.analysis._parities import ONE, Parity, wire, wires_of
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._builder import Builder
 from qiskit_pqf.compiler.ir._program import Block, Op
 from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 from qiskit_pqf.compiler.library.logic._formulas import Formulas
-from qiskit_pqf.compiler.library.logic._meanings import Logic, Unwritten
+from qiskit_pqf.compiler.library.logic._meanings import Logic, NeedsWorkspace, Unwritten
 from qiskit_pqf.compiler.library.logic._pebbling import Pebbler, TooExpensive
 
 _MOST_GATES = 200_000
@@ -59,10 +58,10 @@ class Oracle(Logic):
         """Return the cheapest circuit with up to `clean` more qubits."""
         if (best := self._cheapest(min(clean, len(self.ands)))) is not None:
             return best
-        raise PQFError(
-            f"An oracle of {self.variables} variables would take over {_MOST_GATES:,} T gates with "
-            f"{clean or 'no'} clean qubit{'s' * (clean != 1)} to spare. Raise the option "
-            f"workspace={len(self.ands)}, for one AND each in its expression; 10 mostly suffice."
+        raise NeedsWorkspace(
+            f"An oracle of {self.variables} variables would take over {_MOST_GATES:,} T gates in the "
+            f"workspace that it has. Set workspace={len(self.ands) + self.controls} for the least "
+            "count; far fewer qubits do at a few times that."
         )
 
     def _cheapest(self, clean: int) -> Block | None:
@@ -113,7 +112,7 @@ def _substituted(parity: Parity, symbols: list[int], one: int) -> int:
 def _plain(oracle: Oracle) -> Block:
     try:
         out = oracle.written(0)
-    except PQFError as refusal:
+    except NeedsWorkspace as refusal:
         # The controlled gate sends it to the expansion, which raises the refusal.
         out, qubits = Builder(oracle.width), tuple(range(oracle.width))
         out.add(Op(Unwritten(oracle.width, str(refusal)), qubits))
