@@ -9,15 +9,20 @@ import sys
 from itertools import islice
 
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import AnnotatedOperation, Gate
 from qiskit.circuit.library import (
     HGate,
     MCPhaseGate,
     MCXGate,
     RYGate,
     RZGate,
+    UnitaryGate,
     get_standard_gate_name_mapping,
 )
+from qiskit.quantum_info import Operator
 
+from tests.compiler.passes.ands.spellings import BASES, EXACT, RELATIVE_PHASE, respelled
+from tests.differential.logic_cases import random_oracle, random_table
 from tests.sparse import Simulator, distance
 
 _STANDARD = get_standard_gate_name_mapping()
@@ -32,9 +37,15 @@ MIXES = {
     "carries": "carry carry carry ccx cx cx x h z",
     "written": "ccx7 ccx7 rccx rccx rcccx gray gray cx t h x s",
     "spoilt": "ccx7 rccx gray carry ccx",
+    "oracles": "oracle oracle oracle cx h x for",
+    "tables": "table table table ccx h for",
+    "respelled": "respelled respelled respelled respelled cx h x t s",
     "flow": "ccx ccx ccx mcx cx h measure if for switch while barrier",
 }
 """The kinds of gate that a case is drawn from. A "spoilt" case gets strays inside its gates."""
+
+_WIDTHS = {"controls": (4, 7), "oracles": (5, 7), "tables": (5, 7)}
+_LENGTHS = {"oracles": (1, 4), "tables": (1, 3)}
 
 _ALL_BRANCHES = 5
 """Up to this many measurements, every sequence of outcomes is followed."""
@@ -54,8 +65,8 @@ def compiled(circuit, *, level=1, zero=False, **options):
 def random_case(seed, mix):
     """Return a circuit that often repeats or undoes its earlier gates, with others in between."""
     rng = random.Random(seed)
-    circuit = QuantumCircuit(rng.randint(4, 7 if mix == "controls" else 5), 3)
-    _fill(circuit, rng, MIXES[mix].split(), rng.randint(4, 22), [], depth=0)
+    circuit = QuantumCircuit(rng.randint(*_WIDTHS.get(mix, (4, 5))), 3)
+    _fill(circuit, rng, MIXES[mix].split(), rng.randint(*_LENGTHS.get(mix, (4, 22))), [], depth=0)
     return _spoilt(circuit, rng) if mix == "spoilt" else circuit
 
 
@@ -121,6 +132,15 @@ def _gate(kind, rng, width):
         return _STANDARD["ccx"].definition.to_gate()
     if kind == "gray":
         return _gray_code(rng, rng.choice([math.pi / 4, math.pi / 8, 0.3]), min(count, 3))
+    if kind == "respelled":
+        spelling = rng.choice([*EXACT.values(), *RELATIVE_PHASE.values()])
+        return respelled(spelling, rng, rng.choice(BASES)).to_gate()
+    if kind in ("oracle", "table"):
+        gate = random_oracle(rng, width) if kind == "oracle" else random_table(rng, width)
+        if (spare := width - gate.num_qubits) and rng.random() < 0.5:
+            count = rng.randint(1, spare)
+            return gate.control(count, ctrl_state=rng.randrange(1 << count), annotated=True)
+        return gate.inverse(annotated=True) if rng.random() < 0.2 else gate
     if kind == "carry":
         return _carry(rng)
     part = QuantumCircuit(2)
@@ -191,15 +211,30 @@ def assert_same(circuit, out, state, seed=0, tolerance=1e-6):
             assert_close(branch, expected)
 
 
+def by_matrices(circuit):
+    """Return the circuit with the matrix that Qiskit's `Operator` gives each gate."""
+    out = circuit.copy_empty_like()
+    for item in circuit.data:
+        operation = item.operation
+        if item.is_control_flow():
+            operation = operation.replace_blocks(map(by_matrices, operation.blocks))
+        elif isinstance(operation, Gate | AnnotatedOperation):
+            operation = UnitaryGate(Operator(operation).data.round(13), check_input=False)
+        out.append(operation, item.qubits, item.clbits)
+    return out
+
+
 def check_case(seed, mix):
     """Compile one random case with random options, and check it. Return its report."""
     rng, circuit = random.Random(f"{mix}{seed}"), random_case(seed, mix)
-    zero, workspace = rng.random() < 0.3, rng.choice([1, 1, 2, 3, 20])
+    zero, workspace = rng.random() < 0.3, rng.choice([1, 1, 2, 3, 20] + [0] * (mix in _LENGTHS))
     level = rng.choice([0, 1, 2])
     out = compiled(circuit, level=level, zero=zero, workspace=workspace)
     report = out.metadata["pqf"]
     assert out.num_qubits - circuit.num_qubits - report["ancillas"] == report["workspace"]
     assert report["workspace"] <= workspace
+    if mix in _LENGTHS:
+        circuit = by_matrices(circuit)
     assert_same(circuit, out, 0 if zero else random_state(circuit.num_qubits, rng), seed)
     return report
 

@@ -8,8 +8,9 @@ each target into a Pauli string. So open controls and changes of basis need no r
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
+from typing import Any, NamedTuple, cast
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._cliffords import NUMBERS
@@ -55,18 +56,18 @@ class Select(NamedTuple):
 
 def find_selects(steps: Sequence[Any], width: int) -> Iterator[Step | Select]:
     """Yield the steps in an order that does the same, with each run as one item."""
-    seeds, waiting = _seeds(steps), list(range(len(steps)))[::-1]
+    seeds, waiting = _seeds(steps), list[int | Select](reversed(range(len(steps))))
     while waiting:
-        if waiting[-1] not in seeds:
-            yield steps[waiting.pop()]
+        if isinstance(item := waiting[-1], Select) or item not in seeds:
+            waiting.pop()
+            yield item if isinstance(item, Select) else steps[item]
             continue
-        run = _Run(steps, width, waiting)
+        positions = takewhile(lambda each: type(each) is int, reversed(waiting))
+        run = _Run(steps, width, steps[item], cast(Iterable[int], positions))
         seeds.difference_update(run.inside)
         if (select := run.select()) is not None:
-            del waiting[-len(run.early) - len(run.inside) - len(run.late) :]
-            waiting += reversed(run.late)
-            yield from find_selects([steps[position] for position in run.early], width)
-            yield select
+            ordered = [*run.early, select, *run.late]
+            waiting[1 - len(ordered) - len(run.inside) :] = reversed(ordered)
 
 
 def _seeds(steps: Sequence[Any]) -> set[int]:
@@ -83,8 +84,9 @@ def _seeds(steps: Sequence[Any]) -> set[int]:
 class _Run:
     """Sorts the next steps, up to the last gate of a run, into those before, in and after it."""
 
-    def __init__(self, steps: Sequence[Any], width: int, waiting: Sequence[int]) -> None:
-        first = steps[waiting[-1]]
+    def __init__(
+        self, steps: Sequence[Any], width: int, first: Controlled, positions: Iterable[int]
+    ) -> None:
         self._steps, self._tableau = steps, Tableau(width)
         self._before = [Op(H, first.qubits[-1:])] * (first.angle is None)
         self._follow(self._before)
@@ -94,7 +96,7 @@ class _Run:
         self.early, self.inside, self.late = list[int](), list[int](), list[int]()
         touched, blocked = set(first.qubits), set[int]()
         sizes, idle = (0, 0, 0), 0
-        for position in reversed(waiting):
+        for position in positions:
             step = steps[position]
             qubits, is_clifford = qubits_of(step), step[0] is CX or id(step[0]) in NUMBERS
             is_gate = is_clifford or type(step) in (Controlled, Rotation)

@@ -37,7 +37,7 @@ def borrowing_x(controls: int) -> Block:
     body.call(invert(conjoin), (0, 1, ancilla))
     flat, qubits = inline(body), tuple(range(ancilla))
     statement = f"|x:{ancilla}, 0⟩ → (−1)^(weight(x) == {ancilla})·|x, 0⟩"
-    contract = Contract(statement, reads=qubits, borrows=True)
+    contract = Contract(statement, reads=qubits, borrows=True, toffolis=2 * controls - 3)
     out = Builder(ancilla, phase=flat.phase)
     out.gate(H, target)
     out.call(routine(f"c{controls}z", ancilla + 1, flat.steps, contract), qubits)

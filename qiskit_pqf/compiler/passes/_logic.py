@@ -14,7 +14,9 @@ from qiskit_pqf.compiler.ir._program import Block, Call, is_scope
 from qiskit_pqf.compiler.library.logic._meanings import Logic
 from qiskit_pqf.compiler.library.logic._oracles import Oracle
 from qiskit_pqf.compiler.library.logic._tables import PauliTable
+from qiskit_pqf.compiler.library.logic._uniformly_controlled import UniformlyControlled
 from qiskit_pqf.compiler.passes._context import Context
+from qiskit_pqf.compiler.passes.multiplexing._prices import table_price
 
 _SMALL_TABLE = 32
 """A larger table is cheaper twice over than once as gates, so no sharing can pay."""
@@ -38,6 +40,14 @@ def has_logic(program: Block) -> bool:
     return any(isinstance(m, kinds) and not _is_small_table(m) for m in _meanings(program))
 
 
+def _may_gain(meaning: Logic, context: Context) -> bool:
+    """Three tables of angles pay only if they are multiplexed. They share one address."""
+    if not isinstance(meaning, UniformlyControlled):
+        return True
+    entries = 1 << meaning.run.width - 1
+    return 3 * table_price(entries, context) < context.prices.of_steps(meaning.run.steps)
+
+
 def _is_small_table(meaning: Logic) -> bool:
     return isinstance(meaning, PauliTable) and len(meaning.entries) <= _SMALL_TABLE
 
@@ -48,7 +58,7 @@ def _meanings(program: Block) -> set[Logic]:
 
 
 def _rewritten(program: Block, context: Context, takes: Callable[[Logic], bool]) -> Block:
-    chosen = set(filter(takes, _meanings(program)))
+    chosen = {each for each in _meanings(program) if takes(each) and _may_gain(each, context)}
     if not chosen:
         return program
     written = cache(lambda meaning, spare: meaning.written(spare, context.prices))

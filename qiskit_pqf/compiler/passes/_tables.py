@@ -17,7 +17,7 @@ from typing import TypeAlias
 
 from qiskit_pqf.algebra._angles import ZERO
 from qiskit_pqf.compiler.analysis._parities import wires_of
-from qiskit_pqf.compiler.analysis._paulis import is_negative, on_wires
+from qiskit_pqf.compiler.analysis._paulis import is_negative, on_wires, pauli_product
 from qiskit_pqf.compiler.analysis._selects import Action, Select, find_selects
 from qiskit_pqf.compiler.analysis._tableau import Pauli
 from qiskit_pqf.compiler.cost._prices import Prices
@@ -134,8 +134,8 @@ def _as_string(actions: Sequence[Action]) -> Pauli | None:
         # A turn by π about P is −i·P.
         phase = -quarters // 2 if is_rotation else 0 if strings else quarters
         if strings and quarters % 4:
-            total = times(strings[0], total)
-        total = times((0, 0, phase % 4), total)
+            total = pauli_product(strings[0], total)
+        total = pauli_product((0, 0, phase % 4), total)
     return total
 
 

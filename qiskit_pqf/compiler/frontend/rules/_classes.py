@@ -83,6 +83,7 @@ class Rules:
         self.standard = lru_cache(_REMEMBERED)(self._standard)
         self._class_with_rule = lru_cache(_REMEMBERED)(self._nearest_class)
         derived, states = Derived(reader, self._numerical), States(reader, self._numerical)
+        self._states = states
         self._with_zeros: dict[type, Callable[[Any, Zeros], Block | None]] = {
             library.Isometry: states.isometry,
             library.StatePreparation: states.preparation,
@@ -235,8 +236,9 @@ class Rules:
             raise Refusal("has an entry that is not finite. Give numbers of size 1.")
         return diagonal(gate.params)
 
-    def _multiplexer(self, gate: library.UCGate) -> Block | None:
-        return None if gate.up_to_diagonal else self._numerical.multiplexer(gate)
+    def _multiplexer(self, gate: library.UCGate) -> Block:
+        lower = self._states.up_to_diagonal if gate.up_to_diagonal else self._numerical.multiplexer
+        return lower(gate)
 
     def _multiplexed_rotation(self, gate: library.UCPauliRotGate) -> Block:
         return multiplexed_rotation("XYZ".index(gate.rot_axes), self._angles(gate.params))

@@ -6,24 +6,30 @@ completes the columns in a way that is not continuous, so no other circuit may s
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
-from qiskit.circuit import Instruction
-from qiskit.circuit.library import Isometry, StatePreparation
+from qiskit.circuit import Instruction, QuantumCircuit
+from qiskit.circuit.library import Isometry, StatePreparation, UCGate
 
 from qiskit_pqf.circuits._private import built_definition, prepares_inverse
 from qiskit_pqf.compiler.frontend._evidence import CANNOT_BUILD, class_definition
 from qiskit_pqf.compiler.frontend.rules._numerical import DOUBLE_ROUNDING, Numerical
 from qiskit_pqf.compiler.frontend.rules._reader import Reader, Zeros, with_error
 from qiskit_pqf.compiler.ir._builder import widened
+from qiskit_pqf.compiler.ir._inliner import inline_definitions
 from qiskit_pqf.compiler.ir._modifiers import invert
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.library._multiplexers import state_from_zero
+from qiskit_pqf.compiler.library.logic._uniformly_controlled import with_runs
 from qiskit_pqf.compiler.library.unitaries._matrices import (
     Matrix,
     apply_block,
     gap,
     nearest_isometry,
 )
+
+_REMEMBERED = 16
 
 _LARGEST_CHECK = 1 << 12
 """The most amplitudes to compare Qiskit's circuit with. It takes about their square in time."""
@@ -35,6 +41,7 @@ class States:
     def __init__(self, reader: Reader, numerical: Numerical) -> None:
         self._reader = reader
         self._numerical = numerical
+        self._by_qiskit = lru_cache(_REMEMBERED)(self._new_by_qiskit)
 
     def preparation(self, gate: StatePreparation, zeros: Zeros) -> Block | None:
         """Lower the preparation of a state from its amplitudes, or the inverse of that."""
@@ -57,16 +64,29 @@ class States:
         if is_in_domain and inputs == 0 and not has_kin:
             return self._from_zero(given, 0.0)
         try:
-            definition = class_definition(gate)
+            if isinstance(gate, StatePreparation):
+                # A preparation and its inverse get one circuit, so that they are seen to cancel.
+                theirs = self._by_qiskit(tuple(gate.params))
+            else:
+                theirs = self._with_runs(class_definition(gate))
         except CANNOT_BUILD:
             ours = self._by_amplitudes(given)
             return invert(ours) if inverse else ours
-        theirs = self._reader.computed(definition)
-        miss = self._miss(invert(theirs) if inverse else theirs, gate.num_qubits, columns)
+        miss = self._miss(theirs, gate.num_qubits, columns)
         is_accurate = miss <= 4 * DOUBLE_ROUNDING * (theirs.size + 16)
         if is_in_domain and (inputs == 0 or not is_accurate):
             return self._from_zero(given, miss if has_kin else 0.0)
-        return with_error(theirs, miss)
+        return with_error(invert(theirs) if inverse else theirs, miss)
+
+    def up_to_diagonal(self, gate: UCGate) -> Block:
+        """Lower a multiplexer whose diagonal is whatever Qiskit's circuit makes it."""
+        return self._with_runs(class_definition(gate))
+
+    def _new_by_qiskit(self, amplitudes: tuple[complex, ...]) -> Block:
+        return self._with_runs(StatePreparation(list(amplitudes)).definition)
+
+    def _with_runs(self, definition: QuantumCircuit) -> Block:
+        return with_runs(inline_definitions(self._reader.computed(definition)))
 
     def _from_zero(self, given: Matrix, error: float) -> Block:
         """Return a circuit that is right if the qubits past the gate's inputs hold |0⟩."""

@@ -56,12 +56,13 @@ class Oracle(Logic):
 
     def written(self, clean: int, prices: Prices | None = None) -> Block:
         """Return the cheapest circuit with up to `clean` more qubits."""
-        if (best := self._cheapest(min(clean, len(self.ands)))) is not None:
-            return best
+        for count in dict.fromkeys([min(clean, len(self.ands)), 0]):
+            if (best := self._cheapest(count)) is not None:
+                return best
         raise NeedsWorkspace(
-            f"An oracle of {self.variables} variables would take over {_MOST_GATES:,} T gates in the "
-            f"workspace that it has. Set workspace={len(self.ands) + self.controls} for the least "
-            "count; far fewer qubits do at a few times that."
+            f"An oracle of {self.variables} variables would take over {_MOST_GATES:,} T gates in "
+            f"the workspace that it has. Set workspace={len(self.ands) + self.controls}, or fewer "
+            "qubits for a higher count."
         )
 
     def _cheapest(self, clean: int) -> Block | None:

@@ -17,7 +17,7 @@ from typing import TypeAlias
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN
 from qiskit_pqf.compiler.analysis._parities import Parity, wire, wires_of
-from qiskit_pqf.compiler.analysis._paulis import is_negative, move_to
+from qiskit_pqf.compiler.analysis._paulis import is_negative, move_to, pauli_product
 from qiskit_pqf.compiler.analysis._tableau import Pauli
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.cost._resources import AND_GATES
@@ -115,7 +115,7 @@ class _Walk:
             self._leaf(entries, active)
             return
         writer, top = self.writer, self._address[bits - 1]
-        always, bit, chosen, other = _split(entries, 1 << bits - 1)
+        always, bit, chosen, other = _split(entries, 1 << bits - 1, self._low)
         self._branch(always, bits - 1, active)
         if not chosen:
             return
@@ -138,7 +138,7 @@ class _Walk:
         if not entries or not self._low:
             return
         undone = _inverse(first)
-        rest = [times(entries.get(k, IDENTITY), undone) for k in range(1 << self._low)]
+        rest = [pauli_product(entries.get(k, IDENTITY), undone) for k in range(1 << self._low)]
         columns, signs = _factorised(rest)
         for string, where in [*columns, ((0, 0, 2), signs)]:
             if not where:
@@ -172,7 +172,7 @@ class _Walk:
             bit = 1 << (x | z or self._targets).bit_length() - 1
             letter = (0, bit, 0) if x & bit else (bit, 0, 0)
             self._apply(letter, controls)
-            self._apply(times(string, letter), controls)
+            self._apply(pauli_product(string, letter), controls)
             return
         elif x | z:
             move = move_to(x, z, pivot := (x | z).bit_length() - 1)
@@ -201,8 +201,8 @@ def _inverse(string: Pauli) -> Pauli:
     return x, z, (2 * (x & z).bit_count() - k) % 4
 
 
-def _split(entries: _Entries, top: int) -> tuple[_Entries, int, _Entries, _Entries]:
-    """Split a table by its top bit into the parts with the fewest entries.
+def _split(entries: _Entries, top: int, shift: int) -> tuple[_Entries, int, _Entries, _Entries]:
+    """Split a table by its top bit into the parts with the fewest leaves, of 2^shift entries.
 
     Return the part that comes first and always, a value of the bit, the part for that value, and
     the part for the other value.
@@ -210,11 +210,14 @@ def _split(entries: _Entries, top: int) -> tuple[_Entries, int, _Entries, _Entri
     low = {key: string for key, string in entries.items() if not key & top}
     high = {key ^ top: string for key, string in entries.items() if key & top}
     differing = [key for key in low.keys() | high.keys() if low.get(key) != high.get(key)]
-    if len(differing) > max(len(low), len(high)):
+    lows, highs, changes = (len({key >> shift for key in keys}) for keys in (low, high, differing))
+    if changes > max(lows, highs):
         return {}, 0, low, high
-    bit = int(len(low) <= len(high))
+    bit = int(lows <= highs)
     first, last = (low, high) if bit else (high, low)
-    change = {k: times(last.get(k, IDENTITY), _inverse(first.get(k, IDENTITY))) for k in differing}
+    change = {
+        k: pauli_product(last.get(k, IDENTITY), _inverse(first.get(k, IDENTITY))) for k in differing
+    }
     return first, bit, change, {}
 
 
@@ -230,7 +233,7 @@ def _factorised(entries: Iterable[Pauli]) -> tuple[list[tuple[Pauli, int]], int]
         # Each string is free of the leading letters of those before it.
         for index, string in enumerate(strings):
             if _has_leading_letter(rest, string):
-                rest = times(rest, _inverse(string))
+                rest = pauli_product(rest, _inverse(string))
                 masks[index] |= 1 << place
         if rest[0] or rest[1] or rest[2] % 2:
             strings.append(rest)
