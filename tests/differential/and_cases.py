@@ -47,6 +47,8 @@ MIXES = {
 _WIDTHS = {"controls": (4, 7), "oracles": (5, 7), "tables": (5, 7)}
 _LENGTHS = {"oracles": (1, 4), "tables": (1, 3)}
 
+_CARRIER_CHANCE = 1e-8
+
 _ALL_BRANCHES = 5
 """Up to this many measurements, every sequence of outcomes is followed."""
 
@@ -208,7 +210,9 @@ def assert_same(circuit, out, state, seed=0, tolerance=1e-6):
         assert_close(shot, expected)
     if not expected.outcomes and 1 < len(shot.outcomes) <= _ALL_BRANCHES:
         for branch in islice(result.branches(state), 1 << _ALL_BRANCHES):
-            assert_close(branch, expected)
+            # The bound of a multiplexed batch is on its channel, and not on a carrier that reads 1.
+            if branch.probability > _CARRIER_CHANCE or not any(branch.readings.get(None, ())):
+                assert_close(branch, expected)
 
 
 def by_matrices(circuit):

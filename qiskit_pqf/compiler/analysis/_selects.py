@@ -66,13 +66,13 @@ def find_selects(steps: Sequence[Any], width: int) -> Iterator[Step | Select]:
         run = _Run(steps, width, steps[item], cast(Iterable[int], positions))
         seeds.difference_update(run.inside)
         if (select := run.select()) is not None:
-            ordered = [*run.early, select, *run.late]
+            ordered: list[int | Select] = [*run.early, select, *run.late]
             waiting[1 - len(ordered) - len(run.inside) :] = reversed(ordered)
 
 
 def _seeds(steps: Sequence[Any]) -> set[int]:
     """Return where a run may start. Toffoli gates on two controls share one AND as they are."""
-    seeds, latest = set(), dict[int, int]()
+    seeds, latest = set[int](), dict[int, int]()
     for position, step in enumerate(steps):
         if type(step) is Controlled and len(step.qubits) > 2 + (step.angle is None):
             earlier = Counter(latest[qubit] for qubit in step.qubits if qubit in latest)

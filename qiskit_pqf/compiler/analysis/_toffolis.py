@@ -24,6 +24,9 @@ from qiskit_pqf.compiler.ir._program import Controlled, Rotation
 _MOST_PAIR_GATES = 16
 """The usual spellings have three to eight two-qubit gates, and routing on a line doubles that."""
 
+_LEAD = 7
+"""A spelling has fewer two-qubit gates than this before its first T gate."""
+
 _PLUS_X = 2 * AXIS_X
 _STATES = range(8)
 _PAIRS = (3, 5, 6)
@@ -87,7 +90,7 @@ def find_toffolis(steps: Sequence[Any], width: int) -> list[Spelling]:
         for position in spelling.positions:
             del finder.gates[position]
 
-    for start in [position for position, gate in finder.gates.items() if gate.qubits[1:]]:
+    for start in finder.starts():
         if (spelling := finder.starting_at(start)) is not None and spelling.gate.excess:
             doubtful.append(start)
         elif spelling is not None:
@@ -128,6 +131,16 @@ class _Finder:
             for qubit in qubits:
                 self._next[qubit][latest[qubit]] = position
                 latest[qubit] = position
+
+    def starts(self) -> list[int]:
+        """Return the two-qubit gates that a gate which is not Clifford soon follows on a qubit."""
+        distances: dict[int | None, int] = {}
+        for position, gate in reversed(self.gates.items()):
+            nexts = [distances.get(self._next[q].get(position), _LEAD) for q in gate.qubits]
+            is_clifford = gate.eighths % (2 * len(gate.qubits)) == 0
+            if (distance := min(nexts) + 1 if is_clifford else 0) < _LEAD:
+                distances[position] = distance
+        return [at for at in reversed(distances) if at is not None and self.gates[at].qubits[1:]]
 
     def starting_at(self, start: int) -> Spelling | None:
         """Return the best spelling whose first step is this two-qubit gate."""

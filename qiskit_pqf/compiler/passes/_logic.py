@@ -53,7 +53,7 @@ def _is_small_table(meaning: Logic) -> bool:
 
 
 def _meanings(program: Block) -> set[Logic]:
-    found = (callee.meaning for block in open_blocks(program) for callee in block.callees)
+    found: list[object] = [each.meaning for block in open_blocks(program) for each in block.callees]
     return {meaning for meaning in found if isinstance(meaning, Logic)}
 
 

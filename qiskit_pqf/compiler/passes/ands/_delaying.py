@@ -64,7 +64,10 @@ class _Delay:
         elif (number := NUMBERS.get(id(step[0]))) is not None:
             self._owe(step.qubits[0], self._cliffords[step.qubits[0]], number)
         elif step[0] is CX or (type(step) is Controlled and step.angle is None):
-            self._flip(step.qubits)
+            if any(self._cliffords[q] or q in self._turns for q in step.qubits):
+                self._flip(step.qubits)
+            else:
+                self.out.add(step)
         elif type(step) is Controlled:
             for qubit in step.qubits:
                 self._align(qubit, PLUS_Z, PLUS_Z)
@@ -108,7 +111,7 @@ class _Delay:
 
     def _align(self, qubit: int, own: int, wanted: int) -> None:
         """Write what makes a gate's direction `own` the direction `wanted` of the written qubit."""
-        if self._turns.get(qubit, -1) >> 1 != self._pulled(qubit, own) >> 1:
+        if qubit in self._turns and self._turns[qubit] >> 1 != self._pulled(qubit, own) >> 1:
             self._write_turn(qubit)
         self._write(qubit, _SHORTEST[wanted, self._pulled(qubit, own)])
 
