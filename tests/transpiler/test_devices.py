@@ -240,10 +240,11 @@ def test_the_workspace_shrinks_to_the_spare_qubits(spare):
         assert distance(found, Operator(many_controls()).data) <= report["error"] + 1e-12
 
 
-def test_a_target_with_no_feed_forward_gets_no_workspace():
+def test_a_target_with_no_feed_forward_undoes_its_ands_by_gates():
     config = {"epsilon": 1e-3, "workspace": 8, "rounds": 0}
     out = pqf(many_controls(), config, backend=GenericBackendV2(9, seed=3))
-    assert out.metadata["pqf"]["workspace"] == 0
+    assert out.metadata["pqf"]["workspace"] > 0
+    assert {"if_else", "measure"}.isdisjoint(out.count_ops())
 
 
 @pytest.mark.parametrize("through", [qpy_round_trip, lambda out: qasm3.loads(qasm3.dumps(out))])

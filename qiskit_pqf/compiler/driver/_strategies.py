@@ -7,6 +7,10 @@ from typing import NamedTuple
 from qiskit_pqf.compiler.passes._arithmetic import use_arithmetic_routines
 from qiskit_pqf.compiler.passes._context import Pass
 from qiskit_pqf.compiler.passes._expansion import expand_controls, expand_controls_on_ancilla
+from qiskit_pqf.compiler.passes._logic import (
+    use_logic_circuits,
+    use_logic_circuits_but_for_small_tables,
+)
 from qiskit_pqf.compiler.passes.ands._rewrite import (
     insert_ands,
     insert_ands_but_for_repeated_phases,
@@ -30,10 +34,14 @@ BORROWING = Strategy("controls on the ancilla", (expand_controls_on_ancilla, mer
 _MERGE = (*PLAIN.passes, snap_to_epsilon, sink_rotations)
 
 _CONTROLS = (
-    Strategy("ANDs", (use_arithmetic_routines, insert_ands, *_MERGE)),
+    Strategy("ANDs", (use_logic_circuits, use_arithmetic_routines, insert_ands, *_MERGE)),
+    Strategy(
+        "ANDs, with small tables as gates",
+        (use_logic_circuits_but_for_small_tables, use_arithmetic_routines, insert_ands, *_MERGE),
+    ),
     Strategy(
         "ANDs but for repeated phases",
-        (use_arithmetic_routines, insert_ands_but_for_repeated_phases, *_MERGE),
+        (use_logic_circuits, use_arithmetic_routines, insert_ands_but_for_repeated_phases, *_MERGE),
     ),
     Strategy("no ANDs", _MERGE),
 )
