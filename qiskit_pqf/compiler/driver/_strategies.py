@@ -16,7 +16,10 @@ from qiskit_pqf.compiler.passes.ands._rewrite import (
     insert_ands_but_for_repeated_phases,
 )
 from qiskit_pqf.compiler.passes.ands._sinking import sink_rotations
-from qiskit_pqf.compiler.passes.hamming_weight._rewrite import phase_by_hamming_weight
+from qiskit_pqf.compiler.passes.hamming_weight._rewrite import (
+    phase_by_hamming_weight,
+    phase_wide_layers_by_hamming_weight,
+)
 from qiskit_pqf.compiler.passes.merging._blocks import merge_rotations, snap_to_epsilon
 from qiskit_pqf.compiler.passes.multiplexing._rewrite import multiplex_rotations
 
@@ -52,6 +55,10 @@ _ROTATIONS = (
     Strategy("multiplexing", (multiplex_rotations,)),
     Strategy(
         "Hamming-weight phasing and multiplexing", (phase_by_hamming_weight, multiplex_rotations)
+    ),
+    Strategy(
+        "Hamming-weight phasing of wide layers, and multiplexing",
+        (phase_wide_layers_by_hamming_weight, multiplex_rotations),
     ),
 )
 

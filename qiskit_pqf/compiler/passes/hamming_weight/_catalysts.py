@@ -41,8 +41,8 @@ class _Forecast:
                 self.adders[column] += times * adders
 
 
-def choose_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> dict[Family, list[int]]:
-    """Return each family that adders can serve, and its catalysts' columns, most useful first."""
+def choose_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> Trial:
+    """Return the best choice of families and catalysts."""
     wishes = []
     for family, demand in demands.items():
         every = (1 << family.height + _CARRY_COLUMNS) - 1
@@ -55,21 +55,26 @@ def choose_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> dict[Fam
     # Catalysts take their qubits from the batches, so allow fewer at once for as long as it gains.
     spares = (layer.spare for demand in demands.values() for layer in demand.layers)
     most, misses = max(spares, default=0) * 2 // 3, 0
-    best = _Trial(demands, ranked, most, trees)
+    best = Trial(demands, ranked, most, trees)
     trial = best
     while trial.is_limited and (most := trial.peak or most) and misses < _PATIENCE:
-        trial = _Trial(demands, ranked, most := most - 1 - most // 12, trees)
+        trial = Trial(demands, ranked, most := most - 1 - most // 12, trees)
         best, misses = (trial, 0) if trial.cost < best.cost else (best, misses + 1)
-    return dict(best.chosen)
+    return best
 
 
-def without_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> dict[Family, list[int]]:
-    """Return each family that adders can serve with no catalyst, and no columns."""
-    return dict(_Trial(demands, [], 0, trees).chosen)
+def without_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> Trial:
+    """Return the families that adders can serve with no catalyst."""
+    return Trial(demands, [], 0, trees)
 
 
-class _Trial:
-    """The best of the ranked catalysts, with at most `most` alive at once, and the cost then."""
+class Trial:
+    """The best of the ranked catalysts, with at most `most` alive at once, and the cost then.
+
+    Attributes:
+        chosen: Each family that adders can serve, and its catalysts' columns, most useful first.
+        each: What one rotation of each family costs.
+    """
 
     def __init__(
         self,
@@ -88,6 +93,7 @@ class _Trial:
             if max(during := alive[lives[family]]) < most:
                 alive[lives[family]] = [number + 1 for number in during]
                 self.chosen[family].append(column)
+        self.each: dict[Family, float] = {}
         self.cost, self.is_limited = 0.0, False
         for family, demand in demands.items():
             before = len(self.chosen[family])
@@ -96,6 +102,8 @@ class _Trial:
             alive[lives[family]] = [number - dropped for number in alive[lives[family]]]
             if not forecast.ands:
                 del self.chosen[family]
+            rotations = sum(len(layer.columns) * times for layer, times in demand.layers.items())
+            self.each[family] = forecast.cost / max(1, rotations)
             self.cost += forecast.cost
             self.is_limited |= forecast.is_limited
         self.peak = max(alive, default=0)

@@ -176,6 +176,16 @@ def test_cost_chooses_between_the_methods():
         assert count(layer(8), workspace=8, basis=basis) == count(layer(8), basis=basis)
 
 
+def test_each_family_of_equal_angles_takes_the_method_that_suits_it():
+    excitations, wide = QuantumCircuit(4), QuantumCircuit(30)
+    for angle in (0.37, 0.53, 0.91):
+        excitations.compose(double_excitation(angle), inplace=True)
+        excitations.h(0)
+    wide.rx(0.3, range(30))
+    apart = count(excitations, workspace=30) + count(wide, workspace=30)
+    assert count(wide.tensor(excitations), workspace=30) <= 1.02 * apart
+
+
 def test_python_and_executors_give_the_same_circuit(capsys):
     source = random_circuit(random.Random(1), 4, 20)
 
