@@ -35,11 +35,15 @@ def least_multiplier(fits: Callable[[float], bool], budget: float) -> float:
 
 
 def choose(
-    tables: Sequence[Sequence[tuple[float, float]]], lots: Sequence[Lot], budget: float
+    tables: Sequence[Sequence[tuple[float, float]]],
+    lots: Sequence[Lot],
+    budget: float,
+    caution: float = 1.0,
 ) -> list[int]:
     """Return, for each lot, an index into its angle's table of (count, error).
 
-    If nothing fits the budget, each takes its least error.
+    If nothing fits the budget, each takes its least error. A lot with no runs adds nothing to the
+    sums, and chooses by `caution` times the λ of the others.
     """
     sizes = list(map(len, tables))
     starts, owners = np.cumsum([0, *sizes[:-1]]), np.repeat(np.arange(len(tables)), sizes)
@@ -58,8 +62,11 @@ def choose(
 
     multiplier = least_multiplier(lambda m: weights @ errors[best(m)] <= budget, budget)
     chosen, above = best(multiplier), excess(multiplier)
+    picks = np.where(
+        runs > 0, (chosen - starts)[angles], (best(multiplier * caution) - starts)[angles]
+    )
     if (left := budget - weights @ errors[chosen]) <= 0:
-        return list(map(int, (chosen - starts)[angles]))
+        return list(map(int, picks))
     others = above.copy()
     others[chosen] = np.inf
     core = np.argsort(np.minimum.reduceat(others, starts)[angles], kind="stable")
@@ -70,7 +77,6 @@ def choose(
         own, now = slice(starts[angle], starts[angle] + sizes[angle]), chosen[angle]
         change = counts[own] - counts[now], errors[own] - errors[now], above[own]
         changes.append(runs[lot] * np.array(change))
-    picks = (chosen - starts)[angles]
     picks[core] = _best_changes(changes, left, multiplier * left)
     return list(map(int, picks))
 

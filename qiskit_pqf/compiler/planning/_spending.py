@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import chain, repeat
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,8 @@ from qiskit_pqf.compiler.planning._knapsack import Lot, choose
 from qiskit_pqf.compiler.planning._tabulation import Use, tabulate
 from qiskit_pqf.protocols._plan import Plan
 
-_ATTEMPTS = 16
-"""Only a circuit with branches needs more than one."""
+_CAUTIONS, _MOST_TRIES = (0.25, 0.5, 1.4, 2, 4, 16), 20
+"""Only a circuit with branches needs more than one try."""
 
 _MARGIN = 1 - 1e-9
 """Covers the rounding of sums of floats."""
@@ -65,18 +66,34 @@ def spend_budget(
     weights = np.bincount([lot.angle for lot in lots], [lot.runs for lot in lots])
     tables = tabulate(uses, weights, left, options)
     pairs = [[(plan.expected_count, plan.error) for plan in table] for table in tables]
-    for attempt in range(_ATTEMPTS):
-        picks = choose(pairs, lots, left)
+
+    def tried(budget: float, caution: float) -> tuple[float, Any, list[Plan]]:
+        """Return the count of a choice, its error past the total, and its plan for each lot."""
+        picks = choose(pairs, lots, budget, caution)
         chosen = [tables[lot.angle][pick] for lot, pick in zip(lots, picks, strict=True)]
         errors, counts = dict(fixed), dict.fromkeys(plans, 0.0)
         for (block, size), plan in zip(places, chosen, strict=True):
             errors[block] += size * mpq(plan.error)
             counts[block] += size * plan.expected_count
-        if (excess := per_shot(root, errors.__getitem__) - total) <= 0:
-            break
-        # A cheaper branch has more error than the one that was counted.
-        left = max(left / 2, left - float(excess) * 2 ** (attempt / 2))
-    if excess > 0 or per_shot(root, counts.__getitem__) >= least:
+        return (
+            per_shot(root, counts.__getitem__),
+            per_shot(root, errors.__getitem__) - total,
+            chosen,
+        )
+
+    found = [tried(left, 1)]
+    if not all(lot.runs for lot in lots):
+        # Another branch may now have more error, or more gates, than the one that was counted.
+        found += [tried(left, caution) for caution in _CAUTIONS]
+        excess = found[0][1]
+        while excess > 0 and len(found) < _MOST_TRIES:
+            left = max(left / 2, left - float(excess) * 1.5 ** (len(found) - len(_CAUTIONS) - 1))
+            found.append(tried(left, 1))
+            excess = found[-1][1]
+    count, _, chosen = min(
+        (f for f in found if f[1] <= 0), key=itemgetter(0), default=(least, 0, [])
+    )
+    if count >= least:
         return plans
     new: dict[Block, dict[int, list[Iterator[Plan]]]] = defaultdict(dict)
     for lot, (block, size), plan in zip(lots, places, chosen, strict=True):
