@@ -23,8 +23,11 @@ from qiskit_pqf.compiler.ir._fold import open_blocks, per_shot
 from qiskit_pqf.compiler.ir._program import Block, Controlled
 from qiskit_pqf.compiler.library._borrowing import may_borrow, surely_left
 from qiskit_pqf.compiler.library._multicontrol import expansion_cost
+from qiskit_pqf.compiler.library.logic._meanings import NeedsWorkspace, Unwritten
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes._expansion import expand_controls
+from qiskit_pqf.compiler.passes._logic import has_logic
+from qiskit_pqf.compiler.passes._tables import gather_tables
 from qiskit_pqf.compiler.passes.merging._blocks import Reduced, reduction
 from qiskit_pqf.compiler.planning._ahead import search_lowered
 from qiskit_pqf.compiler.planning._budget import OverBudget
@@ -62,7 +65,7 @@ def lower(circuit: QuantumCircuit, options: Options, *, recognises: bool = True)
     lowering = Lowering(options, epsilon, recognises=recognises)
     program = lowering.block(circuit, starts_at_zero=options.qubits_initially_zero)
     context = Context(options, prices_at(options, epsilon, FLOAT_NOISE), lowering.expand)
-    return Lowered(program, context, lowering)
+    return Lowered(gather_tables(program, context), context, lowering)
 
 
 def reduced(circuit: QuantumCircuit, options: Options, *, borrows: bool = False) -> Reduced:
@@ -156,30 +159,35 @@ def _results(
     """Return each distinct result but the plain one, with its typical cost, cheapest first."""
     results: dict[Block, Strategy] = {}
     for strategy in strategies:
-        results.setdefault(run(strategy, program, context), strategy)
+        with suppress(NeedsWorkspace):
+            results.setdefault(run(strategy, program, context), strategy)
     plain = context.has_run(expand_controls, program) and run(PLAIN, program, context)
     costed = [(typical_cost(b, context), s, b) for b, s in results.items() if b is not plain]
     return sorted(costed, key=lambda result: result[0])
 
 
-def control_cost(program: Block) -> int:
+def control_cost(program: Block) -> float:
     """Return about how many T gates the controlled gates of a shot cost with no workspace."""
 
-    def own(block: Block) -> int:
+    def own(block: Block) -> float:
+        if any(isinstance(operation, Unwritten) for operation, _ in block.operations):
+            return math.inf
         return sum(expansion_cost(step) for step in block.steps if type(step) is Controlled)
 
-    return int(per_shot(program, own))
+    return float(per_shot(program, own))
 
 
 def is_hopeless_without_workspace(program: Block, context: Context) -> bool:
     """Say whether the controlled gates alone cost many times what the whole does with ANDs.
 
-    Only a phase with many controls can: with no workspace its cost grows as their square.
+    Only oracles, tables and a phase with many controls can. With no workspace, the cost of that
+    phase grows as their square.
     """
     phases = (
         s for b in open_blocks(program) for s in b.steps if type(s) is Controlled and s.is_phase
     )
-    if not context.workspace or all(len(step.qubits) < 2 * _HOPELESS for step in phases):
+    is_likely = has_logic(program) or any(len(step.qubits) >= 2 * _HOPELESS for step in phases)
+    if not context.workspace or not is_likely:
         return False
     with_ands = run(ONLY_WITH_ANDS[0], program, context)
     return control_cost(program) > _HOPELESS * typical_cost(with_ands, context)

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import logging
+import math
+from contextlib import suppress
 
 from qiskit_pqf.compiler.cost._typical import typical_price
 from qiskit_pqf.compiler.driver._progress import announce
 from qiskit_pqf.compiler.driver._strategies import Strategy
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.ir._validator import validate
+from qiskit_pqf.compiler.library.logic._meanings import NeedsWorkspace
 from qiskit_pqf.compiler.passes._context import Context
 
 LOG = logging.getLogger("qiskit_pqf")
@@ -24,7 +27,10 @@ def run(strategy: Strategy, program: Block, context: Context) -> Block:
         program = context.once(each, program)
         if is_new and program is not before and LOG.isEnabledFor(logging.DEBUG):
             validate(program)
-            old, new = (typical_cost(block, context) for block in (before, program))
+            old, new = math.inf, math.inf
+            with suppress(NeedsWorkspace):
+                new = typical_cost(program, context)
+                old = typical_cost(before, context)
             LOG.debug(
                 "%s: about %.0f to %.0f gates, saves %.0f", each.__name__, old, new, old - new
             )
