@@ -18,6 +18,7 @@ from qiskit.circuit import IfElseOp, Measure, Reset, SwitchCaseOp
 from qiskit_pqf.compiler.analysis._cliffords import PLUS_Z, PULLED
 from qiskit_pqf.compiler.analysis._locality import acts_locally
 from qiskit_pqf.compiler.analysis._tableau import Tableau
+from qiskit_pqf.compiler.analysis._zeros import KnownZeros
 from qiskit_pqf.compiler.cost._prices import rough_value
 from qiskit_pqf.compiler.ir._builder import AXIS_Z, CX, SDG, S, Z
 from qiskit_pqf.compiler.ir._program import Block, ControlFlow, Op, Rotation, is_scope
@@ -66,18 +67,16 @@ def seen(draft: Draft, runs: RunRewriter, measured_after: Collection[int]) -> Se
 
 def _without_turns_of_zero(draft: Draft) -> Draft | None:
     """Replace each Z-rotation that follows a reset at once by its phase, if there is any."""
-    zeros: set[int] = set()
+    zeros = KnownZeros()
     new: dict[OneQubitRun, OneQubitRun] = {}
     phase = 0.0
     for item in draft.items:
         if type(item) is not OneQubitRun:
-            if measures(item) and isinstance(item[0], Reset):
-                zeros.update(item.qubits)
-            elif zeros:
-                is_local = item[0] is CX or acts_locally(item)
-                zeros.difference_update(item[1] if is_local else tuple(zeros))
+            if zeros and item[0] is not CX and not acts_locally(item):
+                zeros = KnownZeros()
+            zeros.follow(item[0], item[1])
         elif item.qubit in zeros:
-            zeros.remove(item.qubit)
+            zeros.discard([item.qubit])
             if item.rotations and (turn := about_axes(item.rotations[:1])[0]).axis == AXIS_Z:
                 new[item] = OneQubitRun(item.qubit, item.rotations[1:], item.clifford)
                 phase -= rough_value(turn.angle * 0.5) * 4 / math.pi
