@@ -11,9 +11,11 @@ from functools import lru_cache
 from operator import xor
 from typing import TypeAlias
 
+from qiskit_pqf.compiler.cost._resources import AND_GATES
 from qiskit_pqf.compiler.ir._builder import CX, H, X, Z
 from qiskit_pqf.compiler.ir._program import FeedForward, Op
-from qiskit_pqf.compiler.library.arithmetic._writer import ONE, LogicBuilder, Parity, wire, wires_of
+from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
+from qiskit_pqf.compiler.library.logic._tables import PauliTable
 
 Table: TypeAlias = Sequence[int]
 
@@ -29,7 +31,7 @@ def load(
     """
     if not swaps:
         register = [writer.take() for _ in range(width)]
-        _walk(writer, table, address, register, ONE)
+        _walk(writer, table, address, register)
         return register
     *rest, top = address
     low, _, change = _halves(table)
@@ -45,7 +47,7 @@ def reload(
     writer: LogicBuilder, old: Table, new: Table, address: Sequence[int], register: Sequence[int]
 ) -> None:
     """Turn the entry of one table into that of another, in one walk."""
-    _walk(writer, list(map(xor, old, new)), address, register, ONE)
+    _walk(writer, list(map(xor, old, new)), address, register)
 
 
 def unload(
@@ -60,29 +62,26 @@ def unload(
     rest = table[: 1 << measured]
     walked = [entry ^ rest[index % len(rest)] for index, entry in enumerate(table)]
     if walk_ands(walked) + monomial_ands(measured) < walk_ands(table):
-        _walk(writer, walked, address, register, ONE)
+        _walk(writer, walked, address, register)
         _measure_away(writer, rest, address[:measured], register)
     else:
-        _walk(writer, table, address, register, ONE)
+        _walk(writer, table, address, register)
     for qubit in register:
         writer.give_back(qubit)
 
 
 def negate_where(writer: LogicBuilder, table: Table, address: Sequence[int]) -> None:
-    """Multiply by −1 where the entry is 1. It takes `monomial_ands` clean qubits."""
-    with _monomials(writer, address) as (low, high):
-        for step in _signs(_polynomial(table), 0, low, high, address[0]):
-            writer.out.add(step)
+    """Multiply by −1 where the entry is 1. It takes at most `monomial_ands` clean qubits."""
+    signs = {key: (0, 0, 2) for key, entry in enumerate(table) if entry}
+    PauliTable(writer.width, (), tuple(address), signs).append_to(writer, len(address) // 2)
 
 
-def walk_ands(table: Table, is_root: bool = True) -> int:
+def walk_ands(table: Table) -> int:
     """Return the ANDs of a walk through the table."""
-    if table.count(table[0]) == len(table):
-        return 0
-    parts = _two_parts(table)
-    needs_and = any(bit is not None for bit, _ in parts)
-    below = (walk_ands(part, is_root and bit is None) for bit, part in parts)
-    return (needs_and and not is_root) + sum(below)
+    bits, width = len(table).bit_length() - 1, max(table).bit_length()
+    writer = LogicBuilder(bits + width, bits)
+    _walk(writer, table, range(bits), range(bits, bits + width))
+    return writer.cost // AND_GATES
 
 
 def monomial_ands(bits: int) -> int:
@@ -102,53 +101,16 @@ def _halves(table: Table) -> tuple[Table, Table, Table]:
     return low, high, [first ^ second for first, second in zip(low, high, strict=True)]
 
 
-def _two_parts(table: Table) -> list[tuple[int | None, Table]]:
-    """Split a table by its highest bit into the sparsest two parts, leaving out any of zeros.
-
-    Each comes with the value of that bit for which it is added, or None if for both.
-    """
-    low, high, change = _halves(table)
-    splits: list[list[tuple[int | None, Table]]] = [
-        [(None, low), (1, change)],
-        [(None, high), (0, change)],
-        [(1, high), (0, low)],
-    ]
-    best = max(splits, key=lambda split: sum(part.count(0) for _, part in split))
-    return [(bit, part) for bit, part in best if any(part)]
-
-
 def _walk(
-    writer: LogicBuilder,
-    table: Table,
-    address: Sequence[int],
-    register: Sequence[int],
-    active: Parity,
+    writer: LogicBuilder, table: Table, address: Sequence[int], register: Sequence[int]
 ) -> None:
-    """XOR the entry into `register` if `active`, with a clean qubit for all address bits but one.
-
-    This is unary iteration (Babbush et al., arXiv:1805.03662), which skips what is constant.
-    """
-    if table.count(table[0]) == len(table):
-        for place, qubit in enumerate(register):
-            if table[0] >> place & 1:
-                writer.xor(active, qubit)
-        return
-    *rest, top = address
-    for bit, part in (parts := _two_parts(table)):
-        if bit is None:
-            _walk(writer, part, rest, register, active)
-    chosen = [(bit, part) for bit, part in parts if bit is not None]
-    if not chosen:
-        return
-    factor = wire(top) ^ (not chosen[0][0])
-    branch = writer.product(active, factor)
-    _walk(writer, chosen[0][1], rest, register, branch)
-    if len(chosen) > 1 and active == ONE:
-        _walk(writer, chosen[1][1], rest, register, branch ^ ONE)
-    elif len(chosen) > 1:
-        with writer.negated(wires_of(branch), active):
-            _walk(writer, chosen[1][1], rest, register, branch)
-    writer.unproduct(active, factor, branch)
+    """XOR the entry into `register` by unary iteration."""
+    strings = {
+        key: (sum(1 << qubit for place, qubit in enumerate(register) if entry >> place & 1), 0, 0)
+        for key, entry in enumerate(table)
+        if entry
+    }
+    PauliTable(writer.width, (), tuple(address), strings).append_to(writer)
 
 
 def _measure_away(
@@ -182,18 +144,11 @@ def _monomials(writer: LogicBuilder, address: Sequence[int]) -> Iterator[list[li
 
     The empty product has no qubit, and stands as −1.
     """
-    halves, products = [], []
-    for half in (address[: len(address) // 2], address[len(address) // 2 :]):
-        qubits = [-1]
-        for qubit in half:
-            pairs = [(wire(other), wire(qubit)) for other in qubits[1:]]
-            made = [(*pair, writer.product(*pair)) for pair in pairs]
-            qubits += [qubit, *(wires_of(product)[0] for _, _, product in made)]
-            products += made
-        halves.append(qubits)
-    yield halves
-    for product in reversed(products):
-        writer.unproduct(*product)
+    middle = len(address) // 2
+    halves = [writer.monomials(half) for half in (address[:middle], address[middle:])]
+    yield [[-1, *map(half.wire, range(1, 1 << len(half.address)))] for half in halves]
+    for half in halves:
+        half.release()
 
 
 def _signs(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._parities import ONE, Parity, linear_product, wire, wires_of
@@ -12,6 +13,7 @@ from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import CX, Builder, X
 from qiskit_pqf.compiler.ir._program import Block, Call
 from qiskit_pqf.compiler.library._and import AND, UNAND
+from qiskit_pqf.compiler.library._monomials import Monomials
 
 AND_COST = AND_GATES
 _HALF_TURN = Angle.of_pi(1)
@@ -61,6 +63,10 @@ class LogicBuilder:
     def release(self, qubit: int) -> None:
         """Do as `give_back`, and say so in the circuit, for a qubit that no routine has freed."""
         self.out.steps += self._allocator.release([qubit])
+
+    def monomials(self, address: Sequence[int]) -> Monomials:
+        """Return the monomials of these qubits, each of which is appended at its first use."""
+        return Monomials(address, self.out.steps, _Products(self))
 
     def xor(self, bit: Parity, target: int) -> None:
         """Add a bit, in which `target` has no part, to `target`."""
@@ -150,6 +156,19 @@ class LogicBuilder:
         """Append one of two Toffoli gates on the same controls, whose T gates partly merge."""
         self.out.controlled_x((first, second, target))
         self.cost += AND_GATES
+
+
+class _Products(NamedTuple):
+    """Gives a writer's clean qubits, each to an AND."""
+
+    writer: LogicBuilder
+
+    def take(self) -> int:
+        self.writer.cost += AND_GATES
+        return self.writer.take()
+
+    def give_back(self, qubits: Sequence[int]) -> None:
+        self.writer.give_back(*qubits)
 
 
 def _controls_cost(controls: int) -> int:

@@ -20,10 +20,9 @@ from qiskit_pqf.compiler.analysis._parities import Parity, wire, wires_of
 from qiskit_pqf.compiler.analysis._paulis import is_negative, move_to, pauli_product
 from qiskit_pqf.compiler.analysis._tableau import Pauli
 from qiskit_pqf.compiler.cost._prices import Prices
-from qiskit_pqf.compiler.cost._resources import AND_GATES
 from qiskit_pqf.compiler.ir._builder import SDG, Builder, H, S
 from qiskit_pqf.compiler.ir._program import Block
-from qiskit_pqf.compiler.library._monomials import Monomials, monomial_ands
+from qiskit_pqf.compiler.library._monomials import monomial_ands
 from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 from qiskit_pqf.compiler.library.logic._meanings import Logic
 
@@ -65,8 +64,14 @@ class PauliTable(Logic):
 
     def cheapest(self, clean: int) -> LogicBuilder:
         """Return the writer of that circuit, which knows its cost."""
-        writers = (_Walk(self, low, clean).writer for low in self._low_bits(clean))
-        return min(writers, key=lambda writer: (writer.cost, writer.width))
+        writers = {low: LogicBuilder(self.width, clean) for low in self._low_bits(clean)}
+        for low, writer in writers.items():
+            self.append_to(writer, low)
+        return min(writers.values(), key=lambda writer: (writer.cost, writer.width))
+
+    def append_to(self, writer: LogicBuilder, low: int = 0) -> None:
+        """Append the circuit that holds the monomials of `low` bits. They must fit the writer."""
+        _Walk(writer, self, low)
 
     def _low_bits(self, clean: int) -> Iterator[int]:
         """Yield the numbers of low bits that are worth trying: none, and the likeliest two."""
@@ -89,26 +94,16 @@ class PauliTable(Logic):
 class _Walk:
     """Writes a table. The qubits `active` are all 1 just in the branch that is being written."""
 
-    def __init__(self, table: PauliTable, low: int, clean: int) -> None:
-        self.writer = LogicBuilder(table.width, clean)
+    def __init__(self, writer: LogicBuilder, table: PauliTable, low: int) -> None:
+        self.writer = writer
         self._address = table.address
         self._low = low
-        self._reserved = monomial_ands(low)
-        self._monomials = Monomials(table.address[:low], self.writer.out.steps, self)
+        self._monomials = writer.monomials(table.address[:low])
+        self._unused = set(range(1 << low)) - {0, *(1 << bit for bit in range(low))}
         self._targets = reduce(or_, (x | z for x, z, _ in table.entries.values()), 0)
         with self.writer.joined(table.controls) as active:
             self._branch(table.entries, len(table.address), active)
             self._monomials.release()
-
-    def take(self) -> int:
-        """Return a clean qubit for a monomial."""
-        self._reserved -= 1
-        self.writer.cost += AND_GATES
-        return self.writer.take()
-
-    def give_back(self, qubits: Sequence[int]) -> None:
-        """Take back the qubit of a monomial."""
-        self.writer.give_back(*qubits)
 
     def _branch(self, entries: _Entries, bits: int, active: list[int]) -> None:
         if not entries or bits == self._low:
@@ -119,7 +114,7 @@ class _Walk:
         self._branch(always, bits - 1, active)
         if not chosen:
             return
-        is_held = len(active) == 1 and writer.spare > self._reserved
+        is_held = len(active) == 1 and writer.spare > len(self._unused)
         with writer.negated([top], bit ^ 1):
             if is_held:
                 branch = writer.product(wire(active[0]), wire(top))
@@ -156,7 +151,9 @@ class _Walk:
         for step in (1 << bit for bit in range(self._low)):
             lower_halves = ((1 << size) - 1) // ((1 << step) + 1)
             where ^= (where & lower_halves) << step
-        return sum(wire(self._monomials.wire(mask)) for mask in wires_of(where << 1))
+        masks = wires_of(where << 1)
+        self._unused.difference_update(m & (2 << b) - 1 for m in masks for b in range(self._low))
+        return sum(wire(self._monomials.wire(mask)) for mask in masks)
 
     def _apply(self, string: Pauli, controls: list[int]) -> None:
         """Append a string under controls. Under at most one, that takes Clifford gates alone."""
