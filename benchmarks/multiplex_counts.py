@@ -13,13 +13,13 @@ from __future__ import annotations
 import argparse
 import itertools
 import json
-import time
 from pathlib import Path
 
 import numpy as np
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Instruction, library
 from qiskit.quantum_info import SparsePauliOp
+from qiskit.transpiler import Target
 
 from qiskit_pqf import estimate
 from qiskit_pqf._tables import text_table
@@ -42,7 +42,7 @@ def layer(width: int, depth: int = 1) -> QuantumCircuit:
     return circuit
 
 
-def qaoa(spins: int, layers: int) -> QuantumCircuit:
+def qaoa(spins: int, layers: int, *, mixer: bool = True) -> QuantumCircuit:
     """Return QAOA for a spin glass with a random coupling on every pair."""
     rng, circuit = np.random.default_rng(0), QuantumCircuit(spins)
     couplings = {pair: rng.normal() for pair in itertools.combinations(range(spins), 2)}
@@ -50,7 +50,8 @@ def qaoa(spins: int, layers: int) -> QuantumCircuit:
     for gamma, beta in rng.uniform(0.1, 1, (layers, 2)):
         for pair, coupling in couplings.items():
             circuit.rzz(gamma * coupling, *pair)
-        circuit.rx(beta, range(spins))
+        if mixer:
+            circuit.rx(beta, range(spins))
     return circuit
 
 
@@ -81,6 +82,22 @@ def cases(folder: Path | None) -> list[tuple[str, QuantumCircuit, int]]:
     return found
 
 
+def without_if(circuit: QuantumCircuit, workspace: int) -> float:
+    """Return the count with ``rounds=0``, on a Clifford+T target with ``reset`` and no ``if``."""
+    target = Target(num_qubits=circuit.num_qubits + workspace)
+    known = library.get_standard_gate_name_mapping()
+    for name in ("h", "s", "sdg", "x", "z", "t", "tdg", "cx", "measure", "reset"):
+        target.add_instruction(known[name])
+    out = transpile(
+        circuit,
+        target=target,
+        qubits_initially_zero=False,
+        unitary_synthesis_method="pqf",
+        unitary_synthesis_plugin_config={"rounds": 0, "workspace": workspace},
+    )
+    return out.metadata["pqf"]["expected_count"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", nargs="?", type=Path, help="a folder of Hamiltonians")
@@ -88,14 +105,18 @@ def main() -> None:
     for name, circuit, workspace in cases(parser.parse_args().folder):
         shared = {"qubits_initially_zero": name.startswith("State")}
         plain, mixed = (estimate(circuit, mixing=mixing, **shared) for mixing in (False, True))
-        start = time.process_time()
-        ours = estimate(circuit, workspace=workspace, **shared)
-        seconds = time.process_time() - start
-        counts = (report.expected_count for report in (plain, mixed, ours))
+        ours, both = (
+            estimate(circuit, workspace=workspace, mixing=m, **shared) for m in (False, True)
+        )
+        counts = (report.expected_count for report in (plain, mixed, ours, both))
         cnots = (report.expected_two_qubit_gates for report in (plain, ours))
-        rows.append([name, *(f"{x:,.0f}" for x in (workspace, *counts, *cnots)), f"{seconds:.2f}"])
-    heads = ["T, none", "T, mixing alone", "T", "CNOTs, none", "CNOTs", "seconds"]
+        rows.append([name, *(f"{x:,.0f}" for x in (workspace, *counts, *cnots))])
+    heads = ["T, none", "T, mixing alone", "T", "T, with mixing", "CNOTs, none", "CNOTs"]
     print(text_table(rows, ["circuit", "workspace", *heads]))
+    counts = (
+        f"{without_if(layer(100), qubits):,.0f} at workspace {qubits}" for qubits in (0, 1, 8)
+    )
+    print("\nThe layer with rounds=0, on a target with no if:", "; ".join(counts))
 
 
 if __name__ == "__main__":
