@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-from qiskit.circuit import Barrier, Reset
-
+from qiskit_pqf.compiler.analysis._zeros import KnownZeros
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._fold import children, fold, occurrences
 from qiskit_pqf.compiler.ir._program import (
@@ -49,6 +48,10 @@ def use_arithmetic_routines(program: Block, context: Context) -> Block:
     return out if rewriter.has_gained else program
 
 
+def _gains_from_zero(meaning: Arithmetic, spare: int) -> bool:
+    return meaning.written(spare, into_zero=True).cost < meaning.written(spare).cost
+
+
 class _Rewriter:
     """Rewrites one circuit. A routine is made once, however often it is used."""
 
@@ -61,9 +64,8 @@ class _Rewriter:
             lambda block, known: block in self._adding or any(map(known.get, children(block))),
         )
         self._assumed_zero = set(program.assumed_zero)
-        self._was_reset: set[int] = set()
-        self._program = program
         self._arithmetic = cache(self._new_arithmetic)
+        self._gains_from_zero = cache(_gains_from_zero)
         self._lookup = cache(self._new_lookup)
         self._addition = cache(self._new_addition)
         self.has_gained = False
@@ -71,7 +73,7 @@ class _Rewriter:
     def circuit(self, block: Block) -> Block:
         """Rewrite the outermost block, which holds the gradient from its first use to its last."""
         allocator, out = Allocator(block, self._context.workspace), list[Step]()
-        zero = set(self._context.zeros)
+        zero = KnownZeros(self._context.zeros)
         uses = [position for position, step in enumerate(block.steps) if self._adds(step)]
         angles = gradient_angles(self._lookups.gradient)[:-CLIFFORD_BITS]
         catalyst: list[int] = []
@@ -96,10 +98,10 @@ class _Rewriter:
         position: int,
         allocator: Allocator,
         catalyst: Sequence[int],
-        zero: set[int],
+        zero: KnownZeros,
     ) -> Sequence[Step]:
         """Rewrite one step, and keep up `zero`, the qubits that are known to hold |0⟩."""
-        steps, is_outermost = block.steps, block is self._program
+        steps = block.steps
         step = steps[position]
         out: Sequence[Step] = [step]
         if is_scope(step):
@@ -110,22 +112,20 @@ class _Rewriter:
             near = steps[max(0, position - _NEAR) : position + _NEAR + 1]
             spare, meaning = allocator.spare(position), step.block.meaning
             register = step.qubits[-meaning.outputs :] if isinstance(meaning, Arithmetic) else ()
-            into_zero = zero.issuperset(register) and not step.repeats
+            into_zero = all(qubit in zero for qubit in register) and not step.repeats
+            if into_zero and isinstance(meaning, Arithmetic) and zero.assumed(register):
+                into_zero = self._gains_from_zero(meaning, spare)
             shared = self._under_shared_controls(step, near, allocator, spare, into_zero)
             out = shared or [self._call(step, allocator, spare, catalyst, into_zero)]
-            if into_zero and is_outermost and out[0] is not step:
-                self._assumed_zero.update(set(register) - self._was_reset)
-        if isinstance(step[0], Reset):
-            zero.update(qubits_of(step))
-            self._was_reset.update(qubits_of(step) if is_outermost else ())
-        elif not isinstance(step[0], Barrier):
-            zero.difference_update(qubits_of(step))
+            if into_zero and out[0] is not step:
+                self._assumed_zero |= zero.assumed(register)
+        zero.follow(step[0], qubits_of(step))
         return out
 
     def _body(self, held: int, body: Block, allocator: Allocator) -> Block:
         catalyst = range(body.width, body.width + held)
         out: list[Step] = []
-        zero: set[int] = set()
+        zero = KnownZeros()
         for index in range(len(body.steps)):
             out += self._step(body, index, allocator, catalyst, zero)
         return allocator.pack(out)

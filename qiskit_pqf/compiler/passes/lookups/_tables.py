@@ -13,7 +13,9 @@ from gmpy2 import mpq
 
 from qiskit_pqf.algebra._angles import ZERO, Angle
 from qiskit_pqf.algebra._precision import float_above
+from qiskit_pqf.compiler.analysis._parities import wire
 from qiskit_pqf.compiler.cost._prices import Prices
+from qiskit_pqf.compiler.cost._resources import AND_GATES
 from qiskit_pqf.compiler.ir._program import Block, Call
 from qiskit_pqf.compiler.library._multiplexers import PhaseTable, RotationTable
 from qiskit_pqf.compiler.library._qrom import (
@@ -25,7 +27,7 @@ from qiskit_pqf.compiler.library._qrom import (
     unload,
     walk_ands,
 )
-from qiskit_pqf.compiler.library.arithmetic._writer import AND_COST, LogicBuilder, wire
+from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 from qiskit_pqf.compiler.passes.lookups._gradient import (
     CLIFFORD_BITS,
     GradientAddition,
@@ -83,13 +85,13 @@ class Rounded:
         bits, address = self.bits, self.address_bits
         t_gate, rotations = _prices(prices, bits, self.is_signed)
         if bits == 1 and monomial_ands(address) <= spare:
-            yield Method(t_gate * AND_COST * monomial_ands(address), 0)
+            yield Method(t_gate * AND_GATES * monomial_ands(address), 0)
         for width in {-(-bits // parts) for parts in range(1, bits + 1)}:
             can_add = CLIFFORD_BITS < bits <= min(gradient, width * _MOST_ADDITIONS)
             for swaps in range(address):
                 if (width << swaps) + max(1, address - swaps - 1) > spare:
                     break
-                loading = t_gate * AND_COST * self._load_ands(width, swaps, spare)
+                loading = t_gate * AND_GATES * self._load_ands(width, swaps, spare)
                 yield Method(loading + rotations, width, swaps)
                 if can_add and spare >= width + CLIFFORD_BITS:
                     parts = (self._addition(low, width, spare) for low in range(0, bits, width))
