@@ -33,7 +33,7 @@ class AddressUse(NamedTuple):
 
     Attributes:
         oldest: With a new address, the oldest rotation left. None if the last address is kept.
-        singles: Rotations that are in no batch, and must be written before the new address.
+        singles: Rotations that are in no batch, and must be written first.
         bits: For each bit that the address gains, the rotations whose strings multiply to it.
         batches: The rotations of each batch.
     """
@@ -69,6 +69,8 @@ class BatchFinder:
         self._worth = np.array(worth, dtype=float)
         # Each bit of the held address, as a fingerprint and as a mask of rotations.
         self._held: list[tuple[int, int]] = []
+        # Masks of the single rotations that were compared with it, and of those that must wait.
+        self._examined = self._barred = 0
 
     def uses(self) -> Iterator[AddressUse]:
         """Yield the uses of addresses, in the order that they run."""
@@ -80,19 +82,20 @@ class BatchFinder:
                 window = max(window, _DENSE_WINDOW)
             ready = frontier.ready[True][:window]
             kept, new = self._on_held_address(ready), self._on_new_address(ready, seed)
-            if kept and (not new or kept.ratio <= new.ratio):
-                use = AddressUse(None, [], kept.bits, kept.batches)
-            elif new:
-                singles = frontier.needed_by(i for batch in new.batches for i in batch)
-                use, self._held = AddressUse(oldest, singles, new.bits, new.batches), []
-            else:
+            is_kept = kept is not None and (new is None or kept.ratio <= new.ratio)
+            if (choice := kept if is_kept else new) is None:
                 frontier.leave(True, ready.index(seed))
                 window = _LEAST_WINDOW
                 continue
+            taken = [index for batch in choice.batches for index in batch]
+            singles = frontier.needed_by(taken)
+            if not is_kept:
+                # A single rotation that anticommutes with the new address is among those.
+                self._held, self._examined, self._barred = [], frontier.put_off, 0
+            use = AddressUse(None if is_kept else oldest, singles, choice.bits, choice.batches)
             for rotations in use.bits:
                 vector = int(np.bitwise_xor.reduce(self._reduced(rotations)))
                 self._held.append((vector, sum(1 << index for index in rotations)))
-            taken = [index for batch in use.batches for index in batch]
             frontier.finish(True, taken, len(ready))
             window = max(_LEAST_WINDOW, _WINDOW_GROWTH * len(taken))
             yield use
@@ -112,13 +115,13 @@ class BatchFinder:
         return choice and _renamed(choice, visible)
 
     def _on_held_address(self, ready: list[int]) -> AddressChoice | None:
-        """Only rotations that commute with the address, and wait for no single one, can use it."""
         if not self._held:
             return None
-        blockers, put_off = self._blockers, self._frontier.put_off
-        usable = [index for index in ready if not blockers[index] & put_off]
-        for _, mask in self._held:
-            usable = [index for index in usable if not (blockers[index] & mask).bit_count() & 1]
+        while new := self._frontier.put_off & ~self._examined:
+            self._examined |= (lowest := new & -new)
+            if not self._fits_held_address(lowest.bit_length() - 1):
+                self._barred |= lowest
+        usable = list(filter(self._fits_held_address, ready))
         if not usable:
             return None
         visible = self._visible(usable, min(usable, key=self._written.__getitem__))
@@ -126,6 +129,14 @@ class BatchFinder:
         keys, worth = self._reduced(visible), self._worth[visible]
         choice = grow_address(keys, worth, None, bits, self._prices)
         return choice and _renamed(choice, visible)
+
+    def _fits_held_address(self, index: int) -> bool:
+        """Say whether a rotation commutes with the address, as do the single ones before it."""
+        blockers = self._blockers[index]
+        for _, mask in self._held:
+            if (blockers & mask).bit_count() & 1:
+                return False
+        return not blockers & self._barred
 
     def _visible(self, ready: list[int], first: int) -> list[int]:
         """Leave out the rotations of dense layers but that of `first`, or one that it opens."""

@@ -54,9 +54,9 @@ class SegmentWriter:
         if use.oldest is not None:
             self._close()
             self._catch_up(segment.places[use.oldest])
-            for index in use.singles:
-                if self._unwritten[segment.places[index]] is not None:
-                    self._write_single(index)
+        for index in use.singles:
+            if self._unwritten[segment.places[index]] is not None:
+                self._write_single(index)
         fresh = len(self._moves)
         for rotations in use.bits:
             self._add_bit(rotations)
@@ -93,11 +93,18 @@ class SegmentWriter:
         axis = after_moves(self._axes.at(place), self._moves)
         angle = self._segment.steps[place].angle
         self._unwritten[place] = None
-        return axis, -angle if is_negative(axis) else angle
+        flips = (self._address_bits(axis[1]) & self._negated).bit_count() + is_negative(axis)
+        return axis, -angle if flips & 1 else angle
+
+    def _address_bits(self, qubits: int) -> int:
+        """Return the mask of the address bits that lie on a mask of qubits."""
+        address = enumerate(self._monomials.address)
+        return sum([(qubits >> qubit & 1) << bit for bit, qubit in address])
 
     def _write_single(self, index: int) -> None:
         (x, z, _), angle = self._take(index)
-        move = move_to(x, z, pivot := (x | z).bit_length() - 1)
+        free = (x | z) & ~sum(1 << qubit for qubit in self._monomials.address)
+        move = move_to(x, z, pivot := (free or z).bit_length() - 1)
         self._out += [*move.gates, Rotation(angle, pivot), *move.inverse]
 
     def _add_bit(self, rotations: Sequence[int]) -> None:
@@ -116,8 +123,7 @@ class SegmentWriter:
         angles, targets = [ZERO] * (1 << len(address)), set()
         for index in batch:
             (x, z, _), angle = self._take(index)
-            mask = sum((z >> qubit & 1) << bit for bit, qubit in enumerate(address))
-            angles[mask] += -angle if (mask & self._negated).bit_count() & 1 else angle
+            angles[self._address_bits(z)] += angle
             targets.add((x, z & ~held))
         target = targets.pop()
         assert not (targets or target[0] & held), "The rotations of a batch share no address."

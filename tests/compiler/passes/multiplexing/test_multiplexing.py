@@ -104,6 +104,19 @@ def test_the_levels_of_a_state_share_an_address(is_real, workspace):
     assert distance(shot.state, dict(enumerate(state))) <= out.metadata["pqf"]["error"]
 
 
+def test_an_address_is_held_across_single_rotations_that_commute_with_it():
+    rng, source = np.random.default_rng(2), QuantumCircuit(5)
+    for _ in range(3):
+        source.append(library.UCRZGate(list(rng.uniform(-7, 7, 16))), range(5))
+        source.h(0)
+        source.cz(0, 2)
+        source.t(0)
+        source.h(0)
+    out = compiled(source, workspace=12, epsilon=1e-7)
+    assert (resets(out), out.metadata["pqf"]["ands"]) == (3, 11)
+    assert_acts_as(out, source)
+
+
 def test_a_double_excitation_needs_two_ands():
     source = double_excitation(0.37)
     out = compiled(source, workspace=8)
