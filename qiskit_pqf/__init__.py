@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from qiskit_pqf.files.reading._files import load
     from qiskit_pqf.files.writing._dump import dump
     from qiskit_pqf.transpiler._pass import PQFSynthesis
+    from qiskit_pqf.verification._verdict import Verdict
+    from qiskit_pqf.verification._verify import verify
 
 __version__ = "0.1.0"
 
@@ -25,12 +27,14 @@ __all__ = [
     "PQFSynthesis",
     "Protocol",
     "Report",
+    "Verdict",
     "compare",
     "dump",
     "estimate",
     "load",
     "strip_flags",
     "synthesize_rz",
+    "verify",
 ]
 
 # Qiskit imports this package on every transpile call, so each name loads on first use.
@@ -41,11 +45,13 @@ _HOMES = {
     "Protocol": "circuits._protocol",
     "Report": "compiler.report._report",
     "compare": "compiler.driver._comparison",
+    "Verdict": "verification._verdict",
     "dump": "files.writing._dump",
     "estimate": "compiler.driver._estimate",
     "load": "files.reading._files",
     "strip_flags": "compiler.backend._counts",
     "synthesize_rz": "circuits._protocol",
+    "verify": "verification._verify",
 }
 
 

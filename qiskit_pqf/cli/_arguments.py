@@ -8,7 +8,7 @@ from typing import Any
 from qiskit_pqf import __version__
 from qiskit_pqf._kernel import describe_path
 from qiskit_pqf.cli._parser import Parser
-from qiskit_pqf.cli._values import binding, json_object, numbers, whole_number
+from qiskit_pqf.cli._values import binding, indices, json_object, numbers, whole_number
 
 PROGRAM = "qiskit-pqf"
 
@@ -23,6 +23,7 @@ _EXAMPLES = """examples:
   qiskit-pqf compile in.qasm -o out.qasm --total-epsilon 1e-3
   qiskit-pqf estimate in.qasm --compare --plot cost.png
   qiskit-pqf estimate in.qasm --compare --workspace 64 --plot-qubits trade.png
+  qiskit-pqf verify in.qasm out.qasm
 """
 
 
@@ -77,6 +78,7 @@ def _parsers() -> tuple[Parser, dict[str, Parser]]:
         ("rz", "show the protocol for one Z-rotation", _add_rz_flags),
         ("compile", "compile a circuit file", _add_compile_flags),
         ("estimate", "print what a circuit file costs, without building it", _add_estimate_flags),
+        ("verify", "check a compiled circuit file against its source", _add_verify_flags),
     ):
         description = f"{summary[0].upper()}{summary[1:]}."
         add_flags(commands.add_parser(name, help=summary, description=description))
@@ -104,6 +106,7 @@ def _add_compile_flags(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="raise or lower the limit on output size",
     )
+    add("--verify", action="store_true", help="write the result only if it passes `verify`")
     add("-q", "--quiet", action="store_true", help="print no summary and no progress bar")
     _add_rotation_flags(parser)
     _add_circuit_flags(parser)
@@ -144,6 +147,38 @@ def _add_estimate_flags(parser: argparse.ArgumentParser) -> None:
     _add_circuit_flags(parser)
 
 
+def _add_verify_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", help="the circuit that was compiled: OpenQASM 2, OpenQASM 3 or QPY")
+    add("compiled", help="the result")
+    add(
+        "--tolerance",
+        type=float,
+        metavar="D",
+        help="the diamond distance to allow (default: 1%% over the error that the result states)",
+    )
+    add(
+        "--assumed-zero",
+        type=indices,
+        metavar="K,K,...",
+        help="the source's qubits that start in |0>, or all (default: as the result states)",
+    )
+    add("--json", action="store_true", help="print the verdict as JSON")
+    add("-q", "--quiet", action="store_true", help="print no progress bar")
+    _add_bind_flag(parser)
+
+
+def _add_bind_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--bind",
+        type=binding,
+        action=_Bind,
+        default={},
+        metavar="NAME=ANGLE",
+        help="the value of an OpenQASM 3 input or a QPY parameter; repeat it for each",
+    )
+
+
 def _add_rotation_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("each rotation").add_argument
     add("--epsilon", type=float, metavar="E", help="its error, 1e-100 to 1 (default: 1e-10)")
@@ -166,14 +201,7 @@ def _add_rotation_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_circuit_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", help="an OpenQASM 2, OpenQASM 3 or QPY file; - is standard input")
-    parser.add_argument(
-        "--bind",
-        type=binding,
-        action=_Bind,
-        default={},
-        metavar="NAME=ANGLE",
-        help="the value of an OpenQASM 3 input or a QPY parameter; repeat it for each",
-    )
+    _add_bind_flag(parser)
     add = parser.add_argument_group("the whole circuit").add_argument
     add("--total-epsilon", type=float, metavar="E", help="one error budget, in place of --epsilon")
     add(

@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._job import Job, open_job
+from qiskit_pqf.cli._verify import check_before_writing
 from qiskit_pqf.compiler.config._options import parse_options
 from qiskit_pqf.compiler.report._report import Report
 from qiskit_pqf.files.writing._document import compile_to_document
@@ -20,21 +21,27 @@ _MAX_COMPACT_GATES = 100_000_000
 
 
 @collector_paused()
-def run(arguments: Namespace) -> None:
-    """Write the compiled circuit, and print its report to standard error."""
+def run(arguments: Namespace) -> int:
+    """Write the compiled circuit, print its report to standard error, and return the status."""
     form = chosen_format(arguments.output, arguments.format)
     if form == "qpy" and arguments.output == "-" and sys.stdout.isatty():
         raise PQFError("QPY is not text, and standard output is a terminal. Give -o FILE.")
     check_output(arguments.output, arguments.input)
     level = arguments.optimization_level
     with open_job(arguments) as job:
-        result, report = _as_circuit(job, level) if form == "qpy" else _as_text(job, level, form)
+        is_built = form == "qpy" or arguments.verify
+        result, report = _as_circuit(job, level) if is_built else _as_text(job, level, form)
     if isinstance(result, QuantumCircuit):
+        if arguments.verify and (
+            status := check_before_writing(job.circuit, result, arguments.quiet)
+        ):
+            return status
         dump(result, arguments.output, form)
     else:
         write_output(arguments.output, result)
     if not arguments.quiet:
         print(report, file=sys.stderr)
+    return 0
 
 
 def _as_text(job: Job, level: int, form: str) -> tuple[Iterator[str], Report]:

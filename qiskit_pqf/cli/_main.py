@@ -28,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with _one_line_warnings(), _termination_as_interrupt():
             arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
             # Each command loads on use, so that --help and --version wait for none of them.
-            import_module(f"qiskit_pqf.cli._{arguments.command}").run(arguments)
+            status = import_module(f"qiskit_pqf.cli._{arguments.command}").run(arguments)
             sys.stdout.flush()
     except UsageError as error:
         return _stop(f"error: {error}", _MISUSED)
@@ -42,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _stop(f"error: {error}", _FAILED)
     except Exception as error:
         return _stop(f"error: {_describe(error)}", _FAILED)
-    return 0
+    return status or 0
 
 
 def _describe(error: Exception) -> str:

@@ -31,6 +31,14 @@ def numbers(text: str) -> tuple[float, ...]:
         raise ArgumentTypeError(f"{text!r} is not a list such as 1e-3,1e-6") from None
 
 
+def indices(text: str) -> list[int] | str:
+    """Read indices with commas between them, or the word "all"."""
+    try:
+        return text if text == "all" else [int(part) for part in text.split(",") if part.strip()]
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is neither all nor a list such as 0,3,4") from None
+
+
 def json_object(text: str) -> Any:
     """Read JSON."""
     try:

@@ -1,0 +1,1 @@
+"""Check a compiled circuit against its source. Nothing here imports the compiler."""

@@ -1,0 +1,1 @@
+"""Three ways to decide whether two programs are the same operation."""

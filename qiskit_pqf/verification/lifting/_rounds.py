@@ -1,0 +1,200 @@
+"""Replace each small measured gadget, and each long word, by ideal rotations.
+
+A gadget is whatever happens on an ancilla and one other wire, from the ancilla's |0⟩ until it is
+|0⟩ again and the bits that it was measured into are no longer read. It is simulated on all its
+branches. Nothing is assumed of its gates.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from qiskit_pqf.verification.core._angles import Unknowns, radians
+from qiskit_pqf.verification.core._paulis import ones
+from qiskit_pqf.verification.core._program import (
+    H,
+    If,
+    Loop,
+    Measure,
+    Op,
+    Program,
+    Reset,
+    Turn,
+    Word,
+    Zero,
+    live_before,
+    liveness,
+    reads,
+    renamed,
+    union,
+    walk,
+    wires_of,
+    writes,
+)
+from qiskit_pqf.verification.core._work import Work
+from qiskit_pqf.verification.lifting._branches import Branches
+from qiskit_pqf.verification.lifting._mixtures import Mixture
+
+_LOOK_BACK = 120
+"""The most operations that may lie between a gadget's start and its first measurement."""
+
+_CLOSE = 0.5
+"""An ancilla that is not known to be clean is taken as such only for branches this close."""
+
+
+class Choice(NamedTuple):
+    """The gadget at an instruction takes one of its branches, or with None stays as it is."""
+
+    at: int
+    branch: int | None
+
+
+class Rounds:
+    """Lifts programs. `own` is the mask of the user's bits, which no gadget may touch."""
+
+    def __init__(
+        self, own: int, unknowns: Unknowns, work: Work, choice: Choice | None = None
+    ) -> None:
+        self.own, self.unknowns, self.work, self.choice = own, unknowns, work, choice
+        self.near = near = radians(unknowns.near)
+        self.start = Branches.at_start()
+        self.advance = lru_cache(2048)(lambda state, ops: state.after(ops, work))
+        self.mixture = lru_cache(2048)(lambda state: state.mixture(near))
+        self._word = lru_cache(2048)(lambda u, v: Mixture([(1, (u, v))], False, near))
+
+    def lifted(self, program: Program, live: int = 0) -> list[Op]:
+        """Return the program without its gadgets. `live` has the bits that are read after it."""
+        lives = liveness(program, live)
+        found = _Finder(self, program, lives).replacements()
+        ops: list[Op] = []
+        for index, op in enumerate(program):
+            if index in found:
+                ops += found[index]
+            elif isinstance(op, Word):
+                self.work.spend(200)
+                ops += self._word(op.u, op.v).ideal(op.wire, self.unknowns, op.at)
+            elif isinstance(op, If | Loop):
+                after = lives[index + 1] | (lives[index] if isinstance(op, Loop) else 0)
+                ops.append(replace(op, bodies=tuple(self.lifted(b, after) for b in op.bodies)))
+            else:
+                ops.append(op)
+        return ops
+
+
+class _Finder:
+    """Finds the gadgets of one program, by following its wires."""
+
+    def __init__(self, rounds: Rounds, program: Program, lives: list[int]) -> None:
+        self._rounds, self._program, self._lives = rounds, program, lives
+        self._masks = list(map(wires_of, program))
+        self._on_wire: dict[int, list[int]] = defaultdict(list)
+        self._readers: dict[int, list[int]] = defaultdict(list)
+        self._found: dict[int, list[Op]] = {}
+        for index, op in enumerate(program):
+            for wire in ones(self._masks[index]):
+                self._on_wire[wire].append(index)
+            for bit in ones(live_before(op, 0)):
+                self._readers[bit].append(index)
+        rounds.work.spend(3 * len(program))
+
+    def replacements(self) -> dict[int, list[Op]]:
+        """Return what stands in the place of each operation of a gadget."""
+        for index, op in enumerate(self._program):
+            is_flag = isinstance(op, Measure) and not self._rounds.own >> op.bit & 1
+            if is_flag and index not in self._found:
+                ancilla = self._masks[index].bit_length() - 1
+                for start, is_clean in self._starts(ancilla, index):
+                    if self._lift(ancilla, start, index, is_clean):
+                        break
+        return self._found
+
+    def _starts(self, ancilla: int, first: int) -> Iterator[tuple[int, bool]]:
+        """Yield where the gadget may begin, and whether the ancilla should be clean there."""
+        chain = self._on_wire[ancilla]
+        end = place = bisect_left(chain, first)
+        wires = 1 << ancilla
+        while end - place < _LOOK_BACK:
+            before = chain[place - 1]
+            op = self._program[before]
+            if not place or before in self._found or isinstance(op, Reset | If | Loop):
+                yield chain[place], not place or not isinstance(op, If | Loop)
+                break
+            wires |= self._masks[before]
+            if wires.bit_count() > 2 or isinstance(op, Measure):
+                break
+            place -= 1
+        yield from ((start, False) for start in reversed(chain[place : end + 1]))
+
+    def _lift(self, ancilla: int, start: int, first: int, is_clean: bool) -> bool:
+        rounds, members = self._rounds, []
+        state: Branches | None = rounds.start
+        for segment, data in self._segments(ancilla, start, first):
+            members += segment
+            names = {ancilla: 0, data: 1}
+            state = rounds.advance(state, tuple(renamed(self._program[i], names) for i in segment))
+            if state is None:
+                return False
+            if state.is_closed():
+                mixture = rounds.mixture(state)
+                if mixture is None or not (is_clean or mixture.spread < _CLOSE):
+                    return False
+                at = self._program[first].at  # type: ignore[union-attr]
+                if (choice := rounds.choice) and choice.at == at and mixture.spread > rounds.near:
+                    if choice.branch is None:
+                        self._found.update({index: [self._program[index]] for index in members})
+                        return True
+                    mixture = mixture.branch(choice.branch % len(mixture.branches))
+                self._found.update({index: [] for index in members})
+                self._found[start] = [Zero(ancilla, at)]
+                if data >= 0:
+                    last = max(index for index in members if self._masks[index] >> data & 1)
+                    self._found[last] += mixture.ideal(data, rounds.unknowns, at)
+                return True
+        return False
+
+    def _segments(self, ancilla: int, index: int, first: int) -> Iterator[tuple[list[int], int]]:
+        """Yield the operations up to each point where no flag is live, and the data wire or −1."""
+        data, last_on_data, flags = -1, -1, 0
+        segment: list[int] = []
+        while index not in self._found:
+            op, others = self._program[index], self._masks[index] & ~(1 << ancilla)
+            self._rounds.work.spend(10)
+            if others:
+                if others.bit_count() > 1 or (data >= 0 and others != 1 << data):
+                    return
+                data, chain = others.bit_length() - 1, self._on_wire[others.bit_length() - 1]
+                if last_on_data >= 0:
+                    between = chain[
+                        bisect_left(chain, last_on_data) + 1 : bisect_left(chain, index)
+                    ]
+                    if any(not self._is_gate_on(other, others) for other in between):
+                        return
+                    segment += between
+                last_on_data = index
+            is_foreign = union(reads(inner) | writes(inner) for inner in walk([op]))
+            if is_foreign & self._rounds.own or live_before(op, 0) & ~flags:
+                return
+            segment.append(index)
+            flags = (flags | writes(op)) & self._lives[index + 1]
+            if not flags and index >= first:
+                yield segment, data
+                segment = []
+            chains = [self._on_wire[ancilla], *(self._readers[bit] for bit in ones(flags))]
+            later = [c[place] for c in chains if (place := bisect_left(c, index + 1)) < len(c)]
+            if not later or (flags and self._is_overwritten(flags, index, min(later))):
+                return
+            index = min(later)
+
+    def _is_gate_on(self, index: int, mask: int) -> bool:
+        is_gate = isinstance(self._program[index], H | Turn | Word)
+        return is_gate and self._masks[index] == mask and index not in self._found
+
+    def _is_overwritten(self, flags: int, start: int, end: int) -> bool:
+        """Say whether something outside the gadget may write one of its live flags."""
+        self._rounds.work.spend((end - start) / 3)
+        return any(writes(op) & flags for op in self._program[start + 1 : end])
