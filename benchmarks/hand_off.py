@@ -63,7 +63,7 @@ def cases(folder: Path) -> list[tuple[str, QuantumCircuit, QuantumCircuit, list[
     adder = QuantumCircuit(512)
     adder.append(ModularAdderGate(256), adder.qubits)
     coins = {"mixing": True, "nested_ifs": True}
-    rotations = [{}, {"mixing": True}, coins, *(coins | {"workspace": n} for n in (8, 16, 32, 64))]
+    rotations = [{}, {"mixing": True}, coins, *(coins | {"workspace": n} for n in (8, 16))]
     return [
         ("Hubbard model", hubbard, hubbard, rotations),
         ("H6", hydrogen, hydrogen, rotations),

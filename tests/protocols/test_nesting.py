@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm3
+from qiskit_aer import AerSimulator
 
-from qiskit_pqf import PQFError, dump, estimate
+from qiskit_pqf import PQFError, dump, estimate, strip_flags
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.files.writing._document import compile_to_document
 from qiskit_pqf.files.writing._qasm2 import qasm2_text
@@ -45,6 +46,15 @@ def test_the_text_is_the_circuit(compact):
     document, _ = compile_to_document(rotation(), Options(epsilon=1e-2, compact=compact, **NESTED))
     out = pqf(rotation(), {"epsilon": 1e-2, "compact": compact, **NESTED})
     assert gate_counts(qasm3.loads("".join(qasm3_text(document)))) == gate_counts(out)
+
+
+def test_aer_runs_it():
+    circuit = QuantumCircuit(1)
+    circuit.rx(1.0, 0)
+    circuit.measure_all()
+    out = pqf(circuit, {"epsilon": 1e-3, **NESTED})
+    counts = AerSimulator().run(out, shots=1000, seed_simulator=1).result().get_counts()
+    assert strip_flags(counts, out)["1"] / 1000 == pytest.approx(np.sin(0.5) ** 2, abs=0.05)
 
 
 def test_openqasm_2_says_that_it_needs_the_flat_form(tmp_path):

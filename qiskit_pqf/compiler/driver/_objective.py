@@ -21,7 +21,10 @@ from qiskit_pqf.compiler.planning._limits import TargetConstraints
 
 _MOST_WORK = 40_000
 """Every workspace is tried while their number times the program's steps is within this. That is a
-few seconds. Past it, only those with at most two leading binary digits are."""
+few seconds. Past it, 1, 2, 3, 4, 6, 8, 12 and so on are tried, and then ever closer to the best."""
+
+_HOPELESS = 2
+"""Once a workspace is this many times worse than a larger one, smaller ones are not tried."""
 
 
 def least(
@@ -34,48 +37,81 @@ def least(
 ) -> Outcome | None:
     """Return the best of `others` and of what the strategies give. `context` prices by count."""
     if objective == "count":
-        outcomes: Iterable[Outcome] = with_workspace(program, context, constraints, strategies)
-        return min([*others, *outcomes], key=lambda outcome: outcome.cost, default=None)
-    outcomes = _by_workspace(objective, program, context, constraints, strategies, others)
+        found = with_workspace(program, context, constraints, strategies)
+        return min([*others, *found], key=lambda outcome: outcome.cost, default=None)
+    outcomes = list(others)
     if objective == "depth":
-        outcomes = (_with_spare_ancillas(outcome, context) for outcome in outcomes)
-    best = min(outcomes, key=lambda o: (o.rank(objective), o.planned.block.workspace), default=None)
+        outcomes += [variant for outcome in others for variant in _with_plainer_protocols(outcome)]
+        outcomes = [_with_spare_ancillas(outcome, context) for outcome in outcomes]
+    outcomes += _of_any_workspace(objective, program, context, constraints, strategies)
+    best = _best(objective, outcomes)
     return _with_fewest_ancillas(best) if best and objective == "depth" else best
 
 
-def _by_workspace(
+def _best(objective: str, outcomes: Iterable[Outcome]) -> Outcome | None:
+    return min(outcomes, key=lambda o: (o.rank(objective), o.planned.block.workspace), default=None)
+
+
+def _of_any_workspace(
     objective: str,
     program: Block,
     context: Context,
     constraints: TargetConstraints,
     strategies: Sequence[Strategy],
-    others: Sequence[Outcome],
-) -> Iterator[Outcome]:
-    """Yield `others`, and the outcomes of each workspace from the largest down."""
-    yield from others
-    if objective == "depth":
-        yield from (variant for outcome in others for variant in _with_plainer_protocols(outcome))
-    qubits, tries_all = context.workspace, None
-    while qubits:
+) -> list[Outcome]:
+    """Try the workspaces from the largest down, and return the best outcome if there is one."""
+    best: Outcome | None = None
+    best_at, tried = 0, {0}
+
+    def attempt(qubits: int) -> int:
+        """Keep the best outcome so far. Return the most qubits used, or 0 if none is near it."""
+        nonlocal best, best_at
+        tried.add(qubits)
         setting = context if qubits == context.workspace else context.but(workspace=qubits)
-        if objective == "depth":
-            # The count says little of the depth, so no result is too expensive to try.
-            found = with_workspace(program, setting, constraints, strategies, margin=math.inf)
-            yield from (wider for o in found for wider in _without_reuse(o, constraints, context))
-        else:
-            options, prices = replace(context.options, objective=objective), context.prices
-            prices = prices_at(options, prices.epsilon, prices.noise)
-            prices = prices if context.has_feed_forward else prices.without_feed_forward()
-            priced = setting.but(options=options, prices=prices)
-            found = with_workspace(program, setting, constraints, strategies)
-            found += with_workspace(program, priced, constraints, strategies)
-        yield from found
-        used = max((outcome.planned.block.workspace for outcome in found), default=0)
-        if tries_all is None:
-            tries_all = used * program.size <= _MOST_WORK
-        qubits = max(0, min(qubits, used) - 1)
-        if not tries_all:
-            qubits &= 3 << max(0, qubits.bit_length() - 2)
+        try:
+            found = _candidates(objective, program, setting, context, constraints, strategies)
+        except PQFError:
+            # With fewer qubits, a gate with many controls may be too large to write out.
+            if setting is context:
+                raise
+            return 0
+        used = min(qubits, max((outcome.planned.block.workspace for outcome in found), default=0))
+        if (own := _best(objective, found)) is None:
+            return 0
+        if best is None or _best(objective, [best, own]) is own:
+            best, best_at = own, used
+        return used if own.rank(objective)[0] <= _HOPELESS * best.rank(objective)[0] else 0
+
+    most = used = attempt(context.workspace) if context.workspace else 0
+    tries_all = most * program.size <= _MOST_WORK
+    while (qubits := used - 1) > 0:
+        used = attempt(qubits if tries_all else qubits & 3 << max(0, qubits.bit_length() - 2))
+    for digit in () if tries_all else reversed(range(best_at.bit_length() - 2)):
+        for qubits in (best_at - (1 << digit), best_at + (1 << digit)):
+            if 0 < qubits < most and qubits not in tried:
+                attempt(qubits)
+    return [best] if best else []
+
+
+def _candidates(
+    objective: str,
+    program: Block,
+    setting: Context,
+    whole: Context,
+    constraints: TargetConstraints,
+    strategies: Sequence[Strategy],
+) -> list[Outcome]:
+    """Return the outcomes of the workspace in `setting`, which is a part of the `whole` one."""
+    if objective == "depth":
+        # The count says little of the depth, so no result is too expensive to try.
+        found = with_workspace(program, setting, constraints, strategies, margin=math.inf)
+        found += [wider for each in found for wider in _without_reuse(each, constraints, whole)]
+        return [_with_spare_ancillas(outcome, whole) for outcome in found]
+    options = replace(setting.options, objective=objective)
+    prices = prices_at(options, setting.prices.epsilon, setting.prices.noise)
+    prices = prices if setting.has_feed_forward else prices.without_feed_forward()
+    settings = setting, setting.but(options=options, prices=prices)
+    return [o for each in settings for o in with_workspace(program, each, constraints, strategies)]
 
 
 def _with_plainer_protocols(outcome: Outcome) -> Iterator[Outcome]:

@@ -77,6 +77,8 @@ def _best_outcome(
         if is_hopeless_without_workspace(program, context):
             best = _cheapest(objective, program, context, constraints, ONLY_WITH_ANDS)
             if best is not None:
+                if objective == "count":
+                    warn_of_lost_workspace(best, program, context, ONLY_WITH_ANDS)
                 return best, inexact_angles(best.planned.block, options).total()
         baseline = without_workspace(circuit, lowered, constraints, ahead)
     best = plain = baseline.outcome

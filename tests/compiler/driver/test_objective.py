@@ -70,6 +70,14 @@ def test_the_result_is_the_circuit(circuit, objective):
     assert distance(Replay(out, 6).operator, exact) <= out.metadata["pqf"]["error"] + 1e-9
 
 
+def test_a_large_circuit_closes_in_on_the_best_workspace():
+    circuit = QuantumCircuit(200)
+    circuit.append(ModularAdderGate(100), circuit.qubits)
+    circuit.cx([0] * 500, [1, 2] * 250)
+    best = estimate(circuit, workspace=110, objective="volume", **ANY).volume
+    assert best <= min(estimate(circuit, workspace=n, **ANY).volume for n in (80, 97, 98, 99))
+
+
 def test_spare_workspace_lets_rotations_run_side_by_side():
     circuit = QuantumCircuit(4)
     for qubit in range(4):
