@@ -33,7 +33,7 @@ from qiskit_pqf.compiler.frontend.rules._evolution import (
     warn_of_long_step,
 )
 from qiskit_pqf.compiler.frontend.rules._numerical import DOUBLE_ROUNDING, Numerical
-from qiskit_pqf.compiler.frontend.rules._oracles import bit_flip_oracle, phase_oracle
+from qiskit_pqf.compiler.frontend.rules._oracles import Oracles
 from qiskit_pqf.compiler.frontend.rules._reader import Reader, Zeros, number, with_error
 from qiskit_pqf.compiler.frontend.rules._standard import RULES, STANDARD, fourier_transform
 from qiskit_pqf.compiler.frontend.rules._states import States
@@ -83,7 +83,7 @@ class Rules:
         self.standard = lru_cache(_REMEMBERED)(self._standard)
         self._class_with_rule = lru_cache(_REMEMBERED)(self._nearest_class)
         derived, states = Derived(reader, self._numerical), States(reader, self._numerical)
-        self._states = states
+        self._states, self._oracles = states, Oracles()
         self._with_zeros: dict[type, Callable[[Any, Zeros], Block | None]] = {
             library.Isometry: states.isometry,
             library.StatePreparation: states.preparation,
@@ -91,7 +91,7 @@ class Rules:
         self._by_class: dict[type, Callable[[Any], Block | None]] = {
             AnnotatedOperation: derived.annotated,
             ControlledGate: derived.controlled,
-            library.BitFlipOracleGate: bit_flip_oracle,
+            library.BitFlipOracleGate: self._oracles.lower,
             library.C3XGate: derived.by_class,
             library.C4XGate: derived.by_class,
             library.DiagonalGate: self._diagonal,
@@ -111,7 +111,7 @@ class Rules:
             library.PauliProductMeasurement: lambda own: reader.circuit(class_definition(own)),
             library.PauliProductRotationGate: self._pauli_rotation,
             library.PermutationGate: self._permutation,
-            library.PhaseOracleGate: phase_oracle,
+            library.PhaseOracleGate: self._oracles.lower,
             library.QFTGate: self._fourier,
             library.RVGate: lambda gate: rotation_by_vector(self._angles(gate.params), prices),
             library.UCGate: self._multiplexer,
@@ -129,7 +129,11 @@ class Rules:
     def lower(self, operation: Operation, zeros: Zeros) -> Block | None:
         """Lower an operation by the rule of its class, or return None if there is none for it."""
         if type(operation) is Gate:
-            return copied_arithmetic(operation) or self._inverse_multiplexed_rotation(operation)
+            return (
+                copied_arithmetic(operation)
+                or self._inverse_multiplexed_rotation(operation)
+                or self._oracles.inverse(operation)
+            )
         kind = self._class_with_rule(class_of(operation))
         if kind is None or not self._applies(kind, operation):
             return None

@@ -4,31 +4,50 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Iterator
+from typing import TypeAlias
 
+from qiskit.circuit import Gate
 from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate
 
+from qiskit_pqf.circuits._private import built_definition
 from qiskit_pqf.compiler.analysis._parities import ONE, Parity, wire
+from qiskit_pqf.compiler.frontend._evidence import same_circuit
 from qiskit_pqf.compiler.ir._builder import Builder, H, Refusal
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.library.logic._formulas import Formulas
 from qiskit_pqf.compiler.library.logic._oracles import Oracle
 
-
-def phase_oracle(gate: PhaseOracleGate) -> Block:
-    """Return |x⟩ → (−1)^f(x)·|x⟩."""
-    return _oracle(gate, 0).circuit()
+_Gate: TypeAlias = PhaseOracleGate | BitFlipOracleGate
 
 
-def bit_flip_oracle(gate: BitFlipOracleGate) -> Block:
-    """Return |x, y⟩ → |x, y ⊕ f(x)⟩, which is the phase oracle under the control of H·y."""
-    oracle, out = _oracle(gate, 1), Builder(gate.num_qubits)
-    out.gate(H, oracle.variables)
-    out.call(oracle.circuit(), (oracle.variables, *range(oracle.variables)))
-    out.gate(H, oracle.variables)
-    return out
+class Oracles:
+    """Lowers the oracles of one circuit."""
+
+    def __init__(self) -> None:
+        self._defined: list[_Gate] = []
+
+    def lower(self, gate: _Gate) -> Block:
+        """Return |x⟩ → (−1)^f(x)·|x⟩, or |x, y⟩ → |x, y ⊕ f(x)⟩: that under the control of H·y."""
+        if built_definition(gate) is not None and all(gate is not own for own in self._defined):
+            self._defined.append(gate)
+        if isinstance(gate, PhaseOracleGate):
+            return _oracle(gate, 0).circuit()
+        oracle, out = _oracle(gate, 1), Builder(gate.num_qubits)
+        out.gate(H, oracle.variables)
+        out.call(oracle.circuit(), (oracle.variables, *range(oracle.variables)))
+        out.gate(H, oracle.variables)
+        return out
+
+    def inverse(self, gate: Gate) -> Block | None:
+        """Lower what ``inverse()`` leaves of an earlier oracle: a plain gate with no expression."""
+        for known in self._defined:
+            is_named = gate.name == f"{known.name}_dg"
+            if is_named and same_circuit(gate.definition, known.definition.inverse()):
+                return self.lower(known)
+        return None
 
 
-def _oracle(gate: PhaseOracleGate | BitFlipOracleGate, controls: int) -> Oracle:
+def _oracle(gate: _Gate, controls: int) -> Oracle:
     expression = gate.boolean_expression
     variables = {name: wire(qubit) for qubit, name in enumerate(expression.args)}
     statements = expression.expression_ast.body
