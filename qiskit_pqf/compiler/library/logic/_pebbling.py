@@ -27,6 +27,8 @@ from qiskit_pqf.compiler.ir._program import Step
 from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 from qiskit_pqf.compiler.library.logic._formulas import Formulas
 
+_NARROW = 4
+
 
 class TooExpensive(Exception):
     """The circuit has grown past the cost that was allowed."""
@@ -81,7 +83,9 @@ class Pebbler:
         formulas, spare = self._formulas, self._writer.spare
         terms = formulas.terms(others[0]) if len(others) == 1 else []
         is_short = len(terms) == 1 and len(affine) < 2
-        if not is_short and len(self._ands_to_hold(affine, others)) <= spare:
+        # A sign on many qubits costs far less if one clean qubit is left for it.
+        room = spare - (spare and len(affine) + len(others) > _NARROW)
+        if not is_short and len(self._ands_to_hold(affine, others)) <= room:
             self._at_once(affine, others)
         elif terms and (len(affine) < 3 or spare < 2):
             self.sign([*affine, formulas.affine(others[0])])

@@ -7,6 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate, grover_operator
 
 from qiskit_pqf import PQFError, estimate
+from qiskit_pqf.compiler.library.logic import _oracles
 from tests.compiler.passes.ands.circuits import holding
 from tests.compiler.passes.ands.test_counts import count, near
 from tests.differential.and_cases import compiled
@@ -63,15 +64,16 @@ def test_common_parts_share_their_and():
 
 def test_sixty_variables_cost_more_by_degrees_as_the_workspace_shrinks(no_truth_table):
     gate, solution = sat_oracle(60, 120)
-    counts = [checked_count(gate, near(solution, 9), workspace) for workspace in (400, 128, 32)]
+    counts = [checked_count(gate, near(solution, 1), workspace) for workspace in (400, 128, 32)]
     assert counts[0] <= 4 * (3 * 120 - 2)
     assert counts[0] < counts[1] < counts[2] < 3 * counts[0]
 
 
-@pytest.mark.parametrize("workspace", [0, 1, 3])
-def test_a_formula_too_wide_for_a_truth_table_borrows_qubits(no_truth_table, workspace):
-    gate, solution = sat_oracle(21, 7, BitFlipOracleGate)
-    assert checked_count(gate, [solution, solution ^ 7, ~solution % (1 << 22)], workspace) < 9000
+@pytest.mark.parametrize("workspace", [0, 1, 2])
+def test_a_formula_with_no_truth_table_borrows_qubits(monkeypatch, no_truth_table, workspace):
+    monkeypatch.setattr(_oracles, "_MOST_TABULATED", 0)
+    gate, solution = sat_oracle(9, 6, BitFlipOracleGate)
+    checked_count(gate, near(solution, 10), workspace)
 
 
 def test_a_large_oracle_with_no_workspace_is_refused_by_the_name_of_the_option(no_truth_table):

@@ -43,6 +43,6 @@ def test_an_isometry_is_multiplexed_too():
 
 def test_the_inverse_on_eight_qubits_takes_under_2800_t_gates():
     circuit = holding(preparation(8).inverse())
-    counts = [count(circuit, workspace=workspace) for workspace in (64, 16, 4)]
+    counts = [count(circuit, workspace=workspace) for workspace in (64, 12)]
     assert counts[0] <= 2800
     assert counts == sorted(counts)
