@@ -31,6 +31,9 @@ _QUARTER_TURNS = {1: S, 2: Z, 3: SDG, -1: SDG, -2: Z, -3: S}
 _ROW_BIAS = 1.3
 """A batch that takes more than a row leaves gaps in later ones, so it must be this much cheaper."""
 
+_WIDE = 32
+"""Of this many ready rotations, a few can wait for the next batch. That saves 2% on a long ring."""
+
 _HEAVY = 1
 """Gates spent on moving axes, for each step held back, beyond which those steps are written."""
 
@@ -135,9 +138,8 @@ class Batcher:
     def _fit(self, wanted: list[int], offer: Offer, spare: int) -> _Batch | None:
         """Return the best batch from the start of `wanted`, if it holds the first."""
         column_of, own = self._columns.__getitem__, self._columns[wanted[0]]
-        request = Request(
-            tuple(map(column_of, wanted)), len(wanted), spare, offer.mask, may_wait=False
-        )
+        may_wait = _WIDE <= len(wanted) < self._remaining[offer.family] / 3
+        request = Request(tuple(map(column_of, wanted)), len(wanted), spare, offer.mask, may_wait)
         size, tree = offer.trees.choose(request)
         if not tree.columns >> own & 1:
             return None
@@ -145,7 +147,7 @@ class Batcher:
         in_place, copied = self._axes.independent(wanted, self._segment.places, size)
         if copied:
             columns = tuple(map(column_of, in_place + copied))
-            may_wait = size < len(wanted)
+            may_wait |= size < len(wanted)
             request = Request(columns, len(in_place), spare, offer.mask, may_wait)
             size, tree = offer.trees.choose(request)
             in_place, copied = in_place[:size], copied[: max(0, size - len(in_place))]
