@@ -37,7 +37,7 @@ MIXES = {
     "carries": "carry carry carry ccx cx cx x h z",
     "written": "ccx7 ccx7 rccx rccx rcccx gray gray cx t h x s",
     "spoilt": "ccx7 rccx gray carry ccx",
-    "oracles": "oracle oracle oracle cx h x for",
+    "oracles": "oracle oracle oracle oracle cx h x for",
     "tables": "table table table ccx h for",
     "respelled": "respelled respelled respelled respelled cx h x t s",
     "flow": "ccx ccx ccx mcx cx h measure if for switch while barrier",
@@ -45,7 +45,7 @@ MIXES = {
 """The kinds of gate that a case is drawn from. A "spoilt" case gets strays inside its gates."""
 
 _WIDTHS = {"controls": (4, 7), "oracles": (5, 7), "tables": (5, 7)}
-_LENGTHS = {"oracles": (1, 4), "tables": (1, 3)}
+_LENGTHS = {"oracles": (3, 6), "tables": (1, 3)}
 
 _CARRIER_CHANCE = 1e-8
 

@@ -16,13 +16,18 @@ from qiskit.circuit.library import (
 
 def random_expression(rng, variables, size):
     """Return a formula of `size` operators, in which parts recur."""
-    parts = [f"x{index}" for index in range(variables)]
-    text = rng.choice(parts)
-    for _ in range(size):
-        left, right = (rng.choice(["", "~"]) + rng.choice(each) for each in (parts[-3:], parts))
-        if len(left + right) < 40 * size:
-            parts.append(text := f"({left} {rng.choice('&&||^')} {right})")
-    return text
+    earlier = []
+
+    def formula(operators):
+        if not operators:
+            return rng.choice(earlier if earlier and rng.random() < 0.15 else names)
+        left = rng.randrange(operators)
+        sides = [rng.choice(["", "~"]) + formula(own) for own in (left, operators - 1 - left)]
+        earlier.append(f"({sides[0]} {rng.choice('&&||^')} {sides[1]})")
+        return earlier[-1]
+
+    names = [f"x{index}" for index in range(variables)]
+    return formula(size)
 
 
 def three_sat(rng, variables, clauses):
@@ -68,7 +73,7 @@ def random_labels(rng, count, width):
 
 def random_oracle(rng, width):
     kind = rng.choice([PhaseOracleGate, BitFlipOracleGate])
-    return kind(random_expression(rng, rng.randint(2, width - 1), rng.randint(1, 12)))
+    return kind(random_expression(rng, rng.randint(3, width - 1), rng.randint(4, 14)))
 
 
 def random_table(rng, width):

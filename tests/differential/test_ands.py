@@ -16,7 +16,7 @@ _FEWER = {"oracles": 8, "tables": 8, "respelled": 8}
 def test_a_workspace_changes_nothing_that_a_circuit_does(mix):
     cases = _FEWER.get(mix, _CASES)
     reports = [check_case(seed, mix) for seed in range(cases)]
-    assert sum(report["ands"] > 0 for report in reports) > cases // 2 - (mix in _FEWER)
+    assert sum(report["ands"] > 0 for report in reports) > cases // 2
 
 
 @pytest.mark.parametrize("overlooked", [X, CX, H], ids=lambda gate: gate.name)
