@@ -84,8 +84,9 @@ def test_the_demo_beats_qiskit_and_writes_a_dynamic_circuit(tmp_path):
     assert "if (" in (tmp_path / "out" / "demo.qasm").read_text()
 
 
-def test_the_readme_shows_what_its_example_prints(tmp_path):
-    blocks = dict(reversed(BLOCK.findall((ROOT / "README.md").read_text(encoding="utf-8"))))
+@pytest.mark.parametrize("page", ["README.md", "docs/architecture.md"])
+def test_a_page_shows_what_its_first_example_prints(page, tmp_path):
+    blocks = dict(reversed(BLOCK.findall((ROOT / page).read_text(encoding="utf-8"))))
     assert run_python(tmp_path, "-c", blocks["python"]).stdout == blocks["text"]
 
 
