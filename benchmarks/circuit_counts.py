@@ -92,7 +92,7 @@ def qiskit_pipeline(circuit: QuantumCircuit) -> QuantumCircuit:
 
 
 def t_count(circuit: QuantumCircuit) -> int:
-    """Return the T gates of a circuit, with the dearest body of each conditional."""
+    """Return the T gates of a circuit, with the most expensive body of each conditional."""
     return sum(
         max(map(t_count, item.operation.blocks))
         if item.is_control_flow()
@@ -101,11 +101,34 @@ def t_count(circuit: QuantumCircuit) -> int:
     )
 
 
+def plot(counts: dict[str, dict[str, float]], workspace: int, path: Path) -> None:
+    """Draw each circuit's counts as bars, Qiskit's beside ours."""
+    from matplotlib.figure import Figure
+
+    labels = {"Qiskit": "Qiskit", "PQF": "qiskit-pqf", "workspace": f"with workspace={workspace}"}
+    figure = Figure(figsize=(8.5, 3.4), layout="constrained")
+    axes, places = figure.subplots(), np.arange(len(counts))
+    for index, (key, colour) in enumerate(
+        zip(labels, ("#9aa0a6", "#4c8dd6", "#123f73"), strict=True)
+    ):
+        heights = [each[key] / 1000 for each in counts.values()]
+        axes.bar(places + (index - 1) * 0.28, heights, 0.28, label=labels[key], color=colour)
+    names = (name.removeprefix("fermi_").replace("_bandedcirculant", "") for name in counts)
+    axes.set_xticks(
+        places, [name.replace("_", "\n", 1).replace("_", " ") for name in names], fontsize=8
+    )
+    axes.set_ylabel("T gates, in thousands")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+    figure.savefig(path, dpi=110)
+
+
 def main() -> None:
     """Print the table and the geometric mean of the ratios."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", nargs="?", type=Path, help="a folder of .qasm files")
     parser.add_argument("--workspace", type=int, default=64, metavar="N", help="default: 64")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="also draw the counts")
     arguments = parser.parse_args()
     circuits = load_circuits(arguments.folder)
     if not circuits:
@@ -120,9 +143,11 @@ def main() -> None:
         "budget+workspace": budget | {"workspace": arguments.workspace},
     }
     rows, ratios = [], {label: [] for label in ("PQF", "mixing", "workspace")}
+    counts = {}
     for name, circuit in circuits.items():
         reports = {label: estimate(circuit, **options) for label, options in settings.items()}
         plain, theirs = reports["PQF"], t_count(qiskit_pipeline(circuit))
+        counts[name] = {"Qiskit": theirs} | {k: each.expected_count for k, each in reports.items()}
         row = [name, f"{plain.rotations_before} -> {plain.rotations_after}", f"{theirs:,}"]
         for label, report in reports.items():
             count, is_allowed = report.expected_count, "workspace" in settings[label]
@@ -134,6 +159,8 @@ def main() -> None:
         rows.append(row)
     heads = [head for label in settings for head in (label, "ratio")[: 1 + (label in ratios)]]
     print(text_table(rows, ["circuit", "rotations", "Qiskit", *heads]))
+    if arguments.plot:
+        plot(counts, arguments.workspace, arguments.plot)
     for label, found in ratios.items():
         if found:
             mean = statistics.geometric_mean(found)
