@@ -1,4 +1,4 @@
-"""Show what a workspace saves on controlled gates, arithmetic and lookups, and what it costs.
+"""Show what a workspace saves on controlled gates, arithmetic and tables, and what it costs.
 
     python benchmarks/workspace_counts.py            # gates from Qiskit's library
     python benchmarks/workspace_counts.py FOLDER     # every OpenQASM file in FOLDER
@@ -58,11 +58,31 @@ def ripple_carry_adder(bits: int) -> QuantumCircuit:
     return circuit
 
 
+def three_sat(variables: int, clauses: int, rng: np.random.Generator) -> library.PhaseOracleGate:
+    """Return the oracle of random clauses with three literals each."""
+
+    def clause() -> str:
+        chosen = rng.choice(variables, 3, replace=False)
+        return " | ".join(f"{'~' * rng.integers(2)}x{index}" for index in chosen)
+
+    return library.PhaseOracleGate(" & ".join(f"({clause()})" for _ in range(clauses)))
+
+
+def select(labels: list[str], rng: np.random.Generator) -> QuantumCircuit:
+    """Return one controlled Pauli string for each address, in a random order."""
+    bits = len(labels).bit_length() - 1
+    circuit = QuantumCircuit(bits + len(labels[0]))
+    for address in rng.permutation(len(labels)).tolist():
+        gate = library.PauliGate(labels[address]).control(bits, ctrl_state=address, annotated=True)
+        circuit.append(gate, circuit.qubits)
+    return circuit
+
+
 def library_circuits() -> dict[str, QuantumCircuit]:
-    """Return a fixed set of controlled gates, arithmetic gates and tables of angles."""
+    """Return a fixed set of controlled gates, arithmetic gates, oracles and tables."""
     rng = np.random.default_rng(0)
     state = rng.normal(size=1024)
-    phases, angles = (rng.uniform(0, 2 * np.pi, 256) for _ in range(2))
+    phases = rng.uniform(0, 2 * np.pi, 256)
     found = {
         "Toffoli": library.CCXGate(),
         "controlled swap": library.CSwapGate(),
@@ -77,9 +97,16 @@ def library_circuits() -> dict[str, QuantumCircuit]:
         "IntegerComparatorGate(16, 12345)": library.IntegerComparatorGate(16, 12345),
         "WeightedSumGate, weights 1 to 16": library.WeightedSumGate(16, list(range(1, 17))),
         "MultiplierGate(16)": library.MultiplierGate(16),
+        "PhaseOracleGate, 16 clauses of 3-SAT": three_sat(16, 16, rng),
+        "table, 1,024 x 8 bits": select(
+            ["".join(rng.choice(["I", "X"], 8)) for _ in range(1024)], rng
+        ),
+        "SELECT, 1,024 strings on 10 qubits": select(
+            ["".join(rng.choice(list("IXYZ"), 10)) for _ in range(1024)], rng
+        ),
         "DiagonalGate, 256 phases": library.DiagonalGate(np.exp(1j * phases)),
-        "UCRYGate, 256 angles": library.UCRYGate(list(angles)),
         _STATE: library.StatePreparation(state / np.linalg.norm(state)),
+        "its inverse": library.StatePreparation(state / np.linalg.norm(state), inverse=True),
     }
     return {
         name: item if isinstance(item, QuantumCircuit) else _holding(item)

@@ -8,7 +8,7 @@ of a qubit become one, which does not read it.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial, reduce
 from itertools import pairwise
@@ -42,17 +42,22 @@ _CLEAR_GAIN = 0.75
 @by_options_alone
 def gather_tables(program: Block, context: Context) -> Block:
     """Rewrite each run of controlled gates on one address, where that is likely to gain."""
-    return map_blocks(program, partial(_gathered, prices=context.prices))
+    return map_blocks(program, partial(_gathered, prices=context.prices, known={}))
 
 
-def _gathered(block: Block, prices: Prices) -> Block:
+def _gathered(block: Block, prices: Prices, known: dict[Hashable, Block | None]) -> Block:
+    """A run that stands many times, as in a walk, is rewritten once and kept in `known`."""
     if Controlled not in map(type, block.steps):
         return block
     out, has_changed = Builder.like(block), False
     for item in find_selects(block.steps, block.width):
         if not isinstance(item, Select):
             out.add(item)
-        elif (new := _rewritten(item, block.width, prices)) is None:
+            continue
+        key = (block.width, *((s[0].name, s[1]) if type(s) is Op else s for s in item.steps))
+        if key not in known:
+            known[key] = _rewritten(item, block.width, prices)
+        if (new := known[key]) is None:
             out.steps += item.steps
         else:
             out.call(new, range(block.width))
