@@ -47,7 +47,7 @@ class Method(NamedTuple):
     Attributes:
         cost: About how many non-Clifford gates it takes.
         width: How many bits of an entry are loaded at a time. With 0, an entry is a sign.
-        swaps: How many bits of the address choose by select-swap.
+        swaps: How many bits of the address choose by select-swap, which loads whole entries.
         adds: Whether the entry is added to the phase gradient; otherwise each bit is rotated.
     """
 
@@ -88,7 +88,8 @@ class Rounded:
             yield Method(t_gate * AND_GATES * monomial_ands(address), 0)
         for width in {-(-bits // parts) for parts in range(1, bits + 1)}:
             can_add = CLIFFORD_BITS < bits <= min(gradient, width * _MOST_ADDITIONS)
-            for swaps in range(address):
+            # Select-swap on part of an entry loses to multiplexing.
+            for swaps in range(address if width == bits else 1):
                 if (width << swaps) + max(1, address - swaps - 1) > spare:
                     break
                 loading = t_gate * AND_GATES * self._load_ands(width, swaps, spare)
@@ -114,11 +115,9 @@ class Rounded:
         for low in range(0, self.bits, method.width):
             width = min(method.width, self.bits - low)
             old, table = table, [entry >> low & (1 << width) - 1 for entry in self.entries]
-            if register and not method.swaps:
+            if register:
                 reload(writer, old, table, address, register)
             else:
-                if register:
-                    unload(writer, old, address, register)
                 register = load(writer, table, address, width, method.swaps)
             if method.adds:
                 adder = as_routine(self._addition(low, method.width, clean))
@@ -164,8 +163,7 @@ class Rounded:
             total += min(
                 self._walk_ands, dense(address) - dense(measured) + monomial_ands(measured)
             )
-        more = -(-self.bits // width) - 1
-        return total + more * (total if swaps else walk)
+        return total + walk * (-(-self.bits // width) - 1)
 
 
 @lru_cache(maxsize=64)

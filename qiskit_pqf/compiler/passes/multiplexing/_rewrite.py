@@ -7,7 +7,8 @@ from functools import cache
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._segments import Segment, segments, stages
-from qiskit_pqf.compiler.cost._prices import Prices, prices_at
+from qiskit_pqf.compiler.cost._calibrated import CalibratedPrices
+from qiskit_pqf.compiler.cost._prices import Prices, rough_value
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._fold import map_blocks, repeated_blocks
 from qiskit_pqf.compiler.ir._program import Block, Step, is_scope
@@ -64,16 +65,17 @@ class _Rewriter:
         self._routine = cache(self._new_routine)
         self._found_in = found_in
         self._prices = BatchPrices(prices)
+        self._usual = CalibratedPrices(options, prices, mixing=options.mixing)
+        self._usual.calibrate(angle for block in found_in for angle in block.angles)
         # With a seed, the rotations of a block that runs more than once do not mix.
-        unmixed = prices_at(replace(options, mixing=False), prices.epsilon, prices.noise)
         repeated = repeated_blocks(program) if options.seed is not None else ()
-        self._singles = dict.fromkeys(repeated, unmixed)
+        self._singles = dict.fromkeys(repeated, CalibratedPrices(options, prices, mixing=False))
         self._snapper = Snapper(Prices(prices.basis, prices.rotation, 0.0), 0.0, unifies=False)
 
     def block(self, old: Block, allocator: Allocator) -> Block:
         """Return the block with batches, or itself if it gains none."""
-        price = self._singles.get(old, self._prices.singles).of
-        worth = {angle: each for angle in old.angles if (each := price(angle)) > 1}
+        price = self._singles.get(old, self._usual).of
+        worth = {a: each for a in old.angles if (each := price(rough_value(a), None)) > 1}
         steps = old.steps
         changes: dict[int, tuple[int, list[Step]]] = {}
         phase = 0.0

@@ -2,7 +2,6 @@
 
 import math
 import random
-from itertools import product
 
 import mpmath
 import numpy as np
@@ -44,7 +43,8 @@ def test_random_tables_are_within_the_error(kind, seed):
 
 
 @pytest.mark.parametrize("kind", ["diagonal", "Z"])
-@pytest.mark.parametrize(("width", "swaps", "adds"), [*product([3, 7], [0, 1], [False, True])])
+@pytest.mark.parametrize(("width", "swaps"), [(3, 0), (7, 0), (7, 1)])
+@pytest.mark.parametrize("adds", [False, True])
 def test_each_method_applies_the_table(kind, width, swaps, adds, monkeypatch):
     rng = random.Random(0)
     angles = [

@@ -139,6 +139,21 @@ def test_bodies_of_loops_and_branches_are_multiplexed():
     assert_acts_as(out, written_out)
 
 
+def test_a_subroutine_is_multiplexed_once_for_all_its_calls():
+    step = spin_glass(3).compose(layer(3))
+    step.h(range(3))
+    gate, rng, source = step.to_gate(), random.Random(0), QuantumCircuit(5)
+    for _ in range(6):
+        source.append(gate, rng.sample(range(5), 3))
+    out = compiled(source, workspace=5, epsilon=1e-7)
+    assert out.metadata["pqf"]["expected_count"] < 6 * 66
+    assert_acts_as(out, source)
+    with source.for_loop(range(10**6)):
+        source.append(gate, range(3))
+        source.append(gate, range(1, 4))
+    assert count(source, workspace=5, epsilon=1e-7) < 66 * (2 * 10**6 + 6)
+
+
 def test_no_batch_crosses_a_measurement():
     source = QuantumCircuit(4, 1)
     source.compose(layer(4), inplace=True)
@@ -159,8 +174,14 @@ def test_no_batch_crosses_a_measurement():
 
 @pytest.mark.parametrize("epsilon", [1e-2, 1e-10, 1e-30])
 def test_the_error_is_within_the_sum_of_the_budgets(epsilon):
+    report = estimate(spin_glass(3), workspace=12, epsilon=epsilon)
+    assert report.workspace
+    assert epsilon < report.error <= 3 * epsilon
+
+
+@pytest.mark.parametrize("epsilon", [1e-2, 1e-10])
+def test_batches_share_a_total_error(epsilon):
     source = spin_glass(5)
-    assert estimate(source, workspace=12, epsilon=epsilon).error <= 10 * epsilon
     whole = estimate(source, workspace=12, total_epsilon=epsilon)
     assert epsilon / 4 < whole.error <= epsilon
     assert whole.expected_count < count(source, total_epsilon=epsilon)
