@@ -17,7 +17,7 @@ from qiskit_pqf.compiler.analysis._parities import Parity, wire, wires_of
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._builder import CX, INVERSES, SDG, Builder, S, X, Z
 from qiskit_pqf.compiler.ir._program import Block, Controlled, Rotation
-from qiskit_pqf.compiler.passes.ands._toffolis import with_toffolis
+from qiskit_pqf.compiler.library.logic._toffolis import with_toffolis
 
 _MOST_CONTROLS = 8
 

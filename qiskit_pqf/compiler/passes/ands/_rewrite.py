@@ -94,7 +94,7 @@ class _Controls:
         choices = choose_ands(polynomial, spare, prices, exposed)
         numbers = lifetimes(polynomial.products, choices, spare)
         out = Builder.like(block)
-        writer = ProductWriter(polynomial, choices, numbers, allocator, out)
+        writer = ProductWriter(polynomial, choices, numbers, allocator, out, prices.keeps_toffolis)
         products, linear = defaultdict(list), {term.position: term for term in writer.linear}
         for product, choice, own in zip(polynomial.products, choices, numbers, strict=True):
             products[product.position].append((product, choice, own))

@@ -32,7 +32,9 @@ class ProductWriter:
         numbers: Iterable[list[int]],
         allocator: Allocator,
         out: Builder,
+        keeps_toffolis: bool,
     ) -> None:
+        """With no AND, a Toffoli gate stays whole if `keeps_toffolis` or none of it merges."""
         self.out = out
         self._allocator = allocator
         self._uses_left = Counter(number for own in numbers for number in own)
@@ -40,8 +42,15 @@ class ProductWriter:
         self._in_x_basis: set[int] = set()
         self.phases = PhaseSum(ZERO)
         self.assumed_zero: set[int] = set()
-        for product, choice in zip(polynomial.products, choices, strict=True):
-            for value, _, divisor in () if product.is_sign else parities(product, choice):
+        terms = {p: parities(p, c) for p, c in zip(polynomial.products, choices, strict=True)}
+        uses = Counter(value & -2 for own in terms.values() for value, _, _ in own)
+        self._whole = {
+            product
+            for product, own in terms.items()
+            if product.is_sign and (keeps_toffolis or all(uses[v & -2] == 1 for v, _, _ in own))
+        }
+        for product, own_terms in terms.items():
+            for value, _, divisor in () if product in self._whole else own_terms:
                 self.phases.add(value, product.angle * (1 / divisor))
         # Other rotations are left to rotation merging, which snaps each before it adds them.
         own = {term.factor.value & -2 for term in polynomial.linear if not term.is_step}
@@ -112,7 +121,7 @@ class ProductWriter:
             (wire,) = self._wires([control])
             self._set_basis(target.qubit, not target.is_target)
             out.gate(CX, wire, target.qubit)
-        elif choice.finish in (Finish.WHOLE, Finish.SPLIT) and not product.is_sign:
+        elif choice.finish in (Finish.WHOLE, Finish.SPLIT) and product not in self._whole:
             for value, mask, _ in parities(product, choice):
                 self._apply_phase(value, [f for index, f in enumerate(rest) if mask >> index & 1])
         elif choice.finish in (Finish.PLAIN, Finish.SPLIT):

@@ -212,3 +212,12 @@ def test_only_the_zeros_that_save_are_assumed():
     assert not estimate(circuit, workspace=2).assumed_zero
     state = random_state(7, random.Random(0))
     assert_same(circuit, compiled(circuit, workspace=1, zero=True), state)
+
+
+def test_toffoli_gates_with_no_and_merge_their_t_gates_wherever_the_values_return():
+    """This is X with ten controls on eight borrowed qubits (Barenco et al., quant-ph/9503016)."""
+    circuit, stairs = QuantumCircuit(19), [(k + 2, k + 10, k + 11) for k in range(8)]
+    for steps in (stairs, stairs[:-1]):
+        for qubits in [*reversed(steps), (0, 1, 10), *steps]:
+            circuit.ccx(*qubits)
+    assert checked(circuit, near(1023, 10), workspace=1)["expected_count"] <= 72
