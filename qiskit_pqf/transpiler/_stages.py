@@ -47,7 +47,7 @@ class SynthesizeForTarget(TransformationPass):
             # writes physical qubits in place of the registers.
             indices = {qubit: index for index, qubit in enumerate(compiled.qubits)}
             self.property_set["original_qubit_indices"] = indices
-            self.property_set["layout"] = Layout.generate_trivial_layout(*compiled.qubits)
+            self.property_set["layout"] = Layout(indices)
             for register in compiled.qregs.values():
                 self.property_set["layout"].add_register(register)
         return compiled

@@ -11,6 +11,8 @@ from qiskit_pqf.algebra._precision import float_above
 from qiskit_pqf.bases._clifford_t import CLIFFORD_T
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.cost._resources import Resources
+from qiskit_pqf.compiler.cost._stated import Batch
+from qiskit_pqf.compiler.ir._fold import occurrences
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.planning._budget import inexact_angles
 from qiskit_pqf.compiler.planning._planning import Planned
@@ -49,7 +51,7 @@ def write_report(
         epsilon=planned.epsilon,
         total_epsilon=options.total_epsilon,
         rotations_before=rotations_before,
-        rotations_after=inexact_angles(planned.block, options).total(),
+        rotations_after=inexact_angles(planned.block, options).total() + _batched(planned.block),
         expected_count=mean,
         variance=variance,
         standard_deviation=math.sqrt(variance),
@@ -81,3 +83,9 @@ def write_report(
         volume=float(spent.volume) if options.basis == CLIFFORD_T.name else None,
         objective=options.objective,
     )
+
+
+def _batched(program: Block) -> int:
+    """Return the rotations that batches stand for. A loop's body counts once."""
+    sites = occurrences(program, counts_repeats=False).items()
+    return sum(times * block.rotations for block, times in sites if isinstance(block, Batch))

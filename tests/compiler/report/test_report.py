@@ -102,6 +102,15 @@ def test_a_branch_of_cliffords_leaves_the_count_expected():
     assert "Expected T count" in str(report)
 
 
+def test_rotations_in_a_batch_are_still_rotations():
+    circuit = QuantumCircuit(4)
+    for qubit in range(4):
+        circuit.rx(0.3 + 0.17 * qubit**2, qubit)
+    report = estimate(circuit, workspace=8)
+    assert report.expected_count < 0.8 * estimate(circuit).expected_count
+    assert (report.rotations_after, report.kinds["exact"]) == (4, 0)
+
+
 def test_logical_counts_are_whole_numbers_from_the_means():
     report = estimate(sample())
     counts = report.logical_counts()
