@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._locality import acts_locally
 from qiskit_pqf.compiler.analysis._parities import Parity, wire, wires_of
+from qiskit_pqf.compiler.analysis._toffolis import eighths_of
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._builder import CX, INVERSES, SDG, Builder, S, X, Z
 from qiskit_pqf.compiler.ir._program import Block, Controlled, Rotation
@@ -36,16 +37,22 @@ class _Match(NamedTuple):
 
 def lift_controls(block: Block, prices: Prices) -> Block:
     """Return the block with controlled gates for what spells them out, unless little does."""
-    lifted = _with_controlled_rotations(with_toffolis(block))
+    # T gates go to Toffoli gates first. Finding those moves Clifford gates, which may cut a run.
+    lifted = _with_controlled_rotations(block, lambda angle: eighths_of(angle) is None)
+    lifted = _with_controlled_rotations(
+        with_toffolis(lifted), lambda angle: bool(eighths_of(angle))
+    )
     if lifted is block or Controlled in map(type, block.steps):
         return lifted
     whole, left = (prices.of_steps(each.steps) for each in (block, lifted))
     return block if whole - left < _LEAST_SHARE * whole else lifted
 
 
-def _with_controlled_rotations(block: Block) -> Block:
-    steps = block.steps
-    finder = _Finder(steps, block.width)
+def _with_controlled_rotations(block: Block, takes: Callable[[Angle], bool]) -> Block:
+    angles, steps = set(filter(takes, block.angles)), block.steps
+    if not angles:
+        return block
+    finder = _Finder(steps, block.width, angles)
     matches = list(finder.matches(2, _MOST_CONTROLS))
     if not matches:
         return block
@@ -87,7 +94,9 @@ class _Finder:
         taken: The positions of the steps that are in a match.
     """
 
-    def __init__(self, steps: Sequence[Any], width: int) -> None:
+    def __init__(self, steps: Sequence[Any], width: int, angles: Container[Angle]) -> None:
+        """A match starts with a rotation by one of `angles`."""
+        self._angles = angles
         self._steps = steps
         self._changes: dict[int, list[int]] = defaultdict(list)
         self.taken: set[int] = set()
@@ -120,6 +129,8 @@ class _Finder:
         for target, run in self._runs:
             for start in range(len(run) - (2 << fewest) + 2):
                 if run[start] in taken or type(steps[run[start]]) is not Rotation:
+                    continue
+                if steps[run[start]].angle not in self._angles:
                     continue
                 match = self._longest(target, run, start, fewest, most)
                 if match and (among is None or frozenset([target, *match.controls]) in among):
