@@ -15,7 +15,6 @@ from qiskit_pqf.compiler.ir._program import Block, Call
 from qiskit_pqf.compiler.library._and import AND, UNAND
 from qiskit_pqf.compiler.library._monomials import Monomials
 
-AND_COST = AND_GATES
 _HALF_TURN = Angle.of_pi(1)
 
 
