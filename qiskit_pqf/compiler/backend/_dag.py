@@ -18,6 +18,7 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit_pqf.circuits._emit import fill
 from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.circuits._private import repeater
+from qiskit_pqf.compiler.backend._memory import check_memory
 from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Placed, Subroutine
 from qiskit_pqf.compiler.backend._pool import Pool
 from qiskit_pqf.protocols._schedule import Run, Schedule, Stroke
@@ -38,7 +39,11 @@ def build_dag(
         pool: The bits that it gains.
         gates: The gates that its schedules name.
         rewrite: Gives each distinct schedule, and each gate between them, in other gates.
+
+    Raises:
+        PQFError: If it would not fit in memory.
     """
+    check_memory(listing)
     circuit, qubits = pool.widen(listing.shell)
     circuit.global_phase = listing.phase
     return _Builder(gates, rewrite).dag(listing, circuit, qubits)
@@ -102,10 +107,11 @@ class _Builder:
         if (key := (body, *clbits)) not in self._bodies:
             empty = empty_body(body, qubits, clbits)
             self._bodies[key] = self.dag(body, empty, list(empty.qubits))
-        for _ in range(call.times if self._bodies[key].size() else 0):
-            dag.compose(self._bodies[key], qubits, clbits, inline_captures=True)
-        if not self._bodies[key].size():
+        if next(body.pieces(), None) is None:
             dag.global_phase += math.fmod(body.phase * call.times, math.tau)
+            return
+        for _ in range(call.times):
+            dag.compose(self._bodies[key], qubits, clbits, inline_captures=True)
 
     def _block(self, body: Listing, qubits: list[Qubit], clbits: list[Clbit]) -> QuantumCircuit:
         empty = empty_body(body, qubits, clbits)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
@@ -14,6 +15,7 @@ from qiskit_pqf.compiler.backend._fitting import fitted_pool
 from qiskit_pqf.compiler.backend._pool import Pool
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.cost._prices import FLOAT_NOISE, prices_at
+from qiskit_pqf.compiler.driver._alone import compile_alone
 from qiskit_pqf.compiler.driver._choice import (
     Lowered,
     is_hopeless_without_workspace,
@@ -150,6 +152,8 @@ def _finished(
         flag_registers=pool.flag_registers,
         depths=outcome.depths,
         assumed_zero=planned.block.assumed_zero.union(reused * options.qubits_initially_zero),
+        name=circuit.name,
+        alone=partial(compile_alone, outcome),
     )
     return Compilation(planned, pool, report)
 

@@ -10,9 +10,11 @@ from qiskit.circuit import QuantumCircuit, library
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.cost._prices import FLOAT_NOISE, Prices, prices_at
+from qiskit_pqf.compiler.frontend._declared import DeclaredGates
 from qiskit_pqf.compiler.frontend._limits import MAX_RUNS, Limits
 from qiskit_pqf.compiler.frontend._plugins import Plugins
 from qiskit_pqf.compiler.frontend._walk import Walk
+from qiskit_pqf.compiler.ir._branches import join_ifs
 from qiskit_pqf.compiler.ir._builder import Refusal
 from qiskit_pqf.compiler.ir._fold import map_blocks, per_shot
 from qiskit_pqf.compiler.ir._outlining import outline
@@ -39,7 +41,11 @@ class Lowering:
         flat, loose = self._controls.expand, Prices(typical.basis, typical.rotation, typical.noise)
         self._sparse = Sparse(loose, flat, recognises=recognises)
         self._limits = Limits(options.max_gates)
-        self._walk = Walk(self._prices, self._plugins, self._limits, flat, self._sparse)
+        self._declared = DeclaredGates(options)
+        self._merges = options.optimization_level > 0
+        self._walk = Walk(
+            self._prices, self._plugins, self._limits, flat, self._sparse, self._declared
+        )
 
     @property
     def has_recognised(self) -> bool:
@@ -62,7 +68,8 @@ class Lowering:
         program = outline(self._walk.block(circuit, qubits, zeros))
         if per_shot(program, lambda block: len(block.steps)) > MAX_RUNS:
             raise PQFError(f"The circuit runs more than {MAX_RUNS:.0e} gates, which is the limit.")
-        return program
+        self._declared.warn_of_unused()
+        return map_blocks(program, join_ifs) if self._merges else program
 
     def expand(self, block: Block, borrowing_x: Callable[[int], Block] | None = None) -> Block:
         """Return a lowered program with circuits for its controlled gates and its meanings.

@@ -26,6 +26,7 @@ from qiskit.circuit.library import Initialize
 
 from qiskit_pqf.circuits._gates import NamedRotationGate
 from qiskit_pqf.circuits._private import built_definition, standard_name
+from qiskit_pqf.compiler.frontend._declared import DeclaredGates
 from qiskit_pqf.compiler.frontend._evidence import CANNOT_BUILD, twin
 from qiskit_pqf.compiler.frontend._identity import LIBRARY, identity
 from qiskit_pqf.compiler.frontend._limits import Limits
@@ -39,11 +40,22 @@ from qiskit_pqf.compiler.ir._program import Block, Call, Op
 
 _REMEMBERED = 1 << 14
 
+_MOST_RECOGNISED, _GATE_SIZE = 2_048, 64
+"""A definition is multiplied out only if nesting has not made it far longer than it is written."""
+
 
 class Resolver:
     """Lowers single operations, and works out a repeated one once."""
 
-    def __init__(self, reader: Reader, rules: Rules, plugins: Plugins, limits: Limits) -> None:
+    def __init__(
+        self,
+        reader: Reader,
+        rules: Rules,
+        plugins: Plugins,
+        limits: Limits,
+        declared: DeclaredGates,
+    ) -> None:
+        self._declared = declared
         self._reader = reader
         self._rules = rules
         self._plugins = plugins
@@ -69,6 +81,8 @@ class Resolver:
 
     def resolve(self, operation: Operation, zeros: Zeros) -> Block:
         """Lower an operation that is not control flow. Its qubits `zeros` hold |0⟩."""
+        if (declared := self._declared.block(operation)) is not None:
+            return declared
         if zeros and self._rules.ignores_zeros(operation):
             zeros = NO_ZEROS
         key = (identity(operation), zeros)
@@ -175,7 +189,9 @@ class Resolver:
         # That of Initialize only hands the amplitudes on.
         if isinstance(operation, (*LIBRARY, ControlledGate)) and type(operation) is not Initialize:
             return self._reader.computed(definition, zeros)
-        return self._recognised(self._reader.circuit(definition, zeros))
+        read = self._reader.circuit(definition, zeros)
+        is_short = read.size <= _MOST_RECOGNISED + _GATE_SIZE * len(read.steps)
+        return self._recognised(read) if is_short else read
 
     def _matrix(self, operation: Operation, zeros: Zeros) -> Block | None:
         return self._rules.by_matrix(operation) if isinstance(operation, Gate) else None

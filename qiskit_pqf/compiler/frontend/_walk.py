@@ -11,7 +11,6 @@ from qiskit.circuit import (
     Barrier,
     CircuitInstruction,
     ControlFlowOp,
-    Delay,
     ForLoopOp,
     Measure,
     Operation,
@@ -22,7 +21,10 @@ from qiskit.circuit.library import UniformSuperpositionGate
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.circuits._private import instructions_of, is_directive
+from qiskit_pqf.compiler.analysis._zeros import KnownZeros
 from qiskit_pqf.compiler.cost._prices import Prices
+from qiskit_pqf.compiler.frontend._declared import DeclaredGates
+from qiskit_pqf.compiler.frontend._identity import class_of
 from qiskit_pqf.compiler.frontend._limits import Limits
 from qiskit_pqf.compiler.frontend._loops import unroll, uses_parameter
 from qiskit_pqf.compiler.frontend._plugins import Plugins
@@ -41,6 +43,7 @@ from qiskit_pqf.compiler.ir._program import (
     Controlled,
     Op,
     Rotation,
+    Step,
     passes,
 )
 from qiskit_pqf.compiler.library.unitaries._sparse import Sparse
@@ -56,6 +59,7 @@ class Walk:
         limits: Limits,
         flat: Callable[[Block], Builder],
         sparse: Sparse,
+        declared: DeclaredGates,
     ) -> None:
         self.flat = flat
         self.sparse = sparse
@@ -64,7 +68,8 @@ class Walk:
         self._plugins = plugins
         self._limits = limits
         self._rules = Rules(prices, self, plugins)
-        self._resolver = Resolver(self, self._rules, plugins, limits)
+        self._resolver = Resolver(self, self._rules, plugins, limits, declared)
+        self._declared = declared
         self._definitions: dict[Hashable, Block] = {}
 
     def block(self, circuit: QuantumCircuit, names: Sequence[int], zeros: Zeros) -> Block:
@@ -87,26 +92,26 @@ class Walk:
 
     @cached_property
     def _without_plugins(self) -> Walk:
-        walk = Walk(self._prices, self._plugins.none(), self._limits, self.flat, self.sparse)
+        walk = self._with(self._plugins.none())
         walk._without_plugins = walk
         return walk
 
     @cached_property
     def _under_modifiers(self) -> Walk:
-        walk = Walk(
-            self._prices, self._plugins.under_modifiers(), self._limits, self.flat, self.sparse
-        )
+        walk = self._with(self._plugins.under_modifiers())
         walk._under_modifiers = walk
         return walk
+
+    def _with(self, plugins: Plugins) -> Walk:
+        return Walk(self._prices, plugins, self._limits, self.flat, self.sparse, self._declared)
 
     def circuit(self, circuit: QuantumCircuit, zeros: Zeros = NO_ZEROS) -> Block:
         """Lower a definition. Those that call the same gates give one block."""
         out = self._read(circuit, None, zeros)
         if circuit.global_phase:
             out.phase += self._rules.angle(circuit.global_phase)
-        if any(type(step) is not Call for step in out.steps):
-            return out
-        return self._definitions.setdefault((out.width, out.phase, *out.steps), out)
+        keys = [step if type(step) is Call else _key(step) for step in out.steps]
+        return self._definitions.setdefault((out.width, out.phase, *keys), out)
 
     def computed(self, circuit: QuantumCircuit, zeros: Zeros = NO_ZEROS) -> Block:
         """Lower a definition whose angles Qiskit computed in floats, and count their rounding."""
@@ -131,7 +136,7 @@ class Walk:
         out = Builder(circuit.num_qubits)
         qubit_at = {bit: index for index, bit in enumerate(circuit.qubits)}.__getitem__
         clbit_at = {bit: index for index, bit in enumerate(circuit.clbits)}.__getitem__
-        fresh, was_reset = set(zeros), set[int]()
+        fresh = KnownZeros(zeros)
         standard, chosen = self._rules.standard, self._plugins.chosen
         calls: dict[Hashable, Call] = {}
         for item in instructions_of(circuit):
@@ -145,7 +150,7 @@ class Walk:
                         call = calls[key] = Call(standard(item.name, *item.params), qubits)
                     out.steps.append(call)
                     if fresh:
-                        fresh.difference_update(call[1])
+                        fresh.discard(call[1])
                 else:
                     qubits = tuple(map(qubit_at, item.qubits))
                     clbits = tuple(map(clbit_at, item.clbits))
@@ -155,12 +160,8 @@ class Walk:
                     else:
                         self._add_other(out, operation, qubits, clbits, circuit.num_qubits, fresh)
                     if out.assumed_zero is not assumed:
-                        out.assumed_zero = assumed | (out.assumed_zero - was_reset)
-                    if isinstance(operation, Reset) and operation.name == "reset":
-                        was_reset.update(qubits)
-                        fresh.update(qubits)
-                    elif fresh and not isinstance(operation, Barrier | Delay):
-                        fresh.difference_update(qubits)
+                        out.assumed_zero = assumed | fresh.assumed(out.assumed_zero)
+                    fresh.follow(operation, qubits)
             except Refusal as refusal:
                 if names is None:
                     raise
@@ -220,14 +221,14 @@ class Walk:
         qubits: tuple[int, ...],
         clbits: tuple[int, ...],
         width: int,
-        fresh: set[int],
+        fresh: KnownZeros,
     ) -> None:
         if _passes_through(operation):
             out.add(Op(operation, qubits, clbits))
             return
         _check_width(operation, qubits)
         if self._plugins.chosen.get(operation.name):
-            clean = sorted(fresh.difference(qubits))
+            clean = sorted(set(fresh).difference(qubits))
             dirty = [qubit for qubit in range(width) if qubit not in fresh and qubit not in qubits]
             found = self._resolver.by_chosen_method(operation, len(clean), len(dirty))
             if found is not None:
@@ -240,6 +241,13 @@ class Walk:
         # This is how Qiskit's ``repeat`` is spelled.
         is_again = bool(last) and type(last[0]) is Call and last[0][:3] == call
         out.call(*call, times=1 + cast(Call, out.steps.pop()).times if is_again else 1)
+
+
+def _key(step: Step) -> Hashable:
+    """Return what a step that is no call shares with its copies."""
+    if isinstance(step, Op) and class_of(step.operation) in (Barrier, Measure, Reset):
+        return step.operation.name, step.operation.label, step.qubits, step.clbits
+    return object()
 
 
 def _rounding(block: Block) -> float:

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections import defaultdict, deque
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from qiskit_pqf.compiler.ir._builder import INVERSES
 from qiskit_pqf.compiler.ir._program import Controlled, Op, Rotation, Step
+
+_WORTH = (5, 1)
+"""About what a control costs on a gate, and on a Clifford gate."""
+
+_EFFORT = 8
+"""Comparisons for each gate in the search for mirror images, which keeps it linear."""
+
+_MOST_NESTED = 3
+"""How often V is searched in turn. Each time doubles the passes over the gates."""
 
 
 class Signature(NamedTuple):
@@ -16,6 +26,7 @@ class Signature(NamedTuple):
     key: Hashable
     inverse_key: Hashable
     qubits: tuple[int, ...]
+    is_clifford: bool = False
 
 
 def signature(step: Step) -> Signature:
@@ -28,18 +39,55 @@ def signature(step: Step) -> Signature:
         where = frozenset(qubits[:alike]), qubits[alike:]
         return Signature((angle, where), (angle and -angle, where), qubits)
     if isinstance(step, Op) and (inverse := INVERSES.get(id(step.operation))):
-        return Signature((id(step.operation), qubits), (id(inverse), qubits), qubits)
+        return Signature((id(step.operation), qubits), (id(inverse), qubits), qubits, True)
     if (meaning := getattr(step[0], "meaning", None)) is not None:
         return Signature((meaning, step[1:]), (meaning.inverse(), step[1:]), qubits)
     return Signature(object(), object(), qubits)
 
 
-def conjugating(gates: Sequence[Signature]) -> set[int]:
+def conjugating(gates: Sequence[Signature], depth: int = _MOST_NESTED) -> set[int]:
     """Return the positions of gates that cancel among themselves if all others are left out."""
-    outer = {position for pair in mirrored(gates) for position in pair}
-    rest = [position for position in range(len(gates)) if position not in outer]
-    inner = _brackets([gates[position] for position in rest]) if outer else ()
-    return max(_brackets(gates), outer.union(rest[index] for index in inner), key=len)
+    found = [_brackets(gates)]
+    for spans in ([range(len(gates))], _mirror_images(gates)) if depth else ():
+        paired: set[int] = set()
+        for span in spans:
+            if outer := {span[k] for pair in mirrored([gates[k] for k in span]) for k in pair}:
+                rest = [position for position in span if position not in outer]
+                inner = conjugating([gates[position] for position in rest], depth - 1)
+                paired |= outer.union(rest[index] for index in inner)
+        inside = {position for span in spans for position in span}
+        rest = [position for position in range(len(gates)) if position not in inside]
+        found.append(paired.union(rest[k] for k in _brackets([gates[k] for k in rest])))
+    return max(found, key=lambda paired: sum(_WORTH[gates[k].is_clifford] for k in paired))
+
+
+def _mirror_images(gates: Sequence[Signature]) -> list[range]:
+    """Return stretches that begin with U and end with U⁻¹: the longest U first, and no overlap."""
+
+    def reach(low: int, high: int, way: int) -> int:
+        """Return how many gates match from these two on, inwards or outwards."""
+        count = 0
+        while 0 <= low < high < len(gates) and gates[low].inverse_key == gates[high].key:
+            low, high, count = low + way, high - way, count + 1
+        return count
+
+    last = {gate.key: position for position, gate in enumerate(gates)}
+    ends: dict[int, int] = {}
+    found, effort = [], _EFFORT * len(gates)
+    for low, gate in enumerate(gates):
+        high = last.get(gate.inverse_key, 0)
+        if gate.is_clifford or high <= low or low < ends.get(low + high, 0) or effort < 0:
+            continue
+        inside, outside = reach(low, high, 1), reach(low - 1, high + 1, -1)
+        ends[low + high], effort = low + inside, effort - inside - outside
+        worth = sum(_WORTH[each.is_clifford] for each in gates[low - outside : low + inside])
+        found.append((-worth, low - outside, high + outside + 1))
+    spans: list[range] = []
+    for _, start, stop in sorted(found):
+        place = bisect(spans, start, key=lambda span: span.start)
+        if all(s.stop <= start or stop <= s.start for s in spans[max(0, place - 1) : place + 1]):
+            spans.insert(place, range(start, stop))
+    return spans
 
 
 def mirrored(gates: Sequence[Signature]) -> list[tuple[int, int]]:
@@ -72,7 +120,7 @@ def _brackets(gates: Sequence[Signature]) -> set[int]:
     is_open = [False] * len(gates)
     open_by_gate: dict[Hashable, list[int]] = defaultdict(list)
     open_by_qubit: dict[int, list[int]] = defaultdict(list)
-    for index, (key, inverse_key, qubits) in enumerate(gates):
+    for index, (key, inverse_key, qubits, _) in enumerate(gates):
         partners = open_by_gate[inverse_key]
         while partners and not is_open[partners[-1]]:
             partners.pop()

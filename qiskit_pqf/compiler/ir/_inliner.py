@@ -36,7 +36,12 @@ def inline(block: Block, expand: Expansion | None = None) -> Builder:
 
 def inline_definitions(block: Block) -> Builder:
     """Do as `inline`, but leave whole the controlled gates and the calls that have a meaning."""
-    return inline_all_but(block, lambda call: call.block.meaning is not None or _is_kept(call))
+    return definition_inliner()(block)
+
+
+def definition_inliner() -> Callable[[Block], Builder]:
+    """Return `inline_definitions` for many blocks, which places a call that they share once."""
+    return _Inliner(None, lambda call: call.block.meaning is not None or _is_kept(call)).whole
 
 
 def inline_all_but(block: Block, keeps: Callable[[Call], bool]) -> Builder:

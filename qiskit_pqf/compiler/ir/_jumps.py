@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from weakref import WeakKeyDictionary
+
 from qiskit.circuit import ForLoopOp, Operation, QuantumCircuit
 
-from qiskit_pqf.compiler.ir._program import ControlFlow
+from qiskit_pqf.compiler.ir._program import Block, ControlFlow
 
 JUMPS = frozenset({"break_loop", "continue_loop"})
 LOOPS = frozenset({"for_loop", "while_loop"})
+
+_KNOWN: WeakKeyDictionary[Block, bool] = WeakKeyDictionary()
 
 
 def jumps_from(body: QuantumCircuit) -> set[str]:
@@ -40,4 +44,11 @@ def only_repeats(operation: Operation) -> bool:
 
 def jumps_out(flow: ControlFlow) -> bool:
     """Say whether an ``if``, ``switch`` or ``box`` holds a jump of a loop around it."""
-    return flow.operation.name not in LOOPS and any(map(jumps_from, flow.operation.blocks))
+    return flow.operation.name not in LOOPS and any(map(_jumps, flow.bodies))
+
+
+def _jumps(body: Block) -> bool:
+    if body not in _KNOWN:
+        has_own = any(operation.name in JUMPS for operation, _ in body.operations)
+        _KNOWN[body] = has_own or any(map(jumps_out, body.flows))
+    return _KNOWN[body]

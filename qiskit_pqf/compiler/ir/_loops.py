@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple, cast
 
 from qiskit.circuit import ForLoopOp, Store
@@ -15,7 +16,7 @@ from qiskit_pqf.compiler.ir._builder import Builder
 from qiskit_pqf.compiler.ir._fold import occurrences, open_blocks
 from qiskit_pqf.compiler.ir._inliner import inline_all_but
 from qiskit_pqf.compiler.ir._jumps import only_repeats
-from qiskit_pqf.compiler.ir._program import Block, Call, Scope
+from qiskit_pqf.compiler.ir._program import Block, Call, Scope, is_scope
 
 _MOST_INLINED = 16_384
 """Steps that a part which runs once may add to the program. A longer one is a subroutine."""
@@ -31,22 +32,52 @@ class Part(NamedTuple):
     times: int = 1
 
 
-def is_loop(scope: Scope) -> bool:
+def rewrite_loops(
+    program: Block,
+    split: Callable[[Block, int, int], list[Part]],
+    finish: Callable[[Block], Block] = lambda block: block,
+) -> Block:
+    """Return the program with each long loop replaced, the innermost first.
+
+    Args:
+        program: It is returned itself if no loop changes.
+        split: Given a body, its passes and its runs in a shot, returns what replaces the loop.
+        finish: Gives the last form of a block in which a loop was replaced.
+    """
+    loops = [scope for block in open_blocks(program) for scope in block.scopes if _is_loop(scope)]
+    if not loops:
+        return program
+    runs = occurrences(program, counts_repeats=True)
+    long = (each for each in loops if type(each) is Call or runs[each.bodies[0]] >= _FEWEST_RUNS)
+    sites = Counter(loop.bodies[0] for loop in long)
+    as_subroutine = cache(_loop_body)
+
+    def rewrite(block: Block, allocator: Allocator) -> Block:
+        bodies: dict[int, list[Block]] = {}
+        parts: dict[int, list[Part]] = {}
+        for position, step in enumerate(block.steps if block.scopes else ()):
+            if not is_scope(step):
+                continue
+            if (found := allocator.rewrite_bodies(position, rewrite)) != list(step.bodies):
+                bodies[position] = found
+            if _is_loop(step) and step.bodies[0] in sites:
+                whole = Part(as_subroutine(found[0]), step.times)
+                if (new := split(*whole, runs[step.bodies[0]])) != [whole]:
+                    parts[position] = new
+        if not (bodies or parts):
+            return block
+        out = _with_parts(block, allocator, bodies, parts, sites)
+        return finish(out) if parts else out
+
+    return rewrite(program, Allocator(program, program.workspace))
+
+
+def _is_loop(scope: Scope) -> bool:
     """Say whether a step runs a body several times, whole and alike."""
     return scope.times > 1 and (isinstance(scope, Call) or only_repeats(scope.operation))
 
 
-def long_loops(program: Block) -> Counter[Block]:
-    """Return the bodies that may be taken apart, each with the number of loops that run it."""
-    loops = [scope for block in open_blocks(program) for scope in block.scopes if is_loop(scope)]
-    runs = occurrences(program, counts_repeats=True) if loops else Counter()
-    long = (
-        loop for loop in loops if isinstance(loop, Call) or runs[loop.bodies[0]] >= _FEWEST_RUNS
-    )
-    return Counter(loop.bodies[0] for loop in long)
-
-
-def loop_body(body: Block) -> Block:
+def _loop_body(body: Block) -> Block:
     """Return a loop's body as a subroutine, with all its global phase in `Block.phase`."""
     if body.is_subroutine:
         return body
@@ -70,7 +101,7 @@ def joined(blocks: Sequence[Block]) -> Block:
     )
 
 
-def with_parts(
+def _with_parts(
     block: Block,
     allocator: Allocator,
     bodies: Mapping[int, Sequence[Block]],

@@ -15,8 +15,8 @@ from functools import cache
 from qiskit_pqf.algebra._angles import ZERO
 from qiskit_pqf.compiler.ir._builder import Builder
 from qiskit_pqf.compiler.ir._fold import fold
-from qiskit_pqf.compiler.ir._inliner import inline_definitions
-from qiskit_pqf.compiler.ir._program import Block, Call, ControlFlow, Step
+from qiskit_pqf.compiler.ir._inliner import definition_inliner
+from qiskit_pqf.compiler.ir._program import Block, Call, ControlFlow, Op, Step
 from qiskit_pqf.compiler.ir._repeats import as_repeat, innermost, is_definition, rolled
 
 BUDGET = 200_000
@@ -32,8 +32,10 @@ LONG_LOOP = 50_000
 FEWEST_PASSES = 16
 """A repetition with more steps and passes than these is a loop, even within the budget."""
 
-_LONG_BODY = LONG_LOOP // FEWEST_PASSES
-"""A longer body that is a loop anywhere is one wherever it repeats, so that it is compiled once."""
+_SHORT = 2_048
+"""The body of such a loop is compiled once, so any longer repetition of it is a loop too."""
+
+_LONG_WRAPPER = 256
 
 
 def outline(root: Block) -> Block:
@@ -52,7 +54,7 @@ def outline(root: Block) -> Block:
 def _size(block: Block, sizes: Mapping[Block, int]) -> int:
     """Return the steps of one run, written out. A controlled gate and control flow are one each."""
     inside = (sites * (times * sizes[callee] - 1) for (callee, times), sites in block.calls.items())
-    return len(block.steps) + sum(inside)
+    return max(len(block.steps) + sum(inside), not is_definition(block))
 
 
 def _with_repeats(block: Block, known: Mapping[Block, Block]) -> Block:
@@ -67,7 +69,7 @@ def _with_repeats(block: Block, known: Mapping[Block, Block]) -> Block:
             for step in steps
         ]
         steps = list(map(as_repeat, steps))
-    if block.size > LONG_LOOP and any(callee.name for callee in callees):
+    if block.size > LONG_LOOP and sum(n for callee, n in callees.items() if callee.name) > 1:
         shorter = rolled(steps, block.width, lambda size: size > LONG_LOOP)
         steps = shorter if len(shorter) < len(steps) else steps
     return block if steps is block.steps else replace(block, steps=steps)
@@ -82,17 +84,17 @@ class _Outline:
 
     def __init__(self, root: Block, sizes: Mapping[Block, int], limit: float) -> None:
         self._root, self._sizes, self._limit = root, sizes, limit
+        repeats = (Call(each, (), (), n) for block in sizes for each, n in block.calls if n > 1)
         self._long = {
-            body
-            for block in sizes
-            for callee, times in block.calls
-            if times >= FEWEST_PASSES
-            and sizes[body := innermost(Call(callee, (), ())).call.block] > _LONG_BODY
+            call.block
+            for call, _, _ in map(innermost, repeats)
+            if call.times >= FEWEST_PASSES and call.times * (1 + sizes[call.block]) > LONG_LOOP
         }
         self._kept: set[Block] = set()
         self._loops: set[tuple[Block, int]] = set()
         self._repeated: set[Block] = set()
         self._subroutine = cache(self._new_subroutine)
+        self._inline = definition_inliner()
         self._shaped: dict[Block, Block] = {}
         self._sources: dict[Block, Counter[Block]] = {}
         self.size = 0
@@ -121,8 +123,7 @@ class _Outline:
         body, _, _, passes = innermost(Call(callee, (), (), times)).call
         self._repeated.update((callee, body))
         size = passes * (1 + self._sizes[body])
-        is_long = body in self._long or (size > LONG_LOOP and passes >= FEWEST_PASSES)
-        if size <= self._limit and not is_long:
+        if size <= (min(self._limit, _SHORT) if body in self._long else self._limit):
             return None
         self._loops.add((callee, times))
         return body
@@ -142,16 +143,31 @@ class _Outline:
             is_changed = is_changed or is_kept or callee in self._shaped
             if is_kept:
                 continue
-            if callee.name or callee in self._repeated:
+            if (callee.name and is_definition(callee)) or callee in self._repeated:
                 sources[callee] += sites * times
             for source, runs in self._sources.get(callee, {}).items():
                 sources[source] += sites * times * runs
+        if self._only_wraps(block):
+            self._kept.add(block)
         if sources:
             self._sources[block] = sources
         if is_changed:
             out = self._shaped[block] = Builder.like(block)
-            out.steps = [self._step(step, out) for step in block.steps]
+            changed = {each for each in block.callees if each in self._kept or each in self._shaped}
+            out.steps = [
+                step
+                if type(step) is Call and step[3] == 1 and step[0] not in changed
+                else self._step(step, out)
+                for step in block.steps
+            ]
             out.phase = out.phase or ZERO
+
+    def _only_wraps(self, block: Block) -> bool:
+        """Say whether a long gate is Clifford gates around subroutines, with nothing to merge."""
+        others = [callee for callee in block.callees if callee not in self._kept]
+        if not block.name or len(block.steps) < _LONG_WRAPPER or len(others) == len(block.callees):
+            return False
+        return all(type(step) is Op for callee in others for step in callee.steps)
 
     def _step(self, step: Step, out: Builder) -> Step:
         if isinstance(step, ControlFlow):
@@ -161,13 +177,18 @@ class _Outline:
         if (step.block, step.times) in self._loops:
             step, phase, error = innermost(step)
             out.phase, out.error = out.phase + phase, out.error + error
+            if not self._sizes[step.block]:
+                # A loop of no gates is its phase.
+                empty = self._inlined(step.block)
+                once = Block(empty.width, [], empty.phase * step.times, empty.error * step.times)
+                return step._replace(block=once, times=1)
         elif step.block not in self._kept:
             shaped = self._shaped.get(step.block)
             return step if shaped is None else step._replace(block=shaped)
         return step._replace(block=self._subroutine(step.block))
 
     def _inlined(self, block: Block) -> Builder:
-        out = inline_definitions(self._shaped.get(block, block))
+        out = self._inline(self._shaped.get(block, block))
         out.sources = {block: 1, **self._sources.get(block, {})}
         return out
 

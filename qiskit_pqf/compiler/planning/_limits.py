@@ -89,7 +89,15 @@ def check_excerpts(
     constraints: TargetConstraints,
     reduce: Callable[[QuantumCircuit], Block],
 ) -> None:
-    """Refuse a very long circuit before merging it, if its start, middle and end all say so."""
+    """Refuse a very long circuit before merging it, if its start, middle and end all say so.
+
+    A circuit that is to be built is also refused any `declared` gate.
+    """
+    if constraints.max_gates is not None and options.declared:
+        raise PQFError(
+            "declared gives costs to gates that are not compiled, so it is only for "
+            "qiskit_pqf.estimate. Leave it out, and give each gate a definition."
+        )
     length = len(circuit.data)
     if constraints.max_gates is None or length < _MIN_EXCERPTS * _EXCERPT:
         return
@@ -125,11 +133,6 @@ def check_forecast(block: Block, options: Options, constraints: TargetConstraint
 
 def check_planned(planned: Planned, options: Options, constraints: TargetConstraints) -> None:
     """Raise a `PQFError` if the circuit is past `max_gates`, or cannot run on its target."""
-    if constraints.max_gates is not None and options.declared:
-        raise PQFError(
-            "declared gives costs to gates that are not compiled, so it is only for "
-            "qiskit_pqf.estimate. Leave it out, and give each gate a definition."
-        )
     if not constraints.has_ancilla(planned.block):
         _check_no_ancilla(bool(planned.borrowers(planned.block)), options, constraints)
     # A compact circuit is measured when its gates are named.

@@ -7,11 +7,15 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from decimal import ROUND_CEILING, Context
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf._tables import html_table, text_table
 from qiskit_pqf.bases._registry import BASES
+from qiskit_pqf.compiler.report._breakdown_views import call_tree, flame_graph, printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -149,6 +153,22 @@ class Report:
             + self.own_measurements,
         }
 
+    def breakdown(self) -> str:
+        """Return the call tree as a table, with each gate's calls, count and share.
+
+        Raises:
+            PQFError: If the report was stored by an earlier version.
+        """
+        return call_tree(self)
+
+    def flame_graph(self) -> Figure:
+        """Return the call tree as a Matplotlib figure, in which each gate is as wide as its count.
+
+        Raises:
+            PQFError: If Matplotlib is missing, or the report was stored by an earlier version.
+        """
+        return flame_graph(self)
+
     def __str__(self) -> str:
         return text_table(self._rows())
 
@@ -201,7 +221,7 @@ class Report:
         if self.assumed_zero:
             rows.append(("Qubits that must start in |0⟩", format_indices(self.assumed_zero)))
         if self.declared:
-            parts = (f"{name}: {format_mean(n)} {letter}" for name, n in self.declared.items())
+            parts = (f"{printable(k)}: {format_mean(n)} {letter}" for k, n in self.declared.items())
             rows.append(("Declared, not compiled", ", ".join(parts)))
         if self.branches:
             rows.append(("Each if or switch counts", "its most expensive branch"))

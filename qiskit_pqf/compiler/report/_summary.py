@@ -16,6 +16,8 @@ from qiskit_pqf.compiler.ir._fold import occurrences
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.planning._budget import inexact_angles
 from qiskit_pqf.compiler.planning._planning import Planned
+from qiskit_pqf.compiler.report._breakdown import break_down
+from qiskit_pqf.compiler.report._breakdown_shares import Compile
 from qiskit_pqf.compiler.report._depth import Depths
 from qiskit_pqf.compiler.report._quantiles import moments, quantiles
 from qiskit_pqf.compiler.report._report import Report
@@ -37,6 +39,8 @@ def write_report(
     flag_registers: list[str],
     depths: Depths,
     assumed_zero: Iterable[int],
+    name: str,
+    alone: Compile,
 ) -> Report:
     """Return the report. `spent` and the keyword arguments are figures that other steps know."""
     totals = totals_by_block[planned.block]
@@ -73,6 +77,7 @@ def write_report(
         own_measurements=totals.own_measurements,
         upper_bounds=sorted(bounds),
         assumed_zero=sorted(assumed_zero),
+        **break_down(planned, totals_by_block, mean, name, alone)._asdict(),
         kinds={
             "rotations": float(spent.rotation_gates),
             "toffolis": float(spent.toffoli_gates),

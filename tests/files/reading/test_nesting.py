@@ -110,11 +110,6 @@ def test_a_vast_power_stays_a_power(read):
     assert item.operation.modifiers == [PowerModifier(2**70 + 1)]
 
 
-def test_a_power_of_a_small_gate_says_when_its_rounding_matters(read):
-    with pytest.warns(UserWarning, match="worked out in doubles.*5e-07"):
-        read(THREE + "gate g a { h a; t a; } pow(2**30) @ g q[0];")
-
-
 def test_a_subroutine_is_shared_only_where_it_does_the_same(read):
     head = (
         THREE + "def f(qubit a) { x q[0]; h a; } def g(qubit a, qubit b, int n) { f(a); rz(n) b; }"

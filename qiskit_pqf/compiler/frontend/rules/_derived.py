@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache, lru_cache
+from functools import cache
 from numbers import Integral
 from typing import cast
 
@@ -26,6 +26,7 @@ from qiskit_pqf.circuits._private import standard_name
 from qiskit_pqf.compiler.frontend._evidence import is_control_of, is_unaltered, same_circuit
 from qiskit_pqf.compiler.frontend._limits import MAX_RUNS
 from qiskit_pqf.compiler.frontend.rules._numerical import DOUBLE_ROUNDING, Numerical
+from qiskit_pqf.compiler.frontend.rules._powers import power_by_matrix
 from qiskit_pqf.compiler.frontend.rules._reader import Reader, Undefined, number, with_error
 from qiskit_pqf.compiler.frontend.rules._standard import STANDARD
 from qiskit_pqf.compiler.ir._builder import (
@@ -46,9 +47,9 @@ from qiskit_pqf.compiler.ir._builder import (
 from qiskit_pqf.compiler.ir._inliner import inline
 from qiskit_pqf.compiler.ir._modifiers import Controls, invert, on_control_state, repeat
 from qiskit_pqf.compiler.ir._program import Block, Op
+from qiskit_pqf.compiler.library.logic._toffolis import under_controls
 from qiskit_pqf.compiler.library.unitaries._matrices import apply_block
 
-_REMEMBERED = 1 << 10
 _LONGEST_TURN = 1_000
 """A longer gate is not written out to see whether it is one turn about an axis."""
 _PAST_THE_CUT = np.exp(-1e-12j * np.pi)
@@ -65,8 +66,9 @@ class Derived:
         self._numerical = numerical
         self._verified: dict[tuple[Block, int], QuantumCircuit] = {}
         self._controls = cache(Controls)
-        self._control = lru_cache(_REMEMBERED)(self._new_control)
-        self._power = lru_cache(_REMEMBERED)(self._new_power)
+        # Copies of a gate must give one block, or they could not share a subroutine.
+        self._control, self._on_state = cache(self._new_control), cache(on_control_state)
+        self._power = cache(self._new_power)
 
     def by_class(self, gate: ControlledGate) -> Block | None:
         """Lower a gate whose class says that it is X, or a phase, under controls."""
@@ -134,9 +136,9 @@ class Derived:
         read = self._reader.operation if only_repeats else self._reader.under_modifiers
         out = read(base)
         for power in powers:
-            out = self._power(out, power)
+            out = self._power(out, power, count > 0)
         if count:
-            out = on_control_state(self._control(out, count), count, state)
+            out = self._on_state(self._control(out, count), count, state)
         return out
 
     def _base(self, base: Gate) -> Block | None:
@@ -149,11 +151,12 @@ class Derived:
             return None
 
     def _new_control(self, block: Block, count: int) -> Block:
-        return self._controls(count).of(block)
+        return under_controls(block, self._controls(count).of)
 
-    def _new_power(self, block: Block, power: float) -> Block:
+    def _new_power(self, block: Block, power: float, is_controlled: bool) -> Block:
         if isinstance(power, int):
-            return repeat(block, power)
+            found = power_by_matrix(block, power, is_controlled, self._reader, self._numerical)
+            return found or repeat(block, power)
         return repeat(self._fractional_power(block, abs(power)), -1 if power < 0 else 1)
 
     def _fractional_power(self, block: Block, power: float) -> Block:
@@ -161,6 +164,8 @@ class Derived:
         self._reader.check_size(max(8 * 4**width, block.size))
         # Inverting refuses what is not a gate, and drops barriers.
         flat = self._reader.flat(invert(invert(block)))
+        for callee in flat.callees:
+            raise Refusal(f"takes a root of '{callee.name}', of which only the cost is declared.")
         matrix = np.asarray(apply_block(flat, np.eye(1 << width)), dtype=complex)
         # Rounding would hide the zeros that make a matrix cheap.
         matrix[np.abs(matrix) < DOUBLE_ROUNDING / len(matrix)] = 0

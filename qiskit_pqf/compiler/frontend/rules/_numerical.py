@@ -40,14 +40,14 @@ class Numerical:
     """Lowers matrices."""
 
     def __init__(self, prices: Prices, reader: Reader) -> None:
-        self._prices = prices
+        self.prices = prices
         self._reader = reader
 
     def unitary(self, matrix: Matrix) -> Block:
         """Lower a unitary matrix."""
         matrix = np.asarray(matrix, dtype=complex)
         if len(matrix) <= 2:
-            return synthesize_unitary(matrix, self._prices)
+            return synthesize_unitary(matrix, self.prices)
         unitary, clifford = nearest_isometry(matrix), as_clifford(matrix)
         if clifford is not None:
             found = self._checked(self._reader.circuit(clifford.to_circuit()), unitary)
@@ -55,18 +55,18 @@ class Numerical:
                 return found
         sparse, width = self._reader.sparse, len(matrix).bit_length() - 1
         if width > _WIDEST_COMPARED and not is_diagonal(matrix):
-            return sparse.circuit(unitary) or synthesize_unitary(matrix, self._prices)
-        general = synthesize_unitary(matrix, self._prices)
+            return sparse.circuit(unitary) or synthesize_unitary(matrix, self.prices)
+        general = synthesize_unitary(matrix, self.prices)
         best = sparse.circuit(unitary, general) or general
-        if width <= WIDEST and self._prices.basis is CLIFFORD_T:
+        if width <= WIDEST and self.prices.basis is CLIFFORD_T:
             return self._word(unitary, best, width) or best
         return best
 
     def _word(self, unitary: Matrix, rival: Block, width: int) -> Block | None:
         """Return the matrix as a short word in the basis, if that is cheaper than `rival`."""
-        cost = self._prices.of_steps(self._reader.flat(rival).steps)
-        turns = last_turns(unitary) if cost >= self._prices.rotation else None
-        if turns is None or self._prices.of_steps(turns.steps) >= cost:
+        cost = self.prices.of_steps(self._reader.flat(rival).steps)
+        turns = last_turns(unitary) if cost >= self.prices.rotation else None
+        if turns is None or self.prices.of_steps(turns.steps) >= cost:
             return None
         rest = apply_block(turns, np.eye(len(unitary))).conj().T @ unitary
         clifford = as_clifford(np.asarray(rest, dtype=complex))
@@ -83,7 +83,7 @@ class Numerical:
         controls = [gate.num_qubits - index for index in kept][::-1]
         blocks = gate.params
         return multiplexer(
-            blocks, controls if simplified else range(1, gate.num_qubits), self._prices
+            blocks, controls if simplified else range(1, gate.num_qubits), self.prices
         )
 
     def _checked(self, block: Block, unitary: Matrix) -> Block | None:

@@ -7,7 +7,6 @@ commutes with the whole body, the body is squared. A power that stays short so e
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -16,15 +15,19 @@ from typing import NamedTuple
 from qiskit_pqf.algebra._angles import ZERO
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._allocator import Allocator
+from qiskit_pqf.compiler.ir._builder import INVERSES
 from qiskit_pqf.compiler.ir._fold import per_shot
-from qiskit_pqf.compiler.ir._loops import Part, is_loop, joined, long_loops, loop_body, with_parts
-from qiskit_pqf.compiler.ir._program import Block, is_scope
+from qiskit_pqf.compiler.ir._loops import Part, joined, rewrite_loops
+from qiskit_pqf.compiler.ir._program import Block, Rotation, qubits_of
 
 _NEGLIGIBLE = 0.005
 """The share of a pass's cost that its edge may lose."""
 
 _LONGEST_SQUARED = 32_768
 """Steps in a body. Each squaring is merged anew, and is emitted."""
+
+_ON_TWO_QUBITS = 32
+"""Twice the rotations that two qubits need. If resynthesis has left this many, it will not help."""
 
 
 class _Rotated(NamedTuple):
@@ -35,55 +38,32 @@ class _Rotated(NamedTuple):
 
 def rotate_loops(program: Block, prices: Prices, reduce: Callable[[Block], Block]) -> Block:
     """Return a merged program with its loops rotated. `reduce` merges one block's own steps."""
-    sites = long_loops(program)
-    if not sites:
-        return program
-    return _Rotator(prices, reduce, sites).block(program, Allocator(program, program.workspace))
+    return rewrite_loops(program, _Rotator(prices, reduce).parts, reduce)
 
 
 class _Rotator:
     """Works on each body once, however many loops run it."""
 
-    def __init__(
-        self, prices: Prices, reduce: Callable[[Block], Block], sites: Counter[Block]
-    ) -> None:
-        self._prices, self._reduce, self._sites = prices, reduce, sites
+    def __init__(self, prices: Prices, reduce: Callable[[Block], Block]) -> None:
+        self._prices = prices
         self._joined = cache(lambda first, second: reduce(joined([first, second])))
         self._rotated = cache(self._new_rotated)
         self._cost = cache(self._new_cost)
-        self._body = cache(loop_body)
 
-    def block(self, block: Block, allocator: Allocator) -> Block:
-        """Rewrite the loops of a block, the innermost first."""
-        bodies: dict[int, list[Block]] = {}
-        parts: dict[int, list[Part]] = {}
-        for position, step in enumerate(block.steps if block.scopes else ()):
-            if not is_scope(step):
-                continue
-            if (found := allocator.rewrite_bodies(position, self.block)) != list(step.bodies):
-                bodies[position] = found
-            if is_loop(step) and step.bodies[0] in self._sites:
-                body = self._body(found[0])
-                if (split := self._parts(body, step.times)) != [Part(body, step.times)]:
-                    parts[position] = split
-        if not (bodies or parts):
-            return block
-        out = with_parts(block, allocator, bodies, parts, self._sites)
-        return self._reduce(out) if parts else out
-
-    def _parts(self, body: Block, times: int) -> list[Part]:
+    def parts(self, body: Block, times: int, _runs: int) -> list[Part]:
         """Return what runs in place of a loop."""
         cost, rest = self._cost, list[Block]()
         while times > 1 and self._may_gain(body):
             twice = self._joined(body, body)
             edge = 2 * cost(body) - cost(twice)
-            if edge <= _NEGLIGIBLE * cost(body):
+            if edge <= _NEGLIGIBLE * cost(body) and not self._may_collapse(body):
                 break
             is_long = len(twice.steps) > _LONGEST_SQUARED
             rotated = self._rotated(body)
             if rotated is not None and (saved := cost(body) - cost(rotated.body)) > 0:
                 first, turned, last = rotated
-                if is_long or edge - saved <= _NEGLIGIBLE * cost(turned):
+                is_steady = edge - saved <= _NEGLIGIBLE * cost(turned)
+                if is_long or (is_steady and not self._may_collapse(body)):
                     last = self._joined(last, rest[0]) if rest else last
                     return [Part(first), Part(turned, times - 1), Part(last)]
             if is_long:
@@ -98,6 +78,14 @@ class _Rotator:
         if body.flows and all(map(self._prices.is_exact, body.angles)):
             return False
         return self._prices.of_steps(body.steps) > _NEGLIGIBLE * self._cost(body)
+
+    def _may_collapse(self, body: Block) -> bool:
+        """Any number of gates on two qubits are a few rotations, once there are enough to gain."""
+        inexact = sum(n for angle, n in body.angles.items() if not self._prices.is_exact(angle))
+        if not 0 < inexact <= _ON_TWO_QUBITS:
+            return False
+        are_gates = all(type(step) is Rotation or id(step[0]) in INVERSES for step in body.steps)
+        return are_gates and len({q for step in body.steps for q in qubits_of(step)}) <= 2
 
     def _new_rotated(self, body: Block) -> _Rotated | None:
         """Cut a body as near to its middle as no workspace qubit is in use."""

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit.circuit import Barrier, Delay, Measure, Reset, Store
+from qiskit.circuit import Measure, Store
 
 from qiskit_pqf.compiler.analysis._locality import acts_locally
+from qiskit_pqf.compiler.analysis._zeros import keeps_zero
 from qiskit_pqf.compiler.ir._builder import INVERSES, X
 from qiskit_pqf.compiler.ir._fold import walk
 from qiskit_pqf.compiler.ir._jumps import JUMPS
@@ -58,12 +59,10 @@ def is_jump(step: Step) -> bool:
     return type(step) is Op and step.operation.name in JUMPS
 
 
-def keeps_zero(step: Step) -> bool:
-    """Say whether a step leaves a qubit in |0⟩ as it is."""
-    if type(step) is not Op:
-        return False
-    is_passive = isinstance(step.operation, Barrier | Delay | Measure | Reset)
-    return is_passive or is_jump(step) or step.operation.name.startswith("save_")
+def is_passive(step: Step) -> bool:
+    """Say whether a step leaves a qubit in |0⟩ as it is. Jumps and a simulator's records do."""
+    is_record = type(step) is Op and step.operation.name.startswith("save_")
+    return keeps_zero(step[0]) or is_jump(step) or is_record
 
 
 def reaches_everywhere(step: Step) -> bool:

@@ -11,10 +11,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from qiskit.circuit import Measure, Reset, Store
+from qiskit.circuit import Measure, Store
 
 from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.bases._registry import BASES
+from qiskit_pqf.compiler.analysis._zeros import KnownZeros, is_reset
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.ir._jumps import LOOPS, jumps_from
 from qiskit_pqf.compiler.ir._program import (
@@ -29,7 +30,7 @@ from qiskit_pqf.compiler.ir._program import (
 from qiskit_pqf.compiler.planning.reuse._clues import (
     flips_only,
     is_jump,
-    keeps_zero,
+    is_passive,
     likely_ancillas,
     reaches_everywhere,
     tested_next,
@@ -53,7 +54,7 @@ class _Found(NamedTuple):
 
     block: Block
     pairs: set[tuple[int, int]]
-    clean: set[int]
+    clean: KnownZeros
     spoiled: set[int]
     busy: set[int]
     exposed: set[int]
@@ -98,7 +99,7 @@ class _Scan:
 
     def __init__(self, block: Block, basis: Basis, ancillas: set[int], clean: set[int]) -> None:
         self._block, self._basis = block, basis
-        self._ancillas, self._clean = ancillas, set(clean)
+        self._ancillas, self._clean = ancillas, KnownZeros(clean)
         self._by_qubit: dict[int, _Attempt] = {}
         self._by_flag: dict[int, _Attempt] = {}
         self._steps: list[Step] = []
@@ -138,7 +139,7 @@ class _Scan:
         for qubit in reversed(qubits):
             if qubit in self._by_qubit:
                 return self._by_qubit[qubit]
-            if qubit in self._clean and not keeps_zero(step):
+            if qubit in self._clean and not is_passive(step):
                 return _Attempt(qubit, self._basis)
         return None
 
@@ -218,21 +219,21 @@ class _Scan:
         cleared = self._cleared_by(step, qubits, flags)
         if type(step) is ControlFlow:
             self._steps.append(self._flow(step))
-            self._clean.update(cleared)
+            self._clean.add(cleared)
             return
         self._steps.append(step)
         if isinstance(step[0], Store):
             self._found.exposed.update(range(self._block.shell.num_clbits))
         elif not is_jump(step):
             self._found.exposed.update(flags)
-        if isinstance(step[0], Reset):
-            self._clean.update(self._ancillas.intersection(qubits))
-        elif not keeps_zero(step) or (
+        if is_reset(step[0]):
+            self._clean.add(self._ancillas.intersection(qubits))
+        elif not is_passive(step) or (
             isinstance(step[0], Measure) and qubits[0] not in self._clean
         ):
             self._spoil(qubits)
         if self._may_borrow(step):
-            self._found.busy.update(self._ancillas - self._clean)
+            self._found.busy.update(self._ancillas.difference(self._clean))
 
     def _cleared_by(self, step: Step, qubits: Sequence[int], flags: Sequence[int]) -> list[int]:
         """Return the ancilla, if any, that a step flips just if it was last measured as 1."""
@@ -260,7 +261,7 @@ class _Scan:
         while True:
             clean = {k for k in ancillas if flow.qubits[k] in self._clean}
             scans = [_Scan(body, self._basis, ancillas, clean).run() for body in flow.bodies]
-            lost = {k for scan in scans for k in clean - scan.clean}
+            lost = {k for scan in scans for k in clean.difference(scan.clean)}
             if any(map(jumps_from, flow.operation.blocks)):
                 lost.update(k for scan in scans for k in clean & scan.spoiled)
             self._spoil([flow.qubits[k] for k in lost])
@@ -268,7 +269,7 @@ class _Scan:
             if flow.operation.name not in LOOPS or not lost:
                 break
         if self._may_borrow(flow):
-            self._found.busy.update(self._ancillas - self._clean)
+            self._found.busy.update(self._ancillas.difference(self._clean))
         for scan in scans:
             self._found.pairs.update((flow.qubits[a], flow.clbits[f]) for a, f in scan.pairs)
             self._found.spoiled.update(flow.qubits[k] for k in scan.spoiled)
@@ -277,5 +278,5 @@ class _Scan:
         return flow._replace(bodies=tuple(scan.block for scan in scans))
 
     def _spoil(self, qubits: list[int] | tuple[int, ...]) -> None:
-        self._clean.difference_update(qubits)
+        self._clean.discard(qubits)
         self._found.spoiled.update(self._ancillas.intersection(qubits))

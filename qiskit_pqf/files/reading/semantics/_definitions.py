@@ -37,11 +37,9 @@ class Definition(QuantumCircuit):
     """The body of a gate. Qiskit copies one for each use, which would write all nesting out.
 
     Attributes:
-        calls: How many gates it stands for, with each power counted once.
         phase_gap: The phase that it has in OpenQASM 3 and lacks in Qiskit's reading.
     """
 
-    calls = 0
     phase_gap = 0.0
     _address = 0
 
@@ -65,8 +63,6 @@ def defined_gate(
             step = CircuitInstruction(GlobalPhaseGate(step.angle))
         elif not step.is_standard_gate():
             definition.phase_gap += phase_gap(step.operation)
-            definition.calls += calls_of(step.operation)
-        definition.calls += 1
         instructions.append(step)
     definition._address = id(definition)
     gate = Gate(f"{name}_" if name in _TAKEN_BY_QISKIT else name, len(qubits), list(angles))
@@ -119,11 +115,6 @@ def phase_gap(operation: Any) -> float:
             return 0.0
         gap = -gap if isinstance(modifier, InverseModifier) else gap % math.tau * modifier.power
     return gap
-
-
-def calls_of(operation: Any) -> int:
-    """Return the `Definition.calls` of an operation."""
-    return getattr(built_definition(getattr(operation, "base_op", operation)), "calls", 0)
 
 
 def _repeated(body: list[Step], passes: int, name: str) -> list[Step]:

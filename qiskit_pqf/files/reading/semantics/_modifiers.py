@@ -18,24 +18,14 @@ from qiskit.circuit import (
     Operation,
     PowerModifier,
 )
-from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator
 
 from qiskit_pqf.files.reading._limits import MAX_POWER_QUBITS, Fault
-from qiskit_pqf.files.reading.semantics._definitions import calls_of, phase_gap, wrapped
+from qiskit_pqf.files.reading.semantics._definitions import phase_gap, wrapped
 from qiskit_pqf.files.reading.semantics._functions import number
 from qiskit_pqf.files.reading.semantics._state import State
 from qiskit_pqf.files.reading.semantics._values import evaluate
 from qiskit_pqf.files.reading.syntax import _nodes as nodes
-
-_MOST_REPEATS = 4
-"""More repeats of a gate on one or two qubits cost more than its matrix does."""
-
-_MOST_CALLS = 10_000
-"""The matrix of a longer gate takes too long to work out."""
-
-_WORTH_A_WARNING = 1e-11
-"""A tenth of the default error of a rotation."""
 
 _PERIOD = 24
 """This power of a standard gate with no angle is the identity."""
@@ -56,7 +46,7 @@ def modified(
         elif modifier.name == "pow":
             exponent = number(evaluate(state, modifier.argument, for_angle=True))
             if exponent == int(exponent):
-                gate, gap = _whole_power(state, gate, int(exponent)), gap % math.tau * exponent
+                gate, gap = _whole_power(gate, int(exponent)), gap % math.tau * exponent
             else:
                 gate, shows_phase = _root(state, gate, float(exponent), follows_qiskit), True
         follows_qiskit &= modifier.name in ("ctrl", "negctrl") and node.name in ("p", "phase")
@@ -105,22 +95,13 @@ def _inverse(gate: Any) -> Operation:
     return gate.inverse() if _is_standard(gate) else _annotated(gate, InverseModifier())
 
 
-def _whole_power(state: State, gate: Any, exponent: int) -> Operation:
+def _whole_power(gate: Any, exponent: int) -> Operation:
     if _is_standard(gate) and not gate.params:
         exponent = (exponent + _PERIOD // 2) % _PERIOD - _PERIOD // 2
     if _scales(gate) and gate.params:
         return gate.base_class(_times(gate.params[0], exponent), *gate.params[1:])
     if _scales(gate):
         return gate.power(exponent)
-    is_small = 0 < gate.num_qubits <= 2 and calls_of(gate) <= _MOST_CALLS
-    if is_small and abs(exponent) > _MOST_REPEATS:
-        if (rounding := abs(exponent) * max(calls_of(gate), 1) * 2**-52) > _WORTH_A_WARNING:
-            state.warn_once(
-                "rounding",
-                f"pow({exponent}) of '{gate.name}' is worked out in doubles. That may be off by "
-                f"{rounding:.0e}, which the error bound leaves out. Write its angles instead.",
-            )
-        return UnitaryGate(Operator(gate).power(exponent), check_input=False)
     return _annotated(gate, PowerModifier(exponent))
 
 
