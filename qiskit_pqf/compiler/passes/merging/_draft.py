@@ -117,6 +117,7 @@ def gathered(draft: Draft, snapper: Snapper) -> Draft:
     """
     out: list[Any] = []
     phase, error = 0, 0.0
+    shared: dict[PauliRotation, PauliRotation] = {}
     snaps: dict[int, Snapped] = {}
     runs: list[Any] = [None] * draft.width
     # For a wire that ends in a CNOT, and perhaps a run: its place, and the wires' ends before it.
@@ -138,7 +139,10 @@ def gathered(draft: Draft, snapper: Snapper) -> Draft:
                 place, ends[control], ends[target], runs[control], runs[target] = end
                 out[place] = None
             else:
-                end = (len(out), end, ends[target], first, second)
+                # No CNOT cancels across a rotation, so what came before one is not kept.
+                end = None if first is not None and first.rotations else end
+                other = None if second is not None and second.rotations else ends[target]
+                end = (len(out), end, other, first, second)
                 ends[control] = ends[target] = end
                 runs[control] = runs[target] = None
                 out.append(item)
@@ -170,7 +174,8 @@ def gathered(draft: Draft, snapper: Snapper) -> Draft:
         clifford = run.clifford
         for direction, amount in rotations:
             if amount.gates != 0:
-                run.rotations.append((PULLED[clifford][direction], amount))
+                rotation = (PULLED[clifford][direction], amount)
+                run.rotations.append(shared.setdefault(rotation, rotation))
             elif amount.quarters:
                 gate, own = quarter_turns(direction, amount.quarters)
                 clifford, eighths = THEN[clifford][gate]
