@@ -122,7 +122,17 @@ def _add_estimate_flags(parser: argparse.ArgumentParser) -> None:
         help="tabulate Qiskit, unitary, PQF and mixed PQF, in every basis or in that of --basis; "
         "--workspace adds rows",
     )
-    add("--plot", metavar="FILE", help="also plot count against error, to a .png or .svg file")
+    add(
+        "--breakdown",
+        action="store_true",
+        help="also print the call tree, with the calls, count and share of each named gate",
+    )
+    add(
+        "--plot",
+        metavar="FILE",
+        help="also plot count against error, or with --breakdown a flame graph, "
+        "to a .png or .svg file",
+    )
     add(
         "--plot-errors",
         type=numbers,

@@ -17,6 +17,8 @@ from qiskit_pqf.files.writing._output import check_output, write_output
 
 def run(arguments: Namespace) -> None:
     """Print one report or the comparison, and draw the plots that are asked for."""
+    if arguments.breakdown and arguments.compare:
+        raise PQFError("--breakdown is of one report, and --compare makes many. Give one of them.")
     _check_plots(arguments)
     title, figures = Path(input_name(arguments.input)).name, {}
     with open_job(arguments) as job:
@@ -29,7 +31,9 @@ def run(arguments: Namespace) -> None:
             if arguments.compare
             else Comparison(job.circuit, [options])
         )
-        if arguments.plot:
+        if arguments.plot and arguments.breakdown:
+            figures[arguments.plot] = rows.reports[0].flame_graph()
+        elif arguments.plot:
             figures[arguments.plot] = rows.plot_errors(arguments.plot_errors, title)
         if arguments.plot_qubits:
             figures[arguments.plot_qubits] = rows.plot(title)
@@ -43,6 +47,8 @@ def run(arguments: Namespace) -> None:
         print_json(dicts if arguments.compare else dicts[0])
     else:
         print_text(str(rows if arguments.compare else rows.reports[0]))
+        if arguments.breakdown:
+            print_text(f"\n{rows.reports[0].breakdown()}")
 
 
 def _check_plots(arguments: Namespace) -> None:

@@ -11,6 +11,7 @@ from qiskit_pqf.compiler.passes._logic import (
     use_logic_circuits,
     use_logic_circuits_but_for_small_tables,
 )
+from qiskit_pqf.compiler.passes._unrolling import unroll_loops
 from qiskit_pqf.compiler.passes.ands._rewrite import (
     insert_ands,
     insert_ands_but_for_repeated_phases,
@@ -63,7 +64,9 @@ _ROTATIONS = (
 )
 
 WITH_WORKSPACE = tuple(
-    Strategy(f"{controls.name}, {rotations.name}", controls.passes + rotations.passes)
+    Strategy(
+        f"{controls.name}, {rotations.name}", (unroll_loops, *controls.passes, *rotations.passes)
+    )
     for controls in _CONTROLS
     for rotations in _ROTATIONS
 )
@@ -73,4 +76,4 @@ Strategies share the results of their common passes, and a pass with nothing to 
 input, so most circuits are merged only once.
 """
 
-ONLY_WITH_ANDS = tuple(each for each in WITH_WORKSPACE if each.passes[0] is not expand_controls)
+ONLY_WITH_ANDS = tuple(each for each in WITH_WORKSPACE if each.passes[1] is not expand_controls)
