@@ -133,6 +133,7 @@ class Rules:
                 copied_arithmetic(operation)
                 or self._inverse_multiplexed_rotation(operation)
                 or self._oracles.inverse(operation)
+                or self._states.copied_multiplexer(operation)
             )
         kind = self._class_with_rule(class_of(operation))
         if kind is None or not self._applies(kind, operation):

@@ -9,7 +9,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
-from qiskit.circuit import Instruction, QuantumCircuit
+from qiskit.circuit import Gate, Instruction, QuantumCircuit
 from qiskit.circuit.library import Isometry, StatePreparation, UCGate
 
 from qiskit_pqf.circuits._private import built_definition, prepares_inverse
@@ -81,6 +81,14 @@ class States:
     def up_to_diagonal(self, gate: UCGate) -> Block:
         """Lower a multiplexer whose diagonal is whatever Qiskit's circuit makes it."""
         return self._with_runs(class_definition(gate))
+
+    def copied_multiplexer(self, gate: Gate) -> Block | None:
+        """Lower what ``inverse()`` or a file leaves of one. The name only says where to look."""
+        if not gate.name.startswith("multiplexer") or built_definition(gate) is None:
+            return None
+        if gate.definition.num_qubits != gate.num_qubits:
+            return None
+        return with_runs(inline_definitions(self._reader.circuit(gate.definition)))
 
     def _new_by_qiskit(self, amplitudes: tuple[complex, ...]) -> Block:
         return self._with_runs(StatePreparation(list(amplitudes)).definition)

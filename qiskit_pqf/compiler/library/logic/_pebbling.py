@@ -28,6 +28,7 @@ from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 from qiskit_pqf.compiler.library.logic._formulas import Formulas
 
 _NARROW = 4
+"""A product of up to this many factors or ANDs is cheap to take twice, and needs no qubit."""
 
 
 class TooExpensive(Exception):
@@ -87,7 +88,7 @@ class Pebbler:
         room = spare - (spare and len(affine) + len(others) > _NARROW)
         if not is_short and len(self._ands_to_hold(affine, others)) <= room:
             self._at_once(affine, others)
-        elif terms and (len(affine) < 3 or spare < 2):
+        elif terms and (len(affine) < 3 or spare < 2 or formulas.size(others) > _NARROW):
             self.sign([*affine, formulas.affine(others[0])])
             for term in terms:
                 self.sign([*affine, wire(formulas.width + term)])

@@ -76,6 +76,13 @@ def test_a_formula_with_no_truth_table_borrows_qubits(monkeypatch, no_truth_tabl
     checked_count(gate, near(solution, 10), workspace)
 
 
+def test_a_deep_expression_in_half_the_qubits_costs_a_small_multiple(no_truth_table):
+    text = "x0"
+    for index in range(1, 41):
+        text = f"(x{index} {'&|'[index % 2]} {text})"
+    assert count(holding(BitFlipOracleGate(text)), workspace=20) <= 3 * 4 * 40
+
+
 def test_a_large_oracle_with_no_workspace_is_refused_by_the_name_of_the_option(no_truth_table):
     with pytest.raises(PQFError, match=r"60 variables.*workspace=\d+"):
         compiled(holding(sat_oracle(60, 120)[0]))

@@ -26,8 +26,9 @@ def preparation(qubits, is_complex=True):
         preparation(4).inverse().control(1, annotated=True),
         preparation(3).control(2, ctrl_state=1, annotated=True),
         UCGate([random_unitary(2, seed).data for seed in range(8)], up_to_diagonal=True),
+        Isometry(np.array(preparation(4).params), 0, 0).inverse(),
     ],
-    ids=["forward", "inverse", "controlled inverse", "two controls", "up to a diagonal"],
+    ids=["forward", "inverse", "controlled inverse", "two controls", "up to a diagonal", "copy"],
 )
 def test_tables_of_angles_give_the_same_unitary_as_qiskit(gate):
     circuit = holding(gate)
