@@ -102,8 +102,7 @@ class Trial:
             alive[lives[family]] = [number - dropped for number in alive[lives[family]]]
             if not forecast.ands:
                 del self.chosen[family]
-            rotations = sum(len(layer.columns) * times for layer, times in demand.layers.items())
-            self.each[family] = forecast.cost / max(1, rotations)
+            self.each[family] = forecast.cost / max(1, demand.rotations)
             self.cost += forecast.cost
             self.is_limited |= forecast.is_limited
         self.peak = max(alive, default=0)

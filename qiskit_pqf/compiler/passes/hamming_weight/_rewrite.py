@@ -39,10 +39,14 @@ from qiskit_pqf.compiler.passes.hamming_weight._segments import (
 from qiskit_pqf.compiler.passes.hamming_weight._survey import rotations_saved, survey
 from qiskit_pqf.compiler.passes.hamming_weight._trees import Trees
 from qiskit_pqf.compiler.passes.merging._snapping import Snapper
-from qiskit_pqf.compiler.passes.multiplexing._prices import independent_price
+from qiskit_pqf.compiler.passes.multiplexing._prices import can_multiplex, independent_price
 
 _LIKELY_IN_A_BATCH = 1.1
 """Not every batch is full, so a rotation costs about this much more than in a wide layer."""
+
+_MANY_FAMILIES = 1_000
+_LEAST_GAIN = 0.02
+"""Beside multiplexing, a search among so many families must promise to save this share."""
 
 
 def phase_by_hamming_weight(block: Block, context: Context) -> Block:
@@ -52,44 +56,51 @@ def phase_by_hamming_weight(block: Block, context: Context) -> Block:
 
 def phase_wide_layers_by_hamming_weight(block: Block, context: Context) -> Block:
     """Do the same, but only for the angles that then cost less than multiplexing would."""
-    phased, highest = context.once(_phased, block)
+    phased, rates = context.once(_phased, block)
     limit = _LIKELY_IN_A_BATCH * independent_price(context)
-    return phased if highest <= limit else _phased(block, context, limit)[0]
+    if max(rates, default=0) <= limit:
+        return phased
+    return block if min(rates) > limit else _phased(block, context, limit)[0]
 
 
-def _phased(block: Block, context: Context, limit: float = math.inf) -> tuple[Block, float]:
-    """Return the result, and the most that a family pays for a rotation. None pays over `limit`."""
+def _phased(block: Block, context: Context, limit: float = math.inf) -> tuple[Block, list[float]]:
+    """Return the result, and what each family pays for a rotation. None pays over `limit`."""
     calibrated = CalibratedPrices(
         context.options, context.prices, mixing=_mostly_mixes(block, context.options)
     )
     prices = calibrated.prices
     and_price = context.prices.and_gate
     if and_price >= prices.rotation:
-        return block, 0.0
+        return block, []
     # A rotation that becomes a bit has no other error. Under one budget, others want some of it.
     tolerance = prices.epsilon / (1 if context.options.total_epsilon is None else 4)
     members = find_members(_written(block), calibrated, and_price / 2, tolerance)
     if not members:
-        return block, 0.0
+        return block, []
     whole = segmented(block, members)
     allocator = Allocator(whole.block, context.workspace)
     trees = cache(lambda family: Trees(family, and_price))
     shared = _Common(trees, Snapper(Prices(prices.basis, prices.rotation, 0.0), 0.0, unifies=False))
     demands = survey(whole, allocator.spare)
-    calibrated.expect_fewer(rotations_saved(demands))
+    saved = rotations_saved(demands)
+    is_slow = len(demands) > _MANY_FAMILIES and can_multiplex(context)
+    if is_slow and saved < _LEAST_GAIN * sum(demand.rotations for demand in demands.values()):
+        return block, []
+    calibrated.expect_fewer(saved)
     choose = choose_catalysts if context.has_reset else without_catalysts
     trial = choose(demands, trees)
     if len(cheap := {f: d for f, d in demands.items() if trial.each[f] <= limit}) < len(demands):
         trial = choose(cheap, trees)
     wanted = dict(trial.chosen)
     if not wanted:
-        return block, 0.0
+        return block, []
     if 2 * len(wanted) < len(demands) or len(cheap) < len(demands):
         # Rotations that share nothing are far quicker to pass over if they are in no family.
         whole = segmented(block, {angle: m for angle, m in members.items() if m.family in wanted})
         allocator = Allocator(whole.block, context.workspace)
     rewritten = _Circuit(whole, allocator, shared, wanted).rewrite()
-    return rewritten if shared.has_trees else block, max(map(trial.each.__getitem__, wanted))
+    rates = [trial.each[family] for family in wanted]
+    return rewritten if shared.has_trees else block, rates
 
 
 def _written(program: Block) -> Counter[Angle]:

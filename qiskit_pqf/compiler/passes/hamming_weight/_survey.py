@@ -36,6 +36,11 @@ class Demand:
     last: int = 0
     layers: Counter[Layer] = field(default_factory=Counter)
 
+    @property
+    def rotations(self) -> int:
+        """How many rotations of the family a shot runs."""
+        return sum(len(layer.columns) * times for layer, times in self.layers.items())
+
 
 def survey(whole: Segmentation, spare_at: Callable[[int], int]) -> dict[Family, Demand]:
     """Take the rotations in the layers that an unlimited workspace would give."""

@@ -36,12 +36,14 @@ class AddressUse(NamedTuple):
         singles: Rotations that are in no batch, and must be written first.
         bits: For each bit that the address gains, the rotations whose strings multiply to it.
         batches: The rotations of each batch.
+        saving: What they typically cost less than one by one, the new ANDs included.
     """
 
     oldest: int | None
     singles: list[int]
     bits: list[tuple[int, ...]]
     batches: list[list[int]]
+    saving: float
 
 
 class BatchFinder:
@@ -92,7 +94,9 @@ class BatchFinder:
             if not is_kept:
                 # A single rotation that anticommutes with the new address is among those.
                 self._held, self._examined, self._barred = [], frontier.put_off, 0
-            use = AddressUse(None if is_kept else oldest, singles, choice.bits, choice.batches)
+            saving = (1 - choice.ratio) * float(self._worth[taken].sum())
+            start = None if is_kept else oldest
+            use = AddressUse(start, singles, choice.bits, choice.batches, saving)
             for rotations in use.bits:
                 vector = int(np.bitwise_xor.reduce(self._reduced(rotations)))
                 self._held.append((vector, sum(1 << index for index in rotations)))
