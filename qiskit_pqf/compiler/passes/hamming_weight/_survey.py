@@ -79,10 +79,9 @@ def _segments_run(part: FamilySegment | NestedSegments) -> Counter[FamilySegment
         if isinstance(each, FamilySegment):
             return Counter([each])
         if each not in known:
-            inside = sum(
-                (runs(inner) for body in each.bodies for inner in body.parts),
-                Counter[FamilySegment](),
-            )
+            inside: Counter[FamilySegment] = Counter()
+            for inner in (inner for body in each.bodies for inner in body.parts):
+                inside.update(runs(inner))
             known[each] = +Counter({segment: each.scope.times * n for segment, n in inside.items()})
         return known[each]
 
