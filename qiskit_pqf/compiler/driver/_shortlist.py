@@ -45,7 +45,8 @@ def shortlisted(strategies: Sequence[Strategy], program: Block, context: Context
             best = min(best, context.once(typical_cost, run(strategy, program, context)))
 
     def forecast(block: Block, samples: int) -> float:
-        return context.once(typical_cost, block) - forecast_saving(block, context, samples)
+        price = context.once(typical_cost, block)
+        return price - forecast_saving(block, context, samples, _LEAST_GAIN * price)
 
     prices = {block: forecast(block, _FEW_SAMPLES) for block in waiting}
     prices = {block: price for block, price in prices.items() if price < _CLEAR * best}

@@ -19,8 +19,11 @@ _SAMPLE = 128
 """Rotations in a sample: enough for two full batches on an address of six bits."""
 
 
-def forecast_saving(program: Block, context: Context, samples: int) -> float:
-    """Return about how much `multiplex_rotations` would take off the typical price of a shot."""
+def forecast_saving(program: Block, context: Context, samples: int, least: float) -> float:
+    """Return about how much `multiplex_rotations` would take off the typical price of a shot.
+
+    If the rotations that could share a batch are worth no more than `least`, that is taken as 0.
+    """
     if not can_multiplex(context):
         return 0.0
     program, excerpts = context.once(in_order_of_depth, program)
@@ -32,7 +35,7 @@ def forecast_saving(program: Block, context: Context, samples: int) -> float:
         if (worth := sum(excerpt.worth)) > prices.batch(len(excerpt.worth), 0)
     ]
     ends = list(accumulate(weight for _, _, weight in parts))
-    if not (ends and ends[-1]):
+    if not ends or ends[-1] <= least:
         return 0.0
     allocator = cache(lambda block: Allocator(block, context.workspace))
     saved = 0.0
