@@ -15,6 +15,7 @@ from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.cost._prices import FLOAT_NOISE, prices_at
 from qiskit_pqf.compiler.driver._outcome import Outcome, plan
 from qiskit_pqf.compiler.driver._progress import announce
+from qiskit_pqf.compiler.driver._shortlist import shortlisted
 from qiskit_pqf.compiler.driver._strategies import BORROWING, ONLY_WITH_ANDS, PLAIN, Strategy
 from qiskit_pqf.compiler.driver._toffolis import WHOLE_TOFFOLIS
 from qiskit_pqf.compiler.driver._trace import run, typical_cost
@@ -158,11 +159,11 @@ def _results(
 ) -> list[tuple[float, Strategy, Block]]:
     """Return each distinct result but the plain one, with its typical cost, cheapest first."""
     results: dict[Block, Strategy] = {}
-    for strategy in strategies:
+    for strategy in shortlisted(strategies, program, context):
         with suppress(NeedsWorkspace):
             results.setdefault(run(strategy, program, context), strategy)
     plain = context.has_run(expand_controls, program) and run(PLAIN, program, context)
-    costed = [(typical_cost(b, context), s, b) for b, s in results.items() if b is not plain]
+    costed = [(context.once(typical_cost, b), s, b) for b, s in results.items() if b is not plain]
     return sorted(costed, key=lambda result: result[0])
 
 
