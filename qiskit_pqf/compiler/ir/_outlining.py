@@ -22,7 +22,7 @@ from qiskit_pqf.compiler.ir._repeats import as_repeat, innermost, is_definition,
 BUDGET = 200_000
 """Steps that inlining may always make. The passes get through them in a second or two."""
 
-_GROWTH = 4
+_GROWTH = 2
 """It may also make this many for each step that the smallest form of the program has."""
 
 INLINED_UP_TO = (16_384, 4_096, 1_024, 256, 64)

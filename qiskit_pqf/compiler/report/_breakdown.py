@@ -1,8 +1,8 @@
 """Say which of the circuit's named gates its count goes to.
 
 The passes merge across gates, so a compiled gate has no one origin. But each open block knows what
-was inlined in it. Its true count is shared among those *sources* in proportion to what each costs
-alone, so a saving that two gates make together is shared between them.
+was inlined in it. Its true count is shared among those *sources* by what each costs alone, and a
+saving that two gates make together is shared between them.
 """
 
 from __future__ import annotations

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import io
 import zlib
 from collections.abc import Iterator
+from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -112,8 +114,15 @@ def flame_graph(report: _Figures) -> Figure:
             axes.text(left + node.total / 2, level, label, fontsize=8, **style)  # type: ignore[arg-type]
     axes.set(xlim=(0, whole), ylim=(-0.5, height - 0.5), yticks=[])
     axes.set_xlabel(f"{BASES[report.basis].letter} count")
+    # A notebook that has not used pyplot yet has no other way to show a figure.
+    vars(figure)["_repr_png_"] = partial(_as_png, figure)
     axes.spines[["left", "right", "top"]].set_visible(False)
     return figure
+
+
+def _as_png(figure: Figure) -> bytes:
+    figure.savefig(picture := io.BytesIO(), format="png")
+    return picture.getvalue()
 
 
 def _bars(

@@ -53,6 +53,16 @@ def test_a_rotation_that_merged_across_two_gates_is_shared():
         )
 
 
+def test_a_saving_goes_to_the_gates_that_merged_and_to_no_other():
+    half, middle = QuantumCircuit(4), QuantumCircuit(4)
+    half.rx(0.15, range(4))
+    middle.rzz(0.3, range(3), range(1, 4))
+    step = named("step", calling(named("half", half), named("middle", middle), named("half", half)))
+    report, one = estimate(calling(power(step, 10**6))), estimate(holding(library.RZGate(0.3)))
+    each = {name: n / 10**6 / one.expected_count for name, n in figures(report, "count").items()}
+    assert each == pytest.approx({"main": 7, "step": 7, "half": 4, "middle": 3}, rel=1e-4)
+
+
 def test_a_gate_that_cancels_within_itself_costs_nothing():
     idle = named("idle", calling(library.RZGate(0.3), library.RZGate(-0.3)))
     assert estimate(apart(idle, turn("a", 0.3))).subroutines["idle"]["count"] == 0
