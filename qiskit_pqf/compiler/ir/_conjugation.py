@@ -10,8 +10,8 @@ from typing import NamedTuple
 from qiskit_pqf.compiler.ir._builder import INVERSES
 from qiskit_pqf.compiler.ir._program import Controlled, Op, Rotation, Step
 
-_WORTH = (5, 1)
-"""About what a control costs on a gate, and on a Clifford gate."""
+_ROTATION, _CLIFFORD, _FLIP = 10, 2, 1
+"""About what a control costs on a gate. On a controlled X it is one AND, often shared."""
 
 _EFFORT = 8
 """Comparisons for each gate in the search for mirror images, which keeps it linear."""
@@ -26,7 +26,7 @@ class Signature(NamedTuple):
     key: Hashable
     inverse_key: Hashable
     qubits: tuple[int, ...]
-    is_clifford: bool = False
+    worth: int = _ROTATION
 
 
 def signature(step: Step) -> Signature:
@@ -37,28 +37,42 @@ def signature(step: Step) -> Signature:
     if isinstance(step, Controlled):
         angle, alike = step.angle, len(qubits) - (not step.is_phase)
         where = frozenset(qubits[:alike]), qubits[alike:]
-        return Signature((angle, where), (angle and -angle, where), qubits)
+        return Signature(
+            (angle, where), (angle and -angle, where), qubits, _FLIP if angle is None else _ROTATION
+        )
     if isinstance(step, Op) and (inverse := INVERSES.get(id(step.operation))):
-        return Signature((id(step.operation), qubits), (id(inverse), qubits), qubits, True)
+        return Signature((id(step.operation), qubits), (id(inverse), qubits), qubits, _CLIFFORD)
     if (meaning := getattr(step[0], "meaning", None)) is not None:
         return Signature((meaning, step[1:]), (meaning.inverse(), step[1:]), qubits)
     return Signature(object(), object(), qubits)
 
 
-def conjugating(gates: Sequence[Signature], depth: int = _MOST_NESTED) -> set[int]:
-    """Return the positions of gates that cancel among themselves if all others are left out."""
+def conjugating(gates: Sequence[Signature]) -> set[int]:
+    """Return the positions of gates that cancel among themselves if all others are left out.
+
+    The controlled X gates of a table look alike, and pairs of them would part the X gates that
+    tell their addresses apart. So the search is also made without them.
+    """
+    others = [position for position, gate in enumerate(gates) if gate.worth != _FLIP]
+    found = [{others[k] for k in _conjugating([gates[position] for position in others])}]
+    if len(others) < len(gates):
+        found.append(_conjugating(gates))
+    return max(found, key=lambda paired: sum(gates[k].worth for k in paired))
+
+
+def _conjugating(gates: Sequence[Signature], depth: int = _MOST_NESTED) -> set[int]:
     found = [_brackets(gates)]
     for spans in ([range(len(gates))], _mirror_images(gates)) if depth else ():
         paired: set[int] = set()
         for span in spans:
             if outer := {span[k] for pair in mirrored([gates[k] for k in span]) for k in pair}:
                 rest = [position for position in span if position not in outer]
-                inner = conjugating([gates[position] for position in rest], depth - 1)
+                inner = _conjugating([gates[position] for position in rest], depth - 1)
                 paired |= outer.union(rest[index] for index in inner)
         inside = {position for span in spans for position in span}
         rest = [position for position in range(len(gates)) if position not in inside]
         found.append(paired.union(rest[k] for k in _brackets([gates[k] for k in rest])))
-    return max(found, key=lambda paired: sum(_WORTH[gates[k].is_clifford] for k in paired))
+    return max(found, key=lambda paired: sum(gates[k].worth for k in paired))
 
 
 def _mirror_images(gates: Sequence[Signature]) -> list[range]:
@@ -76,11 +90,11 @@ def _mirror_images(gates: Sequence[Signature]) -> list[range]:
     found, effort = [], _EFFORT * len(gates)
     for low, gate in enumerate(gates):
         high = last.get(gate.inverse_key, 0)
-        if gate.is_clifford or high <= low or low < ends.get(low + high, 0) or effort < 0:
+        if gate.worth == _CLIFFORD or high <= low or low < ends.get(low + high, 0) or effort < 0:
             continue
         inside, outside = reach(low, high, 1), reach(low - 1, high + 1, -1)
         ends[low + high], effort = low + inside, effort - inside - outside
-        worth = sum(_WORTH[each.is_clifford] for each in gates[low - outside : low + inside])
+        worth = sum(each.worth for each in gates[low - outside : low + inside])
         found.append((-worth, low - outside, high + outside + 1))
     spans: list[range] = []
     for _, start, stop in sorted(found):

@@ -18,7 +18,7 @@ from qiskit_pqf.compiler.ir._program import Block, Call, Controlled, Op, Rotatio
 _Plain = Op | Rotation | Controlled
 _Gate = _Plain | Call
 
-_MOST_COMPARED = 50_000
+_MOST_COMPARED = 16_384
 """Gates that are listed to find U·V·U⁻¹ in one block. Beyond that, calls are compared whole."""
 
 _OPENED_UP_TO = (_MOST_COMPARED, 4_096, 64)
