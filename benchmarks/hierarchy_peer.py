@@ -23,7 +23,7 @@ def bloq(name: str) -> Bloq:
         layers = IsingXUnitary(nsites=10, angle=0.035), IsingZZUnitary(nsites=10, angle=0.1)
         return Power(TrotterizedUnitary(layers, (0, 1, 0), (0.35, 1.0, 0.35), 0.05), 2**36)
     if name == "hubbard":
-        step = trotter_step.build_plaq_hwp_unitary_second_order_suzuki(8, 4.0, 0.05)
+        step = trotter_step.build_plaq_unitary_second_order_suzuki(8, 4.0, 0.05)
         return TextbookQPE(step, RectangularWindowState(24))
     bits = int(name)
     return ModExp(base=7, mod=2**bits - 5, exp_bitsize=2 * bits, x_bitsize=bits)
