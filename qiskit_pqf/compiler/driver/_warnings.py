@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.driver._outcome import Outcome
+from qiskit_pqf.compiler.driver._shortlist import shortlisted
 from qiskit_pqf.compiler.driver._strategies import Strategy
 from qiskit_pqf.compiler.driver._trace import run, typical_cost
 from qiskit_pqf.compiler.ir._program import Block
@@ -42,7 +43,10 @@ def warn_of_lost_workspace(
     if fits >= options.workspace:
         return
     whole = context.but(workspace=options.workspace)
-    least = min(typical_cost(run(each, program, whole), whole) for each in strategies)
+    least = min(
+        typical_cost(run(each, program, whole), whole)
+        for each in shortlisted(strategies, program, whole)
+    )
     ours = typical_cost(best.planned.block, whole)
     if least * _NOTICEABLE < ours:
         cause = f"the target has only {constraints.num_qubits} qubits"

@@ -212,12 +212,31 @@ def _joined(qubits: Sequence[int], length: int) -> _Links:
 
 def _pruned(links: _Links) -> _Links:
     """Return the links without those that lie on no longest path."""
+    if len(links) > _MAX_PRUNED and all(b == 0 and not (a and n) for a, b, n in links):
+        return _star(links)
     if len(links) <= _MAX_PRUNED:
         paths = _longest_paths(links)
         for index in reversed(range(len(links))):
             if _longest_paths(fewer := links[:index] + links[index + 1 :]) == paths:
                 links = fewer
     return links
+
+
+def _star(links: _Links) -> _Links:
+    """Shorten links that all end at qubit 0, which alone runs gates, as a carrier does.
+
+    Another qubit is never ahead of it after their first link, so only that and the last count.
+    """
+    last = {qubit: index for index, (qubit, _, _) in enumerate(links)}
+    kept: _Links = []
+    seen, waited = {0}, 0
+    for index, (qubit, _, length) in enumerate(links):
+        waited += length
+        if qubit not in seen or index == last[qubit]:
+            kept += [(0, 0, waited)] * bool(waited) + [(qubit, 0, 0)] * bool(qubit)
+            seen.add(qubit)
+            waited = 0
+    return kept
 
 
 def _longest_paths(links: _Links) -> dict[int, dict[int, int]]:

@@ -9,8 +9,9 @@ from qiskit import QuantumCircuit
 from qiskit_pqf import estimate
 from qiskit_pqf.compiler.driver import _shortlist
 from qiskit_pqf.compiler.passes.multiplexing import _excerpts, _rewrite
+from qiskit_pqf.compiler.report import _depth
 from tests.compiler.library.arithmetic.cases import compiled
-from tests.compiler.passes.multiplexing.circuits import assert_acts_as
+from tests.compiler.passes.multiplexing.circuits import assert_acts_as, spin_glass
 
 
 def ring(width, steps, spread=0.6):
@@ -46,3 +47,13 @@ def test_a_long_circuit_is_multiplexed_only_where_that_wins(caplog, monkeypatch,
     assert sum(int(count) > 100_000 for count in before) == runs
     monkeypatch.setattr(_shortlist, "_LONG", 10**9)
     assert report.expected_count <= 1.01 * estimate(circuit, workspace=64).expected_count
+
+
+def test_the_depth_of_batches_is_that_of_all_their_links(monkeypatch):
+    def depths():
+        report = estimate(spin_glass(7, 2), workspace=12, epsilon=1e-3)
+        return report.depth, report.reaction_depth
+
+    shortened = depths()
+    monkeypatch.setattr(_depth, "_star", list)
+    assert shortened == depths()
