@@ -32,6 +32,8 @@ OPTIONS = """
         optimization_level: As in ``transpile``. Level 0 merges no rotations. Default 2.
         qubits_initially_zero: As in ``transpile``. Set it to False if anything runs before the
             compiled circuit. `Report.assumed_zero` lists the qubits for which it mattered.
+        native_toffolis: Which of ``"ccx"`` and ``"ccz"`` the machine takes whole. ``transpile``
+            reads that from the target.
         hls_config: As in ``transpile``.
     """
 

@@ -103,6 +103,8 @@ def looped(passes):
         circuit.rz(math.pi / 8, 1)
         circuit.cx(0, 1)
         circuit.h(0)
+        # Otherwise the whole loop is one unitary of 15 rotations.
+        circuit.barrier()
     return circuit
 
 
