@@ -40,6 +40,11 @@ _LONG_WRAPPER = 256
 
 def outline(root: Block) -> Block:
     """Return the program with only routines, meanings and subroutines left as calls."""
+    if not root.flows and all(n == 1 and _is_plain(callee) for callee, n in root.calls):
+        # A circuit of standard gates may have a block for each of a million angles.
+        flat = definition_inliner()(root)
+        flat.sources = {Block(root.width): 1}
+        return flat
     sizes = fold(root, _size)
     whole = _Outline(root, sizes, math.inf)
     if whole.size <= BUDGET:
@@ -49,6 +54,15 @@ def outline(root: Block) -> Block:
     budget = BUDGET + _GROWTH * _Outline(root, sizes, INLINED_UP_TO[-1]).size
     outlines = (_Outline(root, sizes, limit) for limit in (math.inf, *INLINED_UP_TO))
     return next(each for each in outlines if each.size <= budget).program()
+
+
+def _is_plain(block: Block) -> bool:
+    """Say whether a definition has no name and no repeat, and calls only blocks that call none."""
+    callees = [step for step in block.steps if type(step) is Call]
+    return not block.name and not any(
+        times > 1 or callee.name or Call in map(type, callee.steps)
+        for callee, _, _, times in callees
+    )
 
 
 def _size(block: Block, sizes: Mapping[Block, int]) -> int:
