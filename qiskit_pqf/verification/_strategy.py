@@ -87,8 +87,8 @@ class _Lifted:
 
     def __init__(self, problem: Problem, near: float, choice: Choice | None, work: Work) -> None:
         self.unknowns, self.work = Unknowns(near), work
-        source = Rounds(problem.own, self.unknowns, work).lifted(problem.source)
-        compiled = Rounds(problem.own, self.unknowns, work, choice).lifted(problem.compiled)
+        source = Rounds(problem, self.unknowns, work, None).lifted(problem.source)
+        compiled = Rounds(problem, self.unknowns, work, choice).lifted(problem.compiled)
         self.problem = problem._replace(source=source, compiled=compiled)
         self.charges = [op for op in walk(compiled) if isinstance(op, Charge)]
         self.failure = ""
@@ -148,9 +148,23 @@ class _Strategy:
                     yield self._try(decider, branch, weight)  # type: ignore[func-returns-value]
         for decider in deciders:
             yield self._try(decider, lifted)  # type: ignore[func-returns-value]
+        yield self._as_written()
         for scale in scales[1:]:
             if lifted := self._lift(scale, None):
                 yield self._try(by_cancelling, lifted)  # type: ignore[func-returns-value]
+
+    def _as_written(self) -> None:
+        """Simulate the gates themselves, which finds what a broken gadget does."""
+        work = self._work(_NAMES[by_one_input])
+        try:
+            bounds = by_one_input(self._problem, Unknowns(0.0), work)
+        except Stuck:
+            return
+        finally:
+            self._left -= self._steps - max(work.left, 0)
+        lower = bounds.lower - _total(self._problem.source, Unknowns(0.0))
+        if lower > self._found.lower:
+            self._found.lower, self._found.reason = lower, self._reasons[0] or bounds.reason
 
     def _lift(self, near: float, choice: Choice | None) -> _Lifted | None:
         work = self._work("lifting")

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
 from dataclasses import replace
 
 from gmpy2 import mpq
@@ -50,6 +48,7 @@ from qiskit_pqf.verification.core._stack import Entry, strings_of
 from qiskit_pqf.verification.core._work import Work
 from qiskit_pqf.verification.lifting._ancillas import Ancillas
 from qiskit_pqf.verification.lifting._carriers import Address, And, carrier_of
+from qiskit_pqf.verification.lifting._order import urgent_first
 
 
 def without_ancillas(
@@ -63,31 +62,6 @@ def without_ancillas(
     return _Eliminator(width, wires, own, unknowns, work).run(program, 0)
 
 
-def _urgent_first(program: Program, added: int, own: int) -> list[Op]:
-    """Reorder operations, so that each carrier and then each AND ends as early as it can."""
-    turns: dict[int, list[int]] = defaultdict(list)
-    carriers = {}
-    for index, op in enumerate(program):
-        if isinstance(op, Turn) and op.angle.quarters() is None:
-            turns[wires_of(op)].append(index)
-        elif isinstance(op, Reset | If):
-            for wire in ones(wires_of(op) & added):
-                if len(found := turns.pop(1 << wire, [])) > 1 and isinstance(op, Reset):
-                    carriers[index] = found[len(found) // 2]
-    first: dict[int, tuple[float, float]] = {}
-    keys = []
-    for index, op in reversed(list(enumerate(program))):
-        places = [*ones(wires_of(op)), *(~bit for bit in ones(live_before(op, 0) | writes(op)))]
-        later = [first[place] for place in places if place in first]
-        key = (
-            min([carriers.get(index, math.inf), *(key[0] for key in later)]),
-            index if reads(op) & ~own else min((key[1] for key in later), default=math.inf),
-        )
-        first.update(dict.fromkeys(places, key))
-        keys.append((*key, index))
-    return [program[key[2]] for key in sorted(keys)]
-
-
 class _Eliminator(Ancillas):
     def __init__(self, width: int, wires: int, own: int, unknowns: Unknowns, work: Work) -> None:
         super().__init__(wires, (1 << wires) - (1 << width), unknowns, work)
@@ -96,7 +70,7 @@ class _Eliminator(Ancillas):
         self._tables: list[Address] = []
 
     def run(self, program: Program, live: int) -> list[Op]:
-        program = _urgent_first(program, self.added, self._own)
+        program = urgent_first(program, self.added, self._own)
         self.work.spend(12 * len(program))
         waiting: dict[int, Measure] = {}
         for op, after in zip(program, liveness(program, live)[1:], strict=True):
@@ -258,9 +232,11 @@ class _Eliminator(Ancillas):
         self.clean |= 1 << qubit
         self._tables.append(address)
         axes = map(address.free.element, range(1, len(angles) + 1))
-        self.push_all(
-            [Entry(a, self.unknowns.snapped(t), self.at) for a, t in zip(axes, angles, strict=True)]
-        )
+        entries = [Entry(axis, angle, self.at) for axis, angle in zip(axes, angles, strict=True)]
+        for entry in entries:
+            if self.latest(entry.axis) is None:
+                entry.angle = self.unknowns.snapped(entry.angle)
+        self.push_all(entries)
         self._tidy()
 
     def _still_holds(self, entry: Entry) -> bool:

@@ -8,7 +8,7 @@ from functools import lru_cache
 import gmpy2
 import numpy as np
 
-from qiskit_pqf.verification.core._angles import QUARTER, Real, Unknowns, radians
+from qiskit_pqf.verification.core._angles import QUARTER, Angle, Real, Unknowns, radians
 from qiskit_pqf.verification.core._program import Charge, Op, Turn, quarter_turns
 from qiskit_pqf.verification.core._qubit import (
     Pair,
@@ -37,6 +37,7 @@ class Mixture:
     branch, however rare.
 
     Attributes:
+        rotations: The number of ideal rotations.
         spread: About the distance from the nearest unitary.
     """
 
@@ -50,13 +51,14 @@ class Mixture:
         largest = max(*(abs(angle) for _, angle in turns), 1)
         least = min(near, radians(largest) / 2)
         self._turns = [turn for turn in turns if abs(radians(turn[1])) > max(least, rounding())]
-        self._clifford = form.clifford
+        self._clifford, self.rotations = form.clifford, len(self._turns)
         self.distance = lru_cache(16)(self._distance)
         self.spread = self.distance(tuple(angle for _, angle in self._turns))
 
-    def ideal(self, wire: int, unknowns: Unknowns, at: int) -> list[Op]:
-        """Return the rotations that stand in for it, with a new unknown in each angle."""
-        turns = [Turn(letter(axis, wire), unknowns.new(angle), at) for axis, angle in self._turns]
+    def ideal(self, wire: int, unknowns: Unknowns | None, at: int) -> list[Op]:
+        """Return the rotations that stand in for it. With `unknowns`, each angle gets a new one."""
+        make = unknowns.new if unknowns else Angle
+        turns = [Turn(letter(axis, wire), make(angle), at) for axis, angle in self._turns]
         clifford = quarter_turns((letter(axis, wire), count) for axis, count in self._clifford)
         return [Charge(self, tuple(turn.angle for turn in turns), at, wire), *turns, *clifford]
 

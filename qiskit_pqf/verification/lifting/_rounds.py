@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from qiskit_pqf.verification.core._angles import Unknowns, radians
 from qiskit_pqf.verification.core._paulis import ones
+from qiskit_pqf.verification.core._problem import Problem
 from qiskit_pqf.verification.core._program import (
     H,
     If,
@@ -39,6 +40,7 @@ from qiskit_pqf.verification.core._program import (
 from qiskit_pqf.verification.core._work import Work
 from qiskit_pqf.verification.lifting._branches import Branches
 from qiskit_pqf.verification.lifting._mixtures import Mixture
+from qiskit_pqf.verification.lifting._order import carriers
 
 _LOOK_BACK = 120
 """The most operations that may lie between a gadget's start and its first measurement."""
@@ -55,29 +57,35 @@ class Choice(NamedTuple):
 
 
 class Rounds:
-    """Lifts programs. `own` is the mask of the user's bits, which no gadget may touch."""
+    """Lifts the programs of a problem. No gadget may touch the source's own bits."""
 
     def __init__(
-        self, own: int, unknowns: Unknowns, work: Work, choice: Choice | None = None
+        self, problem: Problem, unknowns: Unknowns, work: Work, choice: Choice | None
     ) -> None:
-        self.own, self.unknowns, self.work, self.choice = own, unknowns, work, choice
+        self.own, self.added = problem.own, -1 << problem.width
+        self.unknowns, self.work, self.choice = unknowns, work, choice
         self.near = near = radians(unknowns.near)
         self.start = Branches.at_start()
         self.advance = lru_cache(2048)(lambda state, ops: state.after(ops, work))
         self.mixture = lru_cache(2048)(lambda state: state.mixture(near))
-        self._word = lru_cache(2048)(lambda u, v: Mixture([(1, (u, v))], False, near))
+        self._word = lru_cache(2048)(lambda u, v, near: Mixture([(1, (u, v))], False, near))
 
     def lifted(self, program: Program, live: int = 0) -> list[Op]:
         """Return the program without its gadgets. `live` has the bits that are read after it."""
         lives = liveness(program, live)
         found = _Finder(self, program, lives).replacements()
+        carried = {k for places in carriers(program, self.added).values() for k in places}
         ops: list[Op] = []
         for index, op in enumerate(program):
             if index in found:
                 ops += found[index]
             elif isinstance(op, Word):
                 self.work.spend(200)
-                ops += self._word(op.u, op.v).ideal(op.wire, self.unknowns, op.at)
+                mixture = self._word(op.u, op.v, self.near)
+                if index in carried and mixture.rotations > 1:
+                    ops += self._word(op.u, op.v, 0.0).ideal(op.wire, None, op.at)
+                else:
+                    ops += mixture.ideal(op.wire, self.unknowns, op.at)
             elif isinstance(op, If | Loop):
                 after = lives[index + 1] | (lives[index] if isinstance(op, Loop) else 0)
                 ops.append(replace(op, bodies=tuple(self.lifted(b, after) for b in op.bodies)))
@@ -122,7 +130,7 @@ class _Finder:
             before = chain[place - 1]
             op = self._program[before]
             if not place or before in self._found or isinstance(op, Reset | If | Loop):
-                yield chain[place], not place or not isinstance(op, If | Loop)
+                yield chain[place], not place or before in self._found or isinstance(op, Reset)
                 break
             wires |= self._masks[before]
             if wires.bit_count() > 2 or isinstance(op, Measure):
