@@ -7,14 +7,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from qiskit_pqf.verification.core._angles import Unknowns
+from qiskit_pqf.verification.core._angles import EIGHTH, Unknowns
 from qiskit_pqf.verification.core._problem import Problem
 from qiskit_pqf.verification.core._program import (
     Charge,
     If,
     Loop,
     Measure,
+    Product,
     Program,
+    Turn,
     Word,
     is_unitary,
     reads,
@@ -138,9 +140,12 @@ class _Strategy:
         if (lifted := self._lift(scales[0], None)) is None:
             return
         deciders = [by_cancelling, by_matrices, by_paths, by_one_input]
-        if not lifted.charges:
-            is_logic = any(isinstance(op, Measure) for op in lifted.problem.compiled)
-            deciders.insert(0 if is_logic else 1, deciders.pop(2))
+        angles = (op.angle.value for op in walk(problem.source) if isinstance(op, Turn | Product))
+        if not any(angle % EIGHTH for angle in angles) and not any(
+            isinstance(op, Word) for op in walk(problem.source)
+        ):
+            has_added = union(map(wires_of, lifted.problem.compiled)) >> problem.width
+            deciders.insert(0 if has_added else 1, deciders.pop(2))
         suspect = self._suspect(lifted)
         for choice, weight in suspect:
             if branch := self._lift(scales[0], choice):

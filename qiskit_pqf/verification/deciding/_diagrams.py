@@ -12,7 +12,7 @@ from functools import cache
 from qiskit_pqf.verification.core._angles import TURN
 from qiskit_pqf.verification.core._work import Stuck, Work
 
-_MOST_NODES = 2_500_000
+_MOST_NODES = 1_200_000
 _MOST_REMEMBERED = 2_000_000
 
 

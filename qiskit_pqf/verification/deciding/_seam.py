@@ -9,10 +9,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
-from qiskit_pqf.verification.core._angles import Angle, Unknowns, nearest, radians, units
+from qiskit_pqf.verification.core._angles import EIGHTH, Angle, Unknowns, nearest, radians, units
 from qiskit_pqf.verification.core._diagonals import WIDEST_TABLE, shorten
 from qiskit_pqf.verification.core._paulis import (
     Frame,
@@ -99,6 +99,17 @@ class Seam(Stack):
                     event = Event(part, written, frame.copy() if hasattr(op, "bodies") else None)
                     self.append(Entry.of_event(event, strings, part.at))  # type: ignore[union-attr]
             self.push_all(turns)
+            if turns and turns[-1] in self.entries and turns[-1].angle.value % EIGHTH:
+                self._unmask(turns[-1])
+
+    def _unmask(self, entry: Entry) -> None:
+        """Shorten a run of the source that is fewer rotations in disguise, as the compiler will."""
+        other = next(self.blockers(entry.axis), None)
+        if other is not None and not other.event:
+            qubit = (entry.axis, other.axis)
+            inside = self.exposed(lambda inner: _holds(qubit, inner.axis), qubit)
+            if len(inside) > 2:
+                self._window(inside, qubit, Origin(qubit, entry.note.pair))
 
     def absorb(self, axis: Pauli, quarters: int) -> None:
         super().absorb(axis, quarters)
@@ -155,7 +166,8 @@ class Seam(Stack):
             self._failures = 0
         elif not self.is_small(entry):
             entry.note = entry.note and _Touched(*entry.note)
-            self._windows([entry, *islice(self.blockers(entry.axis), _LOOKED_AT)], entry.axis)
+            blockers = islice(self.blockers(entry.axis), _LOOKED_AT)
+            self._windows([entry, *(other for other in blockers if not other.event)], entry.axis)
 
     def _meets(self, entry: Entry) -> bool:
         if (old := self.latest(entry.axis)) is None:
@@ -175,7 +187,10 @@ class Seam(Stack):
         if self._failures > _FAILURES:
             return False
         origins = [entry.note for entry in entries if entry.note]
-        for qubits in dict.fromkeys([o.wire for o in origins] + [o.pair for o in origins]):
+        # Merging can spread one run over several wires. Two of its strings still make a qubit.
+        spread = [(a.axis, b.axis) for a, b in pairwise(entries) if a.blocks(b.axis)]
+        candidates = [*(o.wire for o in origins), *(o.pair for o in origins), *spread]
+        for qubits in dict.fromkeys(candidates):
             if qubits and (axis is None or _holds(qubits, axis)):
                 inside = self.exposed(lambda e, q=qubits: _holds(q, e.axis), qubits)  # type: ignore[misc]
                 if any(self._window(*cut) for cut in _cuts(inside, qubits)):
@@ -184,7 +199,7 @@ class Seam(Stack):
         self._failures += 1
         return False
 
-    def _window(self, entries: list[Entry], qubits: Qubits) -> bool:
+    def _window(self, entries: list[Entry], qubits: Qubits, origin: Origin | None = None) -> bool:
         key = (qubits, *entries)
         if key in self._tried or len(entries) < 2:
             return False
@@ -202,8 +217,8 @@ class Seam(Stack):
         new = []
         for turn in found.turns:
             wire = wires_of(turn).bit_length() - 1
-            origin = _Touched(qubits[2 * wire : 2 * wire + 2], None)
-            new.append(Entry(frame.pull(turn.axis), turn.angle, entries[0].at, origin))
+            note = origin or _Touched(qubits[2 * wire : 2 * wire + 2], None)
+            new.append(Entry(frame.pull(turn.axis), turn.angle, entries[0].at, note))
         self.push_all(new)
         return True
 

@@ -83,9 +83,8 @@ def shorter(turns: Sequence[Turn], width: int, unknowns: Unknowns) -> Shorter | 
         kept = [pair for pair in zip(form.axes, form.angles, strict=True) if abs(pair[1]) > near]
         rotations += [(letter(axis, wire), units(angle)) for axis, angle in kept]
         cliffords += [(letter(axis, wire), count) for axis, count in form.clifford]
-    has_unknowns = any(unknowns.resolved(turn.angle).terms for turn in turns)
     # Any unitary of one qubit is three rotations, which would say nothing of the unknowns.
-    if len(rotations) >= (min(3, len(turns)) if width == 1 and has_unknowns else len(turns)):
+    if len(rotations) >= (min(3, len(turns)) if width == 1 else len(turns)):
         return None
     last = [*quarter_turns(cliffords), *inverse(quarter_turns(back.turns()))]
     return _fitted(turns, rotations, last, width, unknowns)  # type: ignore[arg-type]
