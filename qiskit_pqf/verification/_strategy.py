@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 from qiskit_pqf.verification.core._angles import EIGHTH, Unknowns
 from qiskit_pqf.verification.core._problem import Problem
@@ -25,7 +26,7 @@ from qiskit_pqf.verification.core._program import (
     wires_of,
     writes,
 )
-from qiskit_pqf.verification.core._work import Bounds, Stuck, Work
+from qiskit_pqf.verification.core._work import Bounds, OutOfWork, Stuck, Work
 from qiskit_pqf.verification.deciding._dense import by_matrices, by_one_input
 from qiskit_pqf.verification.deciding._miter import by_cancelling
 from qiskit_pqf.verification.deciding._paths import by_paths
@@ -43,12 +44,12 @@ _NAMES: dict[Decider, str] = {
     by_one_input: "simulation",
 }
 
-_STEPS = 3e7
-"""The work of one attempt, besides `_STEPS_EACH` for each operation of the two programs."""
+_STEPS = (2e6, 3e7)
+"""The work of a first and of a second attempt, besides `_STEPS_EACH` for each operation."""
 
-_STEPS_EACH = 300
-_ATTEMPTS = 4
-"""All attempts together may take the work of this many."""
+_STEPS_EACH = 400
+_ATTEMPTS = 3
+"""All attempts together may take the work of so many second ones."""
 
 _FARTHEST = 0.05
 _FINEST = 1e-120
@@ -65,14 +66,7 @@ class Finding:
     has_while: bool = False
 
 
-def decide(
-    problem: Problem, epsilon: float | None, doubt: float, stage: Callable[[str, float], Work]
-) -> Finding:
-    """Return bounds on the distance. `epsilon`, the error of one rotation, is only a hint."""
-    return _Strategy(problem, doubt, stage).run(epsilon)
-
-
-def _total(program: Program, unknowns: Unknowns) -> float:
+def total_error(program: Program, unknowns: Unknowns) -> float:
     """Return the sum over the dearest way through a program, with one pass of a while loop."""
     total = 0.0
     for op in program:
@@ -80,169 +74,186 @@ def _total(program: Program, unknowns: Unknowns) -> float:
             total += op.error(unknowns)
         elif isinstance(op, If | Loop):
             times = op.condition if isinstance(op.condition, int) else 1
-            total += times * max(_total(body, unknowns) for body in op.bodies)
+            total += times * max(total_error(body, unknowns) for body in op.bodies)
     return total
 
 
-class _Lifted:
-    """The problem with ideal rotations for its gadgets, and then without added qubits."""
+class _Form:
+    """The problem in some form, which is worked out when it is first needed.
 
-    def __init__(self, problem: Problem, near: float, choice: Choice | None, work: Work) -> None:
-        self.unknowns, self.work = Unknowns(near), work
-        source = Rounds(problem, self.unknowns, work, None).lifted(problem.source)
-        compiled = Rounds(problem, self.unknowns, work, choice).lifted(problem.compiled)
-        self.problem = problem._replace(source=source, compiled=compiled)
-        self.charges = [op for op in walk(compiled) if isinstance(op, Charge)]
-        self.failure = ""
+    Attributes:
+        odds: None if it is the whole problem. Otherwise it is one branch of a gadget, which can
+            only show a difference, and these are its odds: 1 if each branch must keep the bound.
+    """
 
-    @cached_property
-    def bare(self) -> tuple[Problem, Unknowns] | None:
-        problem, unknowns = self.problem, self.unknowns.copy()
-        added = union(map(wires_of, problem.compiled)) >> problem.width
-        if not added and not any(writes(op) & ~problem.own for op in problem.compiled):
-            return problem, unknowns
-        try:
-            ops = without_ancillas(
-                problem.compiled, problem.width, problem.wires, problem.own, unknowns, self.work
-            )
-        except (Stuck, RecursionError) as error:
-            self.failure = str(error)
-            return None
-        return problem._replace(compiled=ops, wires=problem.width), unknowns
+    def __init__(
+        self, make: Callable[[Work], tuple[Problem, Unknowns]], odds: float | None = None
+    ) -> None:
+        self.odds, self._make = odds, make
+        self._made: tuple[Problem, Unknowns] | Stuck | None = None
+
+    def get(self, work: Work) -> tuple[Problem, Unknowns]:
+        """Return it, with unknowns that the caller may solve."""
+        if self._made is None:
+            try:
+                self._made = self._make(work)
+            except OutOfWork:
+                raise
+            except Stuck as cause:
+                self._made = cause
+        if isinstance(self._made, Stuck):
+            raise self._made
+        return self._made[0], self._made[1].copy()
+
+    def bare(self) -> _Form:
+        """Return the same without added qubits."""
+
+        def make(work: Work) -> tuple[Problem, Unknowns]:
+            problem, unknowns = self.get(work)
+            ops = problem.compiled
+            if union(map(wires_of, ops)) >> problem.width or union(map(writes, ops)) & ~problem.own:
+                ops = without_ancillas(problem, unknowns, work)
+            return problem._replace(compiled=ops, wires=problem.width), unknowns
+
+        return _Form(make, self.odds)
 
 
-class _Strategy:
+def _lifted(
+    problem: Problem, near: float, choice: Choice | None = None, odds: float | None = None
+) -> _Form:
+    """Return the form with ideal rotations in the place of gadgets."""
+
+    def make(work: Work) -> tuple[Problem, Unknowns]:
+        unknowns = Unknowns(near)
+        source = Rounds(problem, unknowns, work, None).lifted(problem.source)
+        compiled = Rounds(problem, unknowns, work, choice).lifted(problem.compiled)
+        return problem._replace(source=source, compiled=compiled), unknowns
+
+    return _Form(make, odds)
+
+
+class _Attempt(NamedTuple):
+    decider: Decider
+    form: _Form
+
+
+class Strategy:
+    """Tries each way with little work, and then with much those that ran out."""
+
     def __init__(self, problem: Problem, doubt: float, stage: Callable[[str, float], Work]) -> None:
         self._problem, self._doubt, self._stage = problem, doubt, stage
         self._ops = list(walk([*problem.source, *problem.compiled]))
-        self._steps = _STEPS + _STEPS_EACH * len(self._ops)
-        self._left = _ATTEMPTS * self._steps
-        self._reasons: list[str] = []
+        self._budgets = [steps + _STEPS_EACH * len(self._ops) for steps in _STEPS]
+        self._left = _ATTEMPTS * self._budgets[-1]
+        self._notes: list[str] = []
+        self._stops: list[str] = []
         self._found = Finding(has_while=any(isinstance(op, Loop) and reads(op) for op in self._ops))
 
     def run(self, epsilon: float | None) -> Finding:
+        """Return bounds on the distance. `epsilon`, the error of one rotation, is only a hint."""
         found, tolerance = self._found, self._problem.tolerance
-        for _ in self._attempts(epsilon):
-            if found.upper <= tolerance or found.lower - self._doubt > tolerance:
-                return found
-        found.reason = "; ".join(list(dict.fromkeys(filter(None, self._reasons)))[:3])
+        attempts: Iterator[_Attempt] | list[_Attempt] = self._attempts(self._scales(epsilon))
+        for budget in self._budgets:
+            again, self._stops = [], self._stops[:3]
+            for attempt in attempts:
+                try:
+                    with self._work(_NAMES[attempt.decider], budget) as work:
+                        self._try(attempt, work)
+                except OutOfWork as cause:
+                    again.append(attempt)
+                    self._stops.append(f"{_NAMES[attempt.decider]} stopped, as {cause}")
+                except (Stuck, RecursionError) as cause:
+                    self._notes.append(str(cause))
+                if found.upper <= tolerance or found.lower - self._doubt > tolerance:
+                    return found
+            attempts = again
+        found.reason = "; ".join(list(dict.fromkeys(filter(None, self._notes + self._stops)))[:2])
         return found
 
-    def _attempts(self, epsilon: float | None) -> Iterator[None]:
-        problem = self._problem
+    @contextmanager
+    def _work(self, name: str, budget: float) -> Iterator[Work]:
+        work = self._stage(name, steps := min(budget, self._left))
+        try:
+            yield work
+        finally:
+            self._left -= steps - max(work.left, 0)
+
+    def _scales(self, epsilon: float | None) -> list[float]:
+        """Return how far a gadget may be from its ideal: as expected, and then further."""
+        tolerance = self._problem.tolerance
         if epsilon is None:
             count = sum(isinstance(op, Word | Measure) for op in self._ops)
-            epsilon = 4 * problem.tolerance / max(count, 4)
+            epsilon = 4 * tolerance / max(count, 4)
         scales = [max(min(4 * epsilon, _FARTHEST), _FINEST)]
-        for scale in (64 * epsilon, problem.tolerance, 400 * problem.tolerance):
+        for scale in (64 * epsilon, tolerance, 400 * tolerance):
             if 8 * scales[-1] <= scale <= _FARTHEST:
                 scales.append(scale)
-        if (lifted := self._lift(scales[0], None)) is None:
-            return
-        deciders = [by_cancelling, by_matrices, by_paths, by_one_input]
-        angles = (op.angle.value for op in walk(problem.source) if isinstance(op, Turn | Product))
-        if not any(angle % EIGHTH for angle in angles) and not any(
-            isinstance(op, Word) for op in walk(problem.source)
-        ):
-            has_added = union(map(wires_of, lifted.problem.compiled)) >> problem.width
-            deciders.insert(0 if has_added else 1, deciders.pop(2))
-        suspect = self._suspect(lifted)
-        for choice, weight in suspect:
-            if branch := self._lift(scales[0], choice):
-                for decider in (by_cancelling, by_one_input, by_matrices):
-                    yield self._try(decider, branch, weight)  # type: ignore[func-returns-value]
-        for decider in deciders:
-            yield self._try(decider, lifted)  # type: ignore[func-returns-value]
-        yield self._as_written()
-        for scale in scales[1:]:
-            if lifted := self._lift(scale, None):
-                yield self._try(by_cancelling, lifted)  # type: ignore[func-returns-value]
+        return scales
 
-    def _as_written(self) -> None:
-        """Simulate the gates themselves, which finds what a broken gadget does."""
-        work = self._work(_NAMES[by_one_input])
+    def _attempts(self, scales: Sequence[float]) -> Iterator[_Attempt]:
+        problem = self._problem
+        lifted = _lifted(problem, scales[0])
+        yield from self._branches(lifted, scales[0])
+        bare = lifted.bare()
+        ways = [(by_cancelling, bare), (by_matrices, bare), (by_paths, lifted)]
+        if all(map(_is_logic, walk(problem.source))):
+            ways.insert(problem.wires == problem.width, ways.pop())
+        yield from (_Attempt(*way) for way in ways)
+        yield _Attempt(by_one_input, bare)
+        if self._found.upper == math.inf:
+            yield _Attempt(by_matrices, lifted)
+        yield _Attempt(by_one_input, _Form(lambda _: (problem, Unknowns(0.0))))
+        for scale in scales[1:]:
+            yield _Attempt(by_cancelling, _lifted(problem, scale).bare())
+
+    def _branches(self, lifted: _Form, near: float) -> Iterator[_Attempt]:
+        """Follow the branches that disagree most, if some gadget is far from any unitary."""
         try:
-            bounds = by_one_input(self._problem, Unknowns(0.0), work)
+            with self._work("lifting", math.inf) as work:
+                charges = lifted.get(work)[0].charges()
         except Stuck:
             return
-        finally:
-            self._left -= self._steps - max(work.left, 0)
-        lower = bounds.lower - _total(self._problem.source, Unknowns(0.0))
-        if lower > self._found.lower:
-            self._found.lower, self._found.reason = lower, self._reasons[0] or bounds.reason
-
-    def _lift(self, near: float, choice: Choice | None) -> _Lifted | None:
-        work = self._work("lifting")
-        try:
-            return _Lifted(self._problem, near, choice, work)
-        except (Stuck, RecursionError) as error:
-            self._reasons.append(f"lifting stopped, as {error}")
-            return None
-        finally:
-            self._left -= self._steps - work.left
-
-    def _work(self, name: str) -> Work:
-        self._steps = min(self._steps, self._left)
-        return self._stage(name, self._steps)
-
-    def _suspect(self, lifted: _Lifted) -> list[tuple[Choice, float | None]]:
-        """Return branches to follow, of a gadget that is no unitary, and with a coin their odds."""
-        gadgets = [
-            (op.approximation, op.at)
-            for op in lifted.charges
-            if isinstance(op.approximation, Mixture)
-        ]
+        gadgets = [(c.approximation, c.at) for c in charges if isinstance(c.approximation, Mixture)]
         mixture, at = max(gadgets, key=lambda pair: pair[0].spread, default=(None, 0))
         if mixture is None or mixture.spread <= 2 * self._problem.tolerance:
-            return []
-        self._reasons.append(f"the branches of the gadget at compiled instruction {at} disagree")
-        found = [
-            (Choice(at, k), float(mixture.branches[k][0]) if mixture.has_coin else None)
-            for k in mixture.extremes()
-        ]
-        return [(Choice(at, None), None)] * mixture.has_coin + found
-
-    def _try(self, decider: Decider, lifted: _Lifted, weight: float | None = math.nan) -> None:
-        """Run one way of deciding. With a `weight`, or None, the programs are only one branch."""
-        work, found = self._work(_NAMES[decider]), self._found
-        lifted.work = work
-        try:
-            bare = None if decider is by_paths else lifted.bare
-            if bare is None and decider is by_cancelling:
-                self._reasons.append(lifted.failure)
-                return
-            problem, unknowns = bare or (lifted.problem, lifted.unknowns)
-            bounds = decider(problem, unknowns := unknowns.copy(), work)
-            both = [*problem.source, *problem.compiled]
-            if bounds.upper <= problem.tolerance < bounds.upper + _total(both, unknowns):
-                tighten([op for op in walk(both) if isinstance(op, Charge)], unknowns, work)
-        except (Stuck, RecursionError) as cause:
-            self._reasons.append(f"{_NAMES[decider]} stopped, as {cause}")
             return
-        finally:
-            self._left -= self._steps - max(work.left, 0)
-        charged = _total(both, unknowns)
-        lower, reason = bounds.lower - charged, bounds.reason
-        is_open = not (problem.zeros or problem.measured) and is_unitary(problem.source)
-        if bounds.upper < math.inf and lifted.charges:
-            worst = max(lifted.charges, key=lambda op: op.error(unknowns))
-            error = worst.error(unknowns)
-            if error > self._problem.tolerance:
-                reason = (
-                    f"the rotation at compiled instruction {worst.at} is {error:.3g} from its ideal"
-                )
-                if is_open and worst in lifted.problem.compiled and worst.wire < problem.width:
-                    lower = max(lower, error * (2 - 1e-9) - charged - bounds.upper)
-        self._reasons.append(reason)
-        if weight is not None and math.isnan(weight):
-            if bounds.upper + charged < found.upper:
-                found.upper, found.method = bounds.upper + charged, _NAMES[decider]
-        elif weight is not None:
+        self._notes.append(f"the branches of the gadget at compiled instruction {at} disagree")
+        for index in mixture.extremes():
+            odds = float(mixture.branches[index][0]) if mixture.has_coin else 1.0
+            form = _lifted(self._problem, near, Choice(at, index), odds)
+            bare = form.bare()
+            yield from (_Attempt(by_cancelling, bare), _Attempt(by_one_input, bare))
+            yield _Attempt(by_paths, form)
+
+    def _try(self, attempt: _Attempt, work: Work) -> None:
+        found, odds = self._found, attempt.form.odds
+        problem, unknowns = attempt.form.get(work)
+        lower, upper, reason = attempt.decider(problem, unknowns, work)
+        both, charges = [*problem.source, *problem.compiled], problem.charges()
+        if upper <= problem.tolerance < upper + total_error(both, unknowns):
+            tighten(charges, unknowns, problem.tolerance - upper, work)
+        charged = total_error(both, unknowns)
+        lower -= charged
+        is_pure = not problem.measured and is_unitary(problem.source)
+        worst = max(charges, key=lambda op: op.error(unknowns), default=None)
+        if worst and upper < math.inf and (error := worst.error(unknowns)) > problem.tolerance:
+            reason = (
+                f"the rotation at compiled instruction {worst.at} is {error:.3g} from its ideal"
+            )
+            # Between unitaries, on every input, one gadget's distance shows in full.
+            if is_pure and not problem.zeros and worst.wire < problem.width:
+                lower = max(lower, error * (2 - 1e-9) - charged - upper)
+        self._notes.append(reason)
+        if odds is None and upper + charged < found.upper:
+            found.upper, found.method = upper + charged, _NAMES[attempt.decider]
+        elif odds is not None and odds < 1:
             # The branch's infidelity, times its odds, is a part of the average's.
-            is_pure = not problem.measured and is_unitary(problem.source)
-            lower = is_pure * weight * max(lower, 0) ** 2 / 2
+            lower = is_pure * odds * max(lower, 0) ** 2 / 2
         if lower > found.lower:
             found.lower = lower
-            found.reason = "; ".join(
-                list(dict.fromkeys(filter(None, [*self._reasons[:1], reason])))
-            )
+            found.reason = "; ".join(dict.fromkeys(filter(None, [self._notes[0], reason])))
+
+
+def _is_logic(op: object) -> bool:
+    is_exact = not isinstance(op, Turn | Product) or not op.angle.value % EIGHTH
+    return is_exact and not isinstance(op, Word)

@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.verification._strategy import Finding, decide
+from qiskit_pqf.verification._strategy import Finding, Strategy
 from qiskit_pqf.verification._verdict import Verdict
 from qiskit_pqf.verification.core._problem import Problem
 from qiskit_pqf.verification.core._program import union
@@ -85,7 +85,7 @@ def verify(
             problem, doubt = _read(source, compiled, allowed, zeros, hls_config, stage)
         except (Stuck, RecursionError) as error:
             return Verdict("inconclusive", 2.0, f"The circuits could not be read: {error}.")
-        found = decide(problem, _number(report.get("epsilon")), doubt, stage)
+        found = Strategy(problem, doubt, stage).run(_number(report.get("epsilon")))
     is_unsaid = assumed_zero is None and report.get("assumed_zero") is None
     return _verdict(found, allowed, doubt, zeros, report, is_unsaid)
 

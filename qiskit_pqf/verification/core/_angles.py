@@ -119,10 +119,16 @@ class Unknowns:
         other.near, other._solved, other._count = self.near, dict(self._solved), self._count
         return other
 
-    def new(self, value: int) -> Angle:
-        """Return an angle that is about `value`."""
+    def new(self, value: int, reach: float = 0.0) -> Angle:
+        """Return an angle that is near `value`, or within `reach` radians if that is more."""
         self._count += 1
-        return Angle(value, {self._count: mpq(1)})
+        return Angle(value, {self._count: mpq(max(1, math.ceil(reach / radians(self.near))))})
+
+    def is_near(self, angle: Angle, step: int = QUARTER) -> bool:
+        """Say whether an angle may stand for a multiple of `step`."""
+        angle = self.resolved(angle)
+        reach = self.near * max(1, sum(map(abs, angle.terms.values())))
+        return bool(abs(nearest(angle.value, step)[1]) <= reach)
 
     def resolved(self, angle: Angle) -> Angle:
         """Return the same angle, in only those unknowns that are still free."""
@@ -161,8 +167,7 @@ class Unknowns:
         if not angle.terms:
             return angle
         angle = self.resolved(angle)
-        count, rest = nearest(angle.value, step)
-        if angle.terms and abs(rest) <= self.near * max(1, sum(map(abs, angle.terms.values()))):
-            self.solve(angle, count * step)
-            return Angle(count * step)
+        if angle.terms and self.is_near(angle, step):
+            self.solve(angle, goal := nearest(angle.value, step)[0] * step)
+            return Angle(goal)
         return angle

@@ -43,7 +43,7 @@ def shorten(stack: Stack, entries: Sequence[Entry]) -> bool:
     new = [a + Angle(2 * TURN * shift // size) for a, shift in zip(angles, shifts, strict=True)]
 
     def count(angles: Sequence[Angle]) -> int:
-        return sum(abs(nearest(unknowns.value(angle))[1]) > unknowns.near for angle in angles)
+        return sum(not unknowns.is_near(angle) for angle in angles)
 
     if count(new[1:]) >= count([entry.angle for entry in entries]):
         return False

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from qiskit_pqf.verification.core._program import If, Loop, Op, Program, walk
+from qiskit_pqf.verification.core._program import Charge, If, Loop, Op, Program, walk
 from qiskit_pqf.verification.core._work import Stuck
 
 _LONGEST_UNROLLED = 2_000_000
@@ -35,6 +35,10 @@ class Problem(NamedTuple):
     zeros: int
     measured: int
     tolerance: float
+
+    def charges(self) -> list[Charge]:
+        """Return the approximations of both programs."""
+        return [op for op in walk([*self.source, *self.compiled]) if isinstance(op, Charge)]
 
 
 def unrolled(program: Program) -> list[Op]:

@@ -11,6 +11,10 @@ class Stuck(Exception):
     """One way of checking cannot go on. The message says why, and proves nothing."""
 
 
+class OutOfWork(Stuck):
+    """A larger budget might have done."""
+
+
 class Bounds(NamedTuple):
     """Bounds on the diamond distance of two programs, and where they part if they do."""
 
@@ -31,11 +35,11 @@ class Work:
         """Count steps.
 
         Raises:
-            Stuck: If they are more than are left.
+            OutOfWork: If they are more than are left.
         """
         self.left -= steps
         if self.left < 0:
-            raise Stuck("it reached its limit of work")
+            raise OutOfWork("it reached its limit of work")
         if self._show is not None:
             self._unshown += steps
             if self._unshown > 1e5:

@@ -10,8 +10,8 @@ import numpy as np
 from qiskit_pqf.verification.core._angles import Unknowns, radians
 from qiskit_pqf.verification.core._paulis import ones
 from qiskit_pqf.verification.core._problem import Problem, unrolled
-from qiskit_pqf.verification.core._program import Charge, Program, Turn, Zero, union, walk, wires_of
-from qiskit_pqf.verification.core._work import Bounds, Stuck, Work
+from qiskit_pqf.verification.core._program import Program, Turn, Zero, union, walk, wires_of
+from qiskit_pqf.verification.core._work import Bounds, OutOfWork, Stuck, Work
 from qiskit_pqf.verification.deciding._simulator import Simulator, States
 from qiskit_pqf.verification.deciding._tightening import Equations, tighten
 
@@ -67,7 +67,7 @@ class _Pair:
         self._wires, self._steps = list(ones(touched)), len(ops)
         self._data = [wire for wire in self._wires if wire < problem.width]
         if 1 << len(self._wires) > _LARGEST:
-            raise Stuck(f"{len(self._wires)} qubits are too many for a state vector")
+            raise Stuck(f"{len(self._wires)} qubits are too many for matrices")
         zeros = sum((problem.zeros >> wire & 1) << k for k, wire in enumerate(self._data))
         self.inputs = np.flatnonzero(np.arange(1 << len(self._data)) & zeros == 0)
         self._rng = np.random.default_rng(0)
@@ -75,8 +75,9 @@ class _Pair:
     def afford(self, columns: int) -> None:
         """Refuse at once what would run out of work or memory."""
         size = columns << len(self._wires)
-        if size > _LARGEST or Simulator.cost(size) * self._steps > self._work.left:
-            raise Stuck(f"{len(self._wires)} qubits are too many for matrices")
+        if size > _LARGEST or 2 * Simulator.cost(size) * self._steps > self._work.left:
+            kind = Stuck if size > _LARGEST else OutOfWork
+            raise kind(f"{len(self._wires)} qubits are too many for matrices")
 
     def random(self, columns: int) -> np.ndarray:
         """Return random inputs."""
@@ -138,17 +139,21 @@ class _Pair:
         free, scale = _free(self._programs, unknowns), radians(unknowns.near)
         probes = -(-len(free) // len(self.inputs)) + 2
         size = probes * (len(free) + 1) << len(self._wires)
-        if free and size <= _LARGEST and 3 * Simulator.cost(size) * self._steps < self._work.left:
+        if free and size <= _LARGEST:
+            self.afford(size >> len(self._wires))
             steps = np.vstack([np.zeros(len(free)), _NUDGE * np.eye(len(free))])
             miss = self._misses(dict(zip(free, steps.repeat(probes, 0).T, strict=True)), probes)
             left, sizes, rows = np.linalg.svd((miss[:, 1:] - miss[:, :1]) / _NUDGE, False)
             goal = -(left.T @ miss[:, 0]) / np.maximum(sizes, 1e-300) / scale
             # A direction that would take the angles far is one that the model hardly sees.
             is_seen = (sizes > 1e-4 * sizes[0]) & (np.abs(goal) < 2)
-            charges = [op for program in self._programs for op in walk(program)]
             equations = Equations(free, rows[is_seen], goal[is_seen])
             tighten(
-                [op for op in charges if isinstance(op, Charge)], unknowns, self._work, equations
+                self._problem.charges(),
+                unknowns,
+                self._problem.tolerance / 1.02,
+                self._work,
+                equations,
             )
         for unknown in _free(self._programs, unknowns):
             unknowns.set(unknown, 0)

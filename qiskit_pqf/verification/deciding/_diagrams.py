@@ -40,7 +40,7 @@ class Diagrams:
         self._work.spend(2.5 * self._steps)
         self._steps = 0
         if len(self._nodes) > _MOST_NODES:
-            raise Stuck("its Boolean functions are too large")
+            raise Stuck("the Boolean functions of a path sum are too large")
         for known in (self._xors, self._ands, self._sums):
             if len(known) > _MOST_REMEMBERED:
                 known.clear()

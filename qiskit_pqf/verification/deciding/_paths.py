@@ -43,6 +43,7 @@ from qiskit_pqf.verification.core._program import (
 from qiskit_pqf.verification.core._work import Bounds, Stuck, Work
 from qiskit_pqf.verification.deciding._diagrams import Diagrams
 from qiskit_pqf.verification.deciding._path_sum import PathSum
+from qiskit_pqf.verification.deciding._tightening import tighten
 
 
 def by_paths(problem: Problem, unknowns: Unknowns, work: Work) -> Bounds:
@@ -77,6 +78,7 @@ def by_paths(problem: Problem, unknowns: Unknowns, work: Work) -> Bounds:
     if len(seen) == problem.width and is_visible and not state.paths:
         return Bounds(upper=state.error)
     state.settles(terms, TURN)
+    tighten(problem.charges(), unknowns, problem.tolerance, work)
     phase = state.total(terms)
     if state.forgotten:
         reason = "the measurement of an added qubit disturbs the data"
@@ -92,10 +94,16 @@ def by_paths(problem: Problem, unknowns: Unknowns, work: Work) -> Bounds:
 
 
 def _order(source: Program, width: int) -> list[int]:
-    """Return the wires in the order that they first meet others, which keeps carries small."""
-    masks = list(map(wires_of, source))
-    widest = 3 if any(mask.bit_count() > 2 for mask in masks) else 2
-    met = (wire for mask in masks if mask.bit_count() >= widest for wire in ones(mask))
+    """Return the wires in the order that they first meet in a product, which keeps carries small."""
+    met: list[int] = []
+    partners: dict[int, int] = {}
+    for op in source:
+        if isinstance(op, CX):
+            partners[op.target] = op.control
+        elif isinstance(op, Product):
+            met += ones(op.mask)
+        elif isinstance(op, Turn) and op.angle.quarters() is None:
+            met += (k for wire in ones(wires_of(op)) for k in (wire, partners.get(wire, wire)))
     return list(dict.fromkeys([*met, *range(width)]))
 
 
@@ -166,7 +174,7 @@ class _Follower(PathSum):
             if held[wire]:
                 raise Stuck(f"at compiled instruction {op.at}, a round's ancilla may not be |0⟩")
         elif not isinstance(op, Charge):
-            raise Stuck(f"instruction {op.at} is a reset or a while loop")
+            raise Stuck(f"a path sum cannot undo instruction {op.at}")
 
     def _turn(self, op: Turn, wire: int) -> None:
         x, z, _ = op.axis

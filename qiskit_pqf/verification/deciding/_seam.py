@@ -34,8 +34,8 @@ _LOOKED_AT = 12
 
 _NOISE = 1e-13
 _LARGEST_DROPPED = 0.2
-_FAILURES = 3000
-"""After so many windows in a row that do not close, the programs have parted for good."""
+_FAILURES = 30
+"""After so many windows in a row for each wire that do not close, the programs have parted."""
 
 Qubits = tuple[Pauli, ...]
 """X and Z of one virtual qubit, or of two."""
@@ -174,8 +174,7 @@ class Seam(Stack):
             return False
         if not next(self.blockers(entry.axis, old), None):
             return True
-        rest = nearest(self.unknowns.value(entry.angle + old.angle))[1]
-        return abs(rest) <= 2 * self._small and self.clears(entry.axis, old)
+        return self.unknowns.is_near(entry.angle + old.angle) and self.clears(entry.axis, old)
 
     def relieve(self, entries: Iterator[Entry]) -> bool:
         """Try to shorten the rotations around some that are in the way. Say whether that worked."""
@@ -184,7 +183,7 @@ class Seam(Stack):
 
     def _windows(self, entries: Sequence[Entry], axis: Pauli | None = None) -> bool:
         """Try the wires and then the pairs that these rotations stood on, if they hold `axis`."""
-        if self._failures > _FAILURES:
+        if self._failures > _FAILURES * len(self.frame.xs):
             return False
         origins = [entry.note for entry in entries if entry.note]
         # Merging can spread one run over several wires. Two of its strings still make a qubit.
@@ -224,7 +223,7 @@ class Seam(Stack):
 
     def _diagonal(self, seed: Entry) -> bool:
         """Shorten the table of the compiled rotations around `seed`, and then with the source's."""
-        if self._failures > _FAILURES:
+        if self._failures > _FAILURES * len(self.frame.xs):
             return False
         free: list[Entry] = []
         walls: list[Entry] = []

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
+from scipy.sparse.linalg import lsqr
 
-from qiskit_pqf.verification.core._angles import Unknowns, radians
+from qiskit_pqf.verification.core._angles import Angle, Unknowns, radians
 from qiskit_pqf.verification.core._program import Charge
 from qiskit_pqf.verification.core._work import Work
 
@@ -31,9 +32,13 @@ class Equations(NamedTuple):
 
 
 def tighten(
-    charges: Sequence[Charge], unknowns: Unknowns, work: Work, equations: Equations | None = None
+    charges: Sequence[Charge],
+    unknowns: Unknowns,
+    enough: float,
+    work: Work,
+    equations: Equations | None = None,
 ) -> None:
-    """Fix the free unknowns of some charges, and those of the equations."""
+    """Fix the free unknowns of some charges and of the equations. A sum of `enough` will do."""
     forms = {charge: list(map(unknowns.resolved, charge.angles)) for charge in charges}
     forms = {charge: angles for charge, angles in forms.items() if any(a.terms for a in angles)}
     found = (name for angles in forms.values() for angle in angles for name in angle.terms)
@@ -44,13 +49,13 @@ def tighten(
         return
     fixed = np.zeros((len(given.goal), count + len(forms)))
     fixed[:, : len(given.names)] = given.rows
-    point = fixed[:, :count].T @ given.goal
+    point = fixed[:, :count].T @ given.goal if equations else _nearest(forms, place, unknowns)
     entries: list[tuple[float, int, int]] = []
     limits: list[float] = []
 
     def cut(point: np.ndarray) -> float:
         """Add the tangent of each distance, and return their sum."""
-        total = 0.0
+        heights = 0.0
         for index, (charge, angles) in enumerate(forms.items()):
             weights = [[(place[k], float(w)) for k, w in angle.terms.items()] for angle in angles]
             shifts = [sum(point[k] * w for k, w in own) for own in weights]
@@ -64,11 +69,18 @@ def tighten(
                 limit += slope * shifts[which]
             entries.append((-1.0, len(limits), count + index))
             limits.append(limit)
-            total += height
-        return total
+            heights += height
+        return heights
 
-    best = (cut(point), point)
-    for _ in range(_ROUNDS if len(given.goal) < count else 0):
+    def total(point: np.ndarray) -> float:
+        trial = unknowns.copy()
+        for name, index in place.items():
+            trial.set(name, _scaled(unknowns, point[index]))
+        return sum(charge.error(trial) for charge in charges)
+
+    is_open = len(given.goal) < count and total(point) > enough
+    best = (cut(point) if is_open else 0.0, point)
+    for _ in range(_ROUNDS * is_open):
         work.spend(3000 + 20 * len(entries) + fixed.size)
         data, *indices = zip(*entries, strict=True)
         result = linprog(
@@ -84,6 +96,23 @@ def tighten(
         best = min(best, (cut(result.x[:count]), result.x[:count]), key=lambda pair: pair[0])
     for name, index in place.items():
         unknowns.set(name, _scaled(unknowns, best[1][index]))
+
+
+def _nearest(
+    forms: dict[Charge, list[Angle]], place: dict[int, int], unknowns: Unknowns
+) -> np.ndarray:
+    """Return the values that keep the angles nearest to those measured, by least squares."""
+    pairs = [pair for charge, own in forms.items() for pair in zip(own, charge.angles, strict=True)]
+    data, *indices = zip(
+        *(
+            (float(w), row, place[k])
+            for row, (a, _) in enumerate(pairs)
+            for k, w in a.terms.items()
+        ),
+        strict=True,
+    )
+    gaps = [(measured.value - angle.value) / unknowns.near for angle, measured in pairs]
+    return np.asarray(lsqr(coo_array((data, indices), shape=(len(pairs), len(place))), gaps)[0])
 
 
 def _scaled(unknowns: Unknowns, value: float) -> int:

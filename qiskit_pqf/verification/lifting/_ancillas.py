@@ -213,7 +213,7 @@ class Ancillas(Stack):
         others: list[Entry] = []
         for entry in reversed(entries):
             (cone if is_wanted(entry) or any(map(entry.clashes, cone)) else others).append(entry)
-        self.work.spend(len(entries) * (3 + len(cone)) / 2)
+        self.work.spend(len(entries) + len(others) * len(cone) / 3)
         return cone, others
 
     def substitute(self, qubit: int) -> None:

@@ -11,7 +11,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpc, mpq
 
-from qiskit_pqf.verification.core._angles import Real, phasor, units
+from qiskit_pqf.verification.core._angles import phasor, radians, units
 from qiskit_pqf.verification.core._diagonals import WIDEST_TABLE, walsh
 from qiskit_pqf.verification.core._paulis import Pauli, Span, anticommute, ones, sign, string, times
 from qiskit_pqf.verification.core._qubit import X, Z, axis_of
@@ -83,6 +83,7 @@ class Carrier:
     Attributes:
         angles: For each product of the free strings, the rotation that the phases of z amount to.
         leak: The greatest |y|².
+        reach: How far each angle may be from its ideal, if the phases err as much as it leaks.
     """
 
     def __init__(self, turns: Sequence[Step], address: Address, work: Work) -> None:
@@ -99,9 +100,10 @@ class Carrier:
                 sine = mpc(0, half.imag) if kind == X else -half.imag
                 sines = np.where(is_plus, sine, -sine)
                 z, y = z * half.real + (y if kind == X else -y) * sines, y * half.real + z * sines
-        self._z: list[Real] = z.tolist()
-        self.leak = float(max(map(gmpy2.norm, y)))
-        phases = [units(gmpy2.phase(value * self._z[0].conjugate())) for value in self._z]
+        leaks = np.array(list(map(gmpy2.norm, y)), float).clip(0, 1)
+        self.leak, self._shrinks = float(leaks.max()), leaks / (1 + np.sqrt(1 - leaks))
+        self.reach = min(self.leak, _LARGEST_LEAK) * min(2, 10 / size**0.5)
+        phases = [units(gmpy2.phase(value * z[0].conjugate())) for value in z]
         self.angles = [-2 * total // size for total in walsh(np.array(phases, object))][1:]
 
     def distance(self, angles: Sequence[int]) -> float:
@@ -110,16 +112,11 @@ class Carrier:
         The outcome 0 applies the diagonal Z, which is within 2·max|z − e^(iφ)| of the ideal as a
         channel, whatever its global phase. The outcome 1 has at most the probability max|y|².
         """
-        ideal = walsh(np.array([0, *angles], object))
-        ratios = [z * phasor(total) for z, total in zip(self._z, ideal, strict=True)]
-        turned = [gmpy2.phase(ratio * ratios[0].conjugate()) for ratio in ratios]
-        middle = gmpy2.phase(ratios[0]) + (max(turned) + min(turned)) / 2
-        centres = [
-            gmpy2.rect(1, middle + shift * (max(turned) - min(turned)) / 8)
-            for shift in range(-2, 3)
-        ]
-        gap = min(max(abs(ratio - centre) for ratio in ratios) for centre in centres)
-        return (2 * float(gap) + self.leak) * (1 + 1e-12) + rounding()
+        shifts = [radians(new - own) for new, own in zip(angles, self.angles, strict=True)]
+        misses = walsh(np.array([0.0, *shifts])) / 2
+        misses = misses - np.linspace(misses.min(), misses.max(), 65)[:, None]
+        gaps = np.hypot(self._shrinks, 2 * np.sin(misses / 2))
+        return (2 * float(gaps.max(1).min()) + self.leak) * (1 + 1e-9) + rounding()
 
 
 def carrier_of(

@@ -18,6 +18,7 @@ from qiskit_pqf.verification.core._paulis import (
     times,
     turned,
 )
+from qiskit_pqf.verification.core._problem import Problem
 from qiskit_pqf.verification.core._program import (
     CX,
     Charge,
@@ -51,15 +52,15 @@ from qiskit_pqf.verification.lifting._carriers import Address, And, carrier_of
 from qiskit_pqf.verification.lifting._order import urgent_first
 
 
-def without_ancillas(
-    program: Program, width: int, wires: int, own: int, unknowns: Unknowns, work: Work
-) -> list[Op]:
-    """Return a program on the first `width` wires that does the same.
+def without_ancillas(problem: Problem, unknowns: Unknowns, work: Work) -> list[Op]:
+    """Return a program on the source's wires that does what the compiled one does.
 
     Raises:
         Stuck: Unless the other wires are shown to return from |0⟩ to |0⟩.
     """
-    return _Eliminator(width, wires, own, unknowns, work).run(program, 0)
+    return _Eliminator(problem.width, problem.wires, problem.own, unknowns, work).run(
+        problem.compiled, 0
+    )
 
 
 class _Eliminator(Ancillas):
@@ -225,7 +226,7 @@ class _Eliminator(Ancillas):
         address = carrier.address
         for bound in address.bound:
             self.ands[bound].event = self.ands[bound].event._replace(address=address)
-        angles = tuple(map(self.unknowns.new, carrier.angles))
+        angles = tuple(self.unknowns.new(angle, carrier.reach) for angle in carrier.angles)
         self._charges.append(Charge(carrier, angles, self.at))
         for entry in users:
             self.remove(entry)
