@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qiskit_pqf.verification.core._angles import TURN, ZERO, Angle, nearest, radians
+from qiskit_pqf.verification.core._angles import TURN, ZERO, Angle, radians
 from qiskit_pqf.verification.core._paulis import Span, ones, sign, times
 from qiskit_pqf.verification.core._stack import Entry, Stack
 
@@ -50,10 +50,8 @@ def shorten(stack: Stack, entries: Sequence[Entry]) -> bool:
     for entry in entries:
         stack.remove(entry)
     at = entries[0].at
-    found = ((mask, unknowns.snapped(new[mask])) for mask in range(1, size))
-    stack.push_all(
-        [Entry(span.element(m), angle, at) for m, angle in found if angle.quarters() != 0]
-    )
+    axes = ((span.element(mask), angle) for mask, angle in enumerate(new) if mask)
+    stack.push_all([Entry(axis, stack.snapped(axis, angle), at) for axis, angle in axes])
     return True
 
 

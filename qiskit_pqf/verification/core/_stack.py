@@ -112,12 +112,16 @@ class Stack:
                     yield entry
         self.work.spend(steps / 6)
 
+    def snapped(self, axis: Pauli, angle: Angle) -> Angle:
+        """Return the angle of a rotation, solved to be a Clifford's if it is near one."""
+        return self.unknowns.snapped(angle)
+
     def push(self, entry: Entry) -> Entry | None:
         """Put a rotation on top, merged with those that it reaches. Return it if it is left."""
         self.work.spend(8)
         while (old := self.latest(entry.axis)) and not next(self.blockers(entry.axis, old), None):
             self.remove(old)
-            entry.angle = self.unknowns.snapped(entry.angle + old.angle)
+            entry.angle = self.snapped(entry.axis, entry.angle + old.angle)
             entry.note = entry.note or old.note
         quarters = entry.angle.quarters() if entry.support else 0
         if quarters is None:

@@ -159,9 +159,13 @@ class Seam(Stack):
         """Add a rotation of the compiled program, which is about a string of its wires."""
         while True:
             entry = Entry(self.frame.pull(turn.axis), turn.angle, turn.at)
-            if self._meets(entry) or not self.relieve(self.blockers(entry.axis)):
+            if self._meets(entry):
                 break
-        self.known.forget(entry.axis)
+            entry.angle = self.unknowns.snapped(entry.angle)
+            if entry.angle.quarters() is not None or not self.relieve(self.blockers(entry.axis)):
+                break
+        if entry.angle.quarters() is None:
+            self.known.forget(entry.axis)
         if self.push(entry) is None:
             self._failures = 0
         elif not self.is_small(entry):

@@ -95,6 +95,11 @@ class Ancillas(Stack):
             else:
                 self.move(entry, change(entry.axis))
 
+    def snapped(self, axis: Pauli, angle: Angle) -> Angle:
+        """Leave small rotations of the data alone: the source may have them too."""
+        is_on_data = not (axis[0] | axis[1]) & self.added
+        return self.unknowns.resolved(angle) if is_on_data else self.unknowns.snapped(angle)
+
     def push(self, entry: Entry) -> Entry | None:
         if entry.angle.quarters() is not None:
             return self.absorb(entry.axis, entry.angle.quarters() or 0)  # type: ignore[func-returns-value]
@@ -235,7 +240,7 @@ class Ancillas(Stack):
             sums: dict[Pauli, Entry] = {}
             for term in terms:
                 if (same := sums.setdefault(term.axis, term)) is not term:
-                    same.angle = self.unknowns.snapped(same.angle + term.angle)
+                    same.angle = self.snapped(term.axis, same.angle + term.angle)
             # A catalyst's rotation must cancel before the next one is put on it.
             terms = sorted(sums.values(), key=lambda term: self.latest(term.axis) is None)
         for entry in (*cone, floor):

@@ -236,7 +236,7 @@ class _Eliminator(Ancillas):
         entries = [Entry(axis, angle, self.at) for axis, angle in zip(axes, angles, strict=True)]
         for entry in entries:
             if self.latest(entry.axis) is None:
-                entry.angle = self.unknowns.snapped(entry.angle)
+                entry.angle = self.snapped(entry.axis, entry.angle)
         self.push_all(entries)
         self._tidy()
 

@@ -101,13 +101,13 @@ class _Finder:
         self._rounds, self._program, self._lives = rounds, program, lives
         self._masks = list(map(wires_of, program))
         self._on_wire: dict[int, list[int]] = defaultdict(list)
-        self._readers: dict[int, list[int]] = defaultdict(list)
+        self._on_bit: dict[int, list[int]] = defaultdict(list)
         self._found: dict[int, list[Op]] = {}
         for index, op in enumerate(program):
             for wire in ones(self._masks[index]):
                 self._on_wire[wire].append(index)
-            for bit in ones(live_before(op, 0)):
-                self._readers[bit].append(index)
+            for bit in ones(live_before(op, 0) | writes(op)):
+                self._on_bit[bit].append(index)
         rounds.work.spend(3 * len(program))
 
     def replacements(self) -> dict[int, list[Op]]:
@@ -167,7 +167,8 @@ class _Finder:
 
     def _segments(self, ancilla: int, index: int, first: int) -> Iterator[tuple[list[int], int]]:
         """Yield the operations up to each point where no flag is live, and the data wire or −1."""
-        data, last_on_data, flags = -1, -1, 0
+        data, last_on_data, last_on_ancilla = -1, -1, index
+        readers: dict[int, int] = {}
         segment: list[int] = []
         while index not in self._found:
             op, others = self._program[index], self._masks[index] & ~(1 << ancilla)
@@ -175,34 +176,59 @@ class _Finder:
             if others:
                 if others.bit_count() > 1 or (data >= 0 and others != 1 << data):
                     return
-                data, chain = others.bit_length() - 1, self._on_wire[others.bit_length() - 1]
-                if last_on_data >= 0:
-                    between = chain[
-                        bisect_left(chain, last_on_data) + 1 : bisect_left(chain, index)
-                    ]
-                    if any(not self._is_gate_on(other, others) for other in between):
-                        return
-                    segment += between
-                last_on_data = index
-            is_foreign = union(reads(inner) | writes(inner) for inner in walk([op]))
-            if is_foreign & self._rounds.own or live_before(op, 0) & ~flags:
+                data = others.bit_length() - 1
+                if (between := self._gates_between(data, last_on_data, index)) is None:
+                    return
+                segment, last_on_data = segment + between, index
+            used = union(reads(inner) | writes(inner) for inner in walk([op]))
+            if used & self._rounds.own or any(
+                readers.get(b) != index for b in ones(live_before(op, 0))
+            ):
                 return
             segment.append(index)
-            flags = (flags | writes(op)) & self._lives[index + 1]
-            if not flags and index >= first:
+            for bit in ones(used):
+                if self._lives[index + 1] >> bit & 1:
+                    if (reader := _after(self._on_bit[bit], index)) is None or not live_before(
+                        self._program[reader], 0
+                    ) >> bit & 1:
+                        return
+                    readers[bit] = reader
+                else:
+                    readers.pop(bit, None)
+            if not readers and index >= first:
                 yield segment, data
                 segment = []
-            chains = [self._on_wire[ancilla], *(self._readers[bit] for bit in ones(flags))]
-            later = [c[place] for c in chains if (place := bisect_left(c, index + 1)) < len(c)]
-            if not later or (flags and self._is_overwritten(flags, index, min(later))):
+            last_on_ancilla = index if self._masks[index] >> ancilla & 1 else last_on_ancilla
+            later = [*readers.values(), _after(self._on_wire[ancilla], last_on_ancilla)]
+            # A last fix of the data may be listed after the ancilla has gone on to other work.
+            ready = [k for k in readers.values() if self._is_ready(k, ancilla, last_on_data)]
+            if (index := min((k for k in ready or later if k is not None), default=-1)) < 0:
                 return
-            index = min(later)
 
-    def _is_gate_on(self, index: int, mask: int) -> bool:
-        is_gate = isinstance(self._program[index], H | Turn | Word)
-        return is_gate and self._masks[index] == mask and index not in self._found
+    def _is_ready(self, index: int, ancilla: int, last_on_data: int) -> bool:
+        """Say whether a block waits for nothing more of the ancilla."""
+        op, mask = self._program[index], self._masks[index]
+        if mask >> ancilla & 1 or writes(op) or live_before(op, 0).bit_count() > 1:
+            return False
+        wire = mask.bit_length() - 1
+        if last_on_data >= 0:
+            return self._gates_between(wire, last_on_data, index) is not None
+        chain = self._on_wire[wire]
+        before = chain[bisect_left(chain, index) - 1] if chain and chain[0] < index else None
+        return before is None or before in self._found or not isinstance(self._program[before], If)
 
-    def _is_overwritten(self, flags: int, start: int, end: int) -> bool:
-        """Say whether something outside the gadget may write one of its live flags."""
-        self._rounds.work.spend((end - start) / 3)
-        return any(writes(op) & flags for op in self._program[start + 1 : end])
+    def _gates_between(self, wire: int, start: int, end: int) -> list[int] | None:
+        """Return what a wire has between two places, if that is one-qubit gates."""
+        chain = self._on_wire[wire]
+        between = (
+            chain[bisect_left(chain, start) + 1 : bisect_left(chain, end)] if start >= 0 else []
+        )
+        is_plain = all(
+            isinstance(self._program[k], H | Turn | Word) and k not in self._found for k in between
+        )
+        return between if is_plain and start < end else None
+
+
+def _after(chain: list[int], index: int) -> int | None:
+    place = bisect_left(chain, index + 1)
+    return chain[place] if place < len(chain) else None
