@@ -32,8 +32,8 @@ from qiskit_pqf.verification.lifting._runs import Writer
 
 _MARGIN = 0.01
 _SMALLEST = 1e-110
-_READING = 2e8
-"""The steps of work for reading, which is about ten times the largest result of the compiler."""
+_READING = 6e7
+"""The steps of work for reading, enough for twice what the compiler emits by default."""
 
 _FLOAT = 1e-15
 """What each angle that Qiskit computes in doubles may be off by, from what its gate means."""

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
 
 from qiskit_pqf.verification.core._angles import Unknowns, radians
 from qiskit_pqf.verification.core._paulis import Pauli, anticommute, ones, sign, string, times
-from qiskit_pqf.verification.core._problem import Problem, repeated
+from qiskit_pqf.verification.core._problem import Problem
 from qiskit_pqf.verification.core._program import (
     Charge,
     If,
     Loop,
     Measure,
     Op,
-    Program,
     Reset,
     Turn,
     is_unitary,
@@ -28,10 +25,8 @@ from qiskit_pqf.verification.core._program import (
 )
 from qiskit_pqf.verification.core._stack import Entry, strings_of
 from qiskit_pqf.verification.core._work import Bounds, Stuck, Work
+from qiskit_pqf.verification.deciding._loops import aligned
 from qiskit_pqf.verification.deciding._seam import Origin, Seam
-
-_PEELED = 4
-"""Two loops are taken for one if their counts differ by at most this, and are larger."""
 
 _MOST_TERMS = 2000
 
@@ -39,7 +34,7 @@ _MOST_TERMS = 2000
 def by_cancelling(problem: Problem, unknowns: Unknowns, work: Work) -> Bounds:
     """Return bounds on the distance."""
     seam = Seam(problem.width, unknowns, work, problem.tolerance)
-    source, compiled = _aligned(problem.source, problem.compiled)
+    source, compiled = aligned(problem.source, problem.compiled, problem.width)
     seam.load(source)
     for wire in ones(problem.zeros):
         seam.known.add(seam.frame.zs[wire], is_fixed=True)
@@ -66,37 +61,6 @@ def by_cancelling(problem: Problem, unknowns: Unknowns, work: Work) -> Bounds:
         _close_ring(seam)
         lower = _moved(seam, 0)
     return Bounds(lower - seam.error, math.inf, reason)
-
-
-def _aligned(source: Program, compiled: Program) -> tuple[list[Op], list[Op]]:
-    """Give the loops that correspond the same count, and write the others out."""
-    counts: dict[int, int] = {}
-    waiting = list(_counted(compiled))
-    for index, count in _counted(source):
-        place = next((k for k, (_, n) in enumerate(waiting) if abs(n - count) <= _PEELED), None)
-        if place is not None and count > 2 * _PEELED:
-            other, own = waiting.pop(place)
-            counts[index] = counts[~other] = min(count, own)
-    results: tuple[list[Op], list[Op]] = ([], [])
-    for side, program in enumerate((source, compiled)):
-        for index, op in enumerate(program):
-            if not (isinstance(op, Loop) and isinstance(op.condition, int)):
-                results[side].append(op)
-                continue
-            kept = counts.get(~index if side else index, 0)
-            written = (
-                repeated(_aligned(op.bodies[0], [])[0], op.condition - kept, op.at)
-                if op.condition > kept
-                else []
-            )
-            results[side].extend([*written, *[replace(op, condition=kept)] * bool(kept)])
-    return results
-
-
-def _counted(program: Program) -> Iterator[tuple[int, int]]:
-    for index, op in enumerate(program):
-        if isinstance(op, Loop) and isinstance(op.condition, int):
-            yield index, op.condition
 
 
 def _meet(seam: Seam, op: Op, problem: Problem) -> None:

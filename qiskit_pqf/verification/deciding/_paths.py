@@ -94,7 +94,7 @@ def by_paths(problem: Problem, unknowns: Unknowns, work: Work) -> Bounds:
 
 
 def _order(source: Program, width: int) -> list[int]:
-    """Return the wires in the order that they first meet in a product, which keeps carries small."""
+    """Return the wires in the order that they first meet in a product, to keep carries small."""
     met: list[int] = []
     partners: dict[int, int] = {}
     for op in source:

@@ -14,7 +14,6 @@ from qiskit.circuit import (
     AnnotatedOperation,
     Gate,
     Instruction,
-    PowerModifier,
     QuantumCircuit,
     library,
 )
@@ -34,23 +33,16 @@ from qiskit_pqf.verification.core._program import Charge
 from qiskit_pqf.verification.core._qubit import nearest_pair
 from qiskit_pqf.verification.core._work import Stuck, Work
 from qiskit_pqf.verification.lifting._arithmetic import arithmetic
+from qiskit_pqf.verification.lifting._repeats import Repeated, annotated, evolution, holding
 from qiskit_pqf.verification.lifting._runs import TWELFTH, V_ANGLE, Writer, spelled
 
 _STANDARD = library.get_standard_gate_name_mapping()
 _KEPT = [*_STANDARD, "mcx", "mcphase", "unitary", "diagonal", "multiplexer", "state_preparation"]
 _WIDEST_MATRIX = 8
 _FINEST_DYADIC = TURN >> 24
-_FEW_REPEATS = 4
 
 _ROUNDING = 4e-16
 """What doubles may cost for each gate of a definition that is multiplied out."""
-
-
-class Repeated(NamedTuple):
-    """A circuit, and how often it runs."""
-
-    body: QuantumCircuit
-    count: int  # type: ignore[assignment]
 
 
 class Fixed(NamedTuple):
@@ -85,6 +77,7 @@ class Meanings:
     def __init__(self, hls_config: HLSConfig | None, work: Work) -> None:
         self.floats = 0
         self._config, self._work = copy.deepcopy(hls_config) or HLSConfig(), work
+        self._chosen = set(self._config.methods)
         # Qiskit's default method for a multiplier can lose a carry, against the gate's definition.
         self._config.methods.setdefault("Multiplier", [])
         self._known: dict[int, tuple[Any, QuantumCircuit | Repeated, float]] = {}
@@ -148,15 +141,6 @@ class Meanings:
 
     def _opened(self, operation: Any, at: int) -> tuple[QuantumCircuit | Repeated, float]:
         self._work.spend(100)
-        if isinstance(operation, AnnotatedOperation) and operation.modifiers:
-            *inner, last = operation.modifiers
-            if (
-                isinstance(last, PowerModifier)
-                and last.power % 1 == 0
-                and last.power > _FEW_REPEATS
-            ):
-                base = AnnotatedOperation(operation.base_op, inner) if inner else operation.base_op
-                return Repeated(_holding(base), int(last.power)), 0.0
         try:
             circuit = self._circuit(operation)
         except (KeyboardInterrupt, Stuck):
@@ -167,16 +151,25 @@ class Meanings:
             ) from error
         if circuit is None:
             raise Stuck(f"instruction {at} is {operation.name}, which has no definition or matrix")
-        return circuit, self._looseness(operation, circuit)
+        return circuit, 0.0 if isinstance(circuit, Repeated) else self._looseness(
+            operation, circuit
+        )
 
-    def _circuit(self, operation: Any) -> QuantumCircuit | None:
+    def _circuit(self, operation: Any) -> QuantumCircuit | Repeated | None:
         is_own = type(operation) in (Gate, Instruction) or operation.name in _KEPT
         standard = _STANDARD.get(operation.name)
         if standard is not None and standard_name(operation) == operation.name:
             fresh = standard.base_class(*operation.params)
-            return _holding(fresh) if fresh.definition is None else fresh.definition
+            return holding(fresh) if fresh.definition is None else fresh.definition
         if (spelling := arithmetic(operation)) is not None:
             return spelling
+        if (
+            isinstance(operation, AnnotatedOperation)
+            and (layer := annotated(operation)) is not None
+        ):
+            return layer
+        if "PauliEvolution" not in self._chosen and (steps := evolution(operation)):
+            return steps
         if not is_own:
             self._work.spend(2000)
             self._synthesis = self._synthesis or HighLevelSynthesis(
@@ -185,15 +178,15 @@ class Meanings:
                 basis_gates=_KEPT,
                 qubits_initially_zero=False,
             )
-            circuit = self._synthesis(_holding(operation))
+            circuit = self._synthesis(holding(operation))
             if len(circuit.data) != 1 or circuit.data[0].name != operation.name:
                 return circuit
         if getattr(operation, "definition", None) is not None:
             return operation.definition
         if _is_matrix(operation):
-            return _holding(library.UnitaryGate(operation.to_matrix()))
+            return holding(library.UnitaryGate(operation.to_matrix()))
         if isinstance(standard, Gate) and standard.num_qubits == operation.num_qubits:
-            return _holding(standard.base_class(*operation.params))
+            return holding(standard.base_class(*operation.params))
         return None
 
     def _looseness(self, operation: Any, circuit: QuantumCircuit) -> float:
@@ -230,9 +223,3 @@ def _is_matrix(operation: Any) -> bool:
     if type(operation) is library.UnitaryGate:
         return bool(operation.name == "unitary" or built_definition(operation) is None)
     return hasattr(operation, "__array__") and getattr(operation, "definition", 0) is None
-
-
-def _holding(operation: Any) -> QuantumCircuit:
-    circuit = QuantumCircuit(operation.num_qubits, operation.num_clbits)
-    circuit.append(operation, circuit.qubits, circuit.clbits, copy=False)
-    return circuit
