@@ -12,13 +12,13 @@ from qiskit_pqf.verification.core._angles import EIGHTH, Unknowns
 from qiskit_pqf.verification.core._problem import Problem
 from qiskit_pqf.verification.core._program import (
     Charge,
-    If,
+    IfElse,
+    LongRun,
     Loop,
     Measure,
-    Product,
+    ProductPhase,
     Program,
     Turn,
-    Word,
     is_unitary,
     reads,
     union,
@@ -33,7 +33,7 @@ from qiskit_pqf.verification.deciding._paths import by_paths
 from qiskit_pqf.verification.deciding._tightening import tighten
 from qiskit_pqf.verification.lifting._elimination import without_ancillas
 from qiskit_pqf.verification.lifting._mixtures import Mixture
-from qiskit_pqf.verification.lifting._rounds import Choice, Rounds
+from qiskit_pqf.verification.lifting._rounds import ForcedBranch, Rounds
 
 Decider = Callable[[Problem, Unknowns, Work], Bounds]
 
@@ -72,7 +72,7 @@ def total_error(program: Program, unknowns: Unknowns) -> float:
     for op in program:
         if isinstance(op, Charge):
             total += op.error(unknowns)
-        elif isinstance(op, If | Loop):
+        elif isinstance(op, IfElse | Loop):
             times = op.condition if isinstance(op.condition, int) else 1
             total += times * max(total_error(body, unknowns) for body in op.bodies)
     return total
@@ -119,7 +119,7 @@ class _Form:
 
 
 def _lifted(
-    problem: Problem, near: float, choice: Choice | None = None, odds: float | None = None
+    problem: Problem, near: float, choice: ForcedBranch | None = None, odds: float | None = None
 ) -> _Form:
     """Return the form with ideal rotations in the place of gadgets."""
 
@@ -132,12 +132,12 @@ def _lifted(
     return _Form(make, odds)
 
 
-class _Attempt(NamedTuple):
+class _Try(NamedTuple):
     decider: Decider
     form: _Form
 
 
-class Strategy:
+class Checker:
     """Tries each way with little work, and then with much those that ran out."""
 
     def __init__(self, problem: Problem, doubt: float, stage: Callable[[str, float], Work]) -> None:
@@ -152,7 +152,7 @@ class Strategy:
     def run(self, epsilon: float | None) -> Finding:
         """Return bounds on the distance. `epsilon`, the error of one rotation, is only a hint."""
         found, tolerance = self._found, self._problem.tolerance
-        attempts: Iterator[_Attempt] | list[_Attempt] = self._attempts(self._scales(epsilon))
+        attempts: Iterator[_Try] | list[_Try] = self._attempts(self._scales(epsilon))
         for budget in self._budgets:
             again, self._stops = [], self._stops[:3]
             for attempt in attempts:
@@ -182,7 +182,7 @@ class Strategy:
         """Return how far a gadget may be from its ideal: as expected, and then further."""
         tolerance = self._problem.tolerance
         if epsilon is None:
-            count = sum(isinstance(op, Word | Measure) for op in self._ops)
+            count = sum(isinstance(op, LongRun | Measure) for op in self._ops)
             epsilon = 4 * tolerance / max(count, 4)
         scales = [max(min(4 * epsilon, _FARTHEST), _FINEST)]
         for scale in (64 * epsilon, tolerance, 400 * tolerance):
@@ -190,7 +190,7 @@ class Strategy:
                 scales.append(scale)
         return scales
 
-    def _attempts(self, scales: Sequence[float]) -> Iterator[_Attempt]:
+    def _attempts(self, scales: Sequence[float]) -> Iterator[_Try]:
         problem = self._problem
         lifted = _lifted(problem, scales[0])
         yield from self._branches(lifted, scales[0])
@@ -198,15 +198,15 @@ class Strategy:
         ways = [(by_cancelling, bare), (by_matrices, bare), (by_paths, lifted)]
         if all(map(_is_logic, walk(problem.source))):
             ways.insert(problem.wires == problem.width, ways.pop())
-        yield from (_Attempt(*way) for way in ways)
-        yield _Attempt(by_one_input, bare)
+        yield from (_Try(*way) for way in ways)
+        yield _Try(by_one_input, bare)
         if self._found.upper == math.inf:
-            yield _Attempt(by_matrices, lifted)
-        yield _Attempt(by_one_input, _Form(lambda _: (problem, Unknowns(0.0))))
+            yield _Try(by_matrices, lifted)
+        yield _Try(by_one_input, _Form(lambda _: (problem, Unknowns(0.0))))
         for scale in scales[1:]:
-            yield _Attempt(by_cancelling, _lifted(problem, scale).bare())
+            yield _Try(by_cancelling, _lifted(problem, scale).bare())
 
-    def _branches(self, lifted: _Form, near: float) -> Iterator[_Attempt]:
+    def _branches(self, lifted: _Form, near: float) -> Iterator[_Try]:
         """Follow the branches that disagree most, if some gadget is far from any unitary."""
         try:
             with self._work("lifting", math.inf) as work:
@@ -220,12 +220,12 @@ class Strategy:
         self._notes.append(f"the branches of the gadget at compiled instruction {at} disagree")
         for index in mixture.extremes():
             odds = float(mixture.branches[index][0]) if mixture.has_coin else 1.0
-            form = _lifted(self._problem, near, Choice(at, index), odds)
+            form = _lifted(self._problem, near, ForcedBranch(at, index), odds)
             bare = form.bare()
-            yield from (_Attempt(by_cancelling, bare), _Attempt(by_one_input, bare))
-            yield _Attempt(by_paths, form)
+            yield from (_Try(by_cancelling, bare), _Try(by_one_input, bare))
+            yield _Try(by_paths, form)
 
-    def _try(self, attempt: _Attempt, work: Work) -> None:
+    def _try(self, attempt: _Try, work: Work) -> None:
         found, odds = self._found, attempt.form.odds
         problem, unknowns = attempt.form.get(work)
         lower, upper, reason = attempt.decider(problem, unknowns, work)
@@ -255,5 +255,5 @@ class Strategy:
 
 
 def _is_logic(op: object) -> bool:
-    is_exact = not isinstance(op, Turn | Product) or not op.angle.value % EIGHTH
-    return is_exact and not isinstance(op, Word)
+    is_exact = not isinstance(op, Turn | ProductPhase) or not op.angle.value % EIGHTH
+    return is_exact and not isinstance(op, LongRun)

@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
-from qiskit_pqf.verification._strategy import Finding, Strategy
+from qiskit_pqf.verification._strategy import Checker, Finding
 from qiskit_pqf.verification._verdict import Verdict
 from qiskit_pqf.verification.core._problem import Problem
 from qiskit_pqf.verification.core._program import union
@@ -26,9 +26,9 @@ from qiskit_pqf.verification.lifting._joining import (
     without_common,
 )
 from qiskit_pqf.verification.lifting._meanings import Meanings
-from qiskit_pqf.verification.lifting._reading import Reader
+from qiskit_pqf.verification.lifting._reading import CircuitReader
 from qiskit_pqf.verification.lifting._routing import Unrouter
-from qiskit_pqf.verification.lifting._runs import Writer
+from qiskit_pqf.verification.lifting._runs import Gatherer
 
 _MARGIN = 0.01
 _SMALLEST = 1e-110
@@ -85,7 +85,7 @@ def verify(
             problem, doubt = _read(source, compiled, allowed, zeros, hls_config, stage)
         except (Stuck, RecursionError) as error:
             return Verdict("inconclusive", 2.0, f"The circuits could not be read: {error}.")
-        found = Strategy(problem, doubt, stage).run(_number(report.get("epsilon")))
+        found = Checker(problem, doubt, stage).run(_number(report.get("epsilon")))
     is_unsaid = assumed_zero is None and report.get("assumed_zero") is None
     return _verdict(found, allowed, doubt, zeros, report, is_unsaid)
 
@@ -140,9 +140,9 @@ def _read(
     names = [first.index(place) if place in first else next(others) for place in range(wires)]
     goals = [last.index(place) if place in last else None for place in range(wires)]
     meanings = Meanings(hls_config, work)
-    writers = Writer(range(width)), (Unrouter if is_routed else Writer)(names)
-    Reader(meanings, work).read(source, writers[0])
-    Reader(Meanings(None, work), work).read(compiled, writers[1])
+    writers = Gatherer(range(width)), (Unrouter if is_routed else Gatherer)(names)
+    CircuitReader(meanings, work).read(source, writers[0])
+    CircuitReader(Meanings(None, work), work).read(compiled, writers[1])
     theirs, ours = (
         joined(program, own, -1 << width, work, is_routed=is_routed)
         for program in (writers[0].finish(), writers[1].finish(goals))
@@ -193,7 +193,7 @@ def _verdict(
     is_different = found.lower - doubt > tolerance
     if is_different:
         reason = f"The distance is at least {found.lower - doubt:.3g}, over the tolerance"
-    elif found.upper < math.inf:
+    elif found.upper < 2:
         reason = f"The best bound that was found, {found.upper:.3g}, is over the tolerance"
     else:
         reason = "No way of checking could bound the distance by the tolerance"

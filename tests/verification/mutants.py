@@ -6,7 +6,7 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, IfElseOp
 from qiskit.circuit.library import RZGate
 
-from tests.sparse import Simulator
+from tests.sparse import Simulator, distance
 
 KINDS = ("dropped", "inverted", "moved", "fix-up", "condition", "fallback", "source angle")
 
@@ -78,21 +78,18 @@ def mutant(source, compiled, kind, rng):
     return None if changed is None else (source, changed)
 
 
-def differs(first, second, width, gap):
-    """Say whether two circuits that spell the same protocol part by more than `gap`.
+def simulated_gap(source, compiled):
+    """Return how far two circuits part on a random input, on the worst of a few branches.
 
-    Both run on one random input, with the same forced outcomes.
+    The source must be unitary and the compiled circuit unrouted. Its added qubits must end in |0⟩.
     """
-    rng = np.random.default_rng(0)
-    inputs = {random.Random(k).getrandbits(width) for k in range(1 << min(width + 2, 6))}
-    state = dict(zip(inputs, rng.normal(size=(len(inputs), 2)) @ [1, 1j], strict=True))
-    size = np.linalg.norm(list(state.values()))
-    state = {key: value / size for key, value in state.items()}
-    simulators = [Simulator(circuit, cutoff=1e-13) for circuit in (first, second)]
-    for seed, outcomes in enumerate([0, 1, *["fair"] * 6]):
-        a, b = (simulator.run(state, outcomes, seed).state for simulator in simulators)
-        overlap = sum(value * b.get(key, 0).conjugate() for key, value in a.items())
-        phase = overlap / abs(overlap) if overlap else 1
-        if sum(abs(a.get(key, 0) - phase * b.get(key, 0)) ** 2 for key in {*a, *b}) > gap**2:
-            return True
-    return False
+    rng, width = np.random.default_rng(0), source.num_qubits
+    inputs = {random.Random(k).getrandbits(width) for k in range(64)}
+    values = rng.normal(size=(len(inputs), 2)) @ [1, 1j]
+    state = dict(zip(inputs, values / np.linalg.norm(values), strict=True))
+    goal = Simulator(source, cutoff=1e-13).run(state).state
+    simulator = Simulator(compiled, cutoff=1e-13)
+    shots = (
+        simulator.run(state, forced, seed) for seed, forced in enumerate([0, 1, *["fair"] * 8])
+    )
+    return max(distance(shot.state, goal) for shot in shots)

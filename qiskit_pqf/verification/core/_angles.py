@@ -58,7 +58,7 @@ def nearest(value: int, step: int = QUARTER) -> tuple[int, int]:
     return count, value - count * step
 
 
-class Angle:
+class LinearAngle:
     """``value + Σ terms[k]·(unknown k)``, in `units`. It is never changed once it is made."""
 
     __slots__ = ("terms", "value")
@@ -67,24 +67,29 @@ class Angle:
         self.value = value
         self.terms = terms or {}
 
-    def __add__(self, other: Angle) -> Angle:
+    def __add__(self, other: LinearAngle) -> LinearAngle:
         if not (self.terms and other.terms):
-            return Angle(self.value + other.value, self.terms or other.terms)
+            return LinearAngle(self.value + other.value, self.terms or other.terms)
         terms = dict(self.terms)
         for unknown, weight in other.terms.items():
             if total := terms.pop(unknown, 0) + weight:
                 terms[unknown] = total
-        return Angle(self.value + other.value, terms)
+        return LinearAngle(self.value + other.value, terms)
 
-    def __neg__(self) -> Angle:
+    def __neg__(self) -> LinearAngle:
         return self * -1
 
-    def __mul__(self, factor: int | mpq) -> Angle:
+    def __mul__(self, factor: int | mpq) -> LinearAngle:
         value = int(self.value * factor.numerator // factor.denominator)
-        return Angle(value, {unknown: weight * factor for unknown, weight in self.terms.items()})
+        return LinearAngle(
+            value, {unknown: weight * factor for unknown, weight in self.terms.items()}
+        )
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Angle) and (self.value, self.terms) == (other.value, other.terms)
+        return isinstance(other, LinearAngle) and (self.value, self.terms) == (
+            other.value,
+            other.terms,
+        )
 
     def __hash__(self) -> int:
         return hash(self.value)
@@ -98,7 +103,7 @@ class Angle:
         return None if self.terms or abs(rest) > NEGLIGIBLE else count & 3
 
 
-ZERO = Angle(0)
+ZERO = LinearAngle(0)
 
 
 class Unknowns:
@@ -110,7 +115,7 @@ class Unknowns:
 
     def __init__(self, near: float) -> None:
         self.near = units(near)
-        self._solved: dict[int, Angle] = {}
+        self._solved: dict[int, LinearAngle] = {}
         self._count = 0
 
     def copy(self) -> Unknowns:
@@ -119,32 +124,32 @@ class Unknowns:
         other.near, other._solved, other._count = self.near, dict(self._solved), self._count
         return other
 
-    def new(self, value: int, reach: float = 0.0) -> Angle:
+    def new(self, value: int, reach: float = 0.0) -> LinearAngle:
         """Return an angle that is near `value`, or within `reach` radians if that is more."""
         self._count += 1
-        return Angle(value, {self._count: mpq(max(1, math.ceil(reach / radians(self.near))))})
+        return LinearAngle(value, {self._count: mpq(max(1, math.ceil(reach / radians(self.near))))})
 
-    def is_near(self, angle: Angle, step: int = QUARTER) -> bool:
+    def is_near(self, angle: LinearAngle, step: int = QUARTER) -> bool:
         """Say whether an angle may stand for a multiple of `step`."""
         angle = self.resolved(angle)
         reach = self.near * max(1, sum(map(abs, angle.terms.values())))
         return bool(abs(nearest(angle.value, step)[1]) <= reach)
 
-    def resolved(self, angle: Angle) -> Angle:
+    def resolved(self, angle: LinearAngle) -> LinearAngle:
         """Return the same angle, in only those unknowns that are still free."""
         solved = self._solved
         while known := [unknown for unknown in angle.terms if unknown in solved]:
             terms = angle.terms
-            angle = Angle(angle.value, {k: w for k, w in terms.items() if k not in solved})
+            angle = LinearAngle(angle.value, {k: w for k, w in terms.items() if k not in solved})
             for unknown in known:
                 angle += solved[unknown] * terms[unknown]
         return angle
 
-    def value(self, angle: Angle) -> int:
+    def value(self, angle: LinearAngle) -> int:
         """Return the angle with every free unknown at zero."""
         return self.resolved(angle).value
 
-    def fixed(self, angle: Angle) -> int:
+    def fixed(self, angle: LinearAngle) -> int:
         """Return the angle, once its free unknowns are set to zero for good."""
         angle = self.resolved(angle)
         self._solved.update(dict.fromkeys(angle.terms, ZERO))
@@ -152,22 +157,24 @@ class Unknowns:
 
     def set(self, unknown: int, value: int) -> None:
         """Give a value to an unknown that is free."""
-        self._solved[unknown] = Angle(value)
+        self._solved[unknown] = LinearAngle(value)
 
-    def solve(self, angle: Angle, target: int) -> None:
+    def solve(self, angle: LinearAngle, target: int) -> None:
         """Make an angle equal `target`, if it has a free unknown."""
         angle = self.resolved(angle)
         if angle.terms:
             pivot = max(angle.terms, key=lambda unknown: (abs(angle.terms[unknown]), unknown))
             others = {k: w for k, w in angle.terms.items() if k != pivot}
-            self._solved[pivot] = Angle(angle.value - target, others) * (-1 / angle.terms[pivot])
+            self._solved[pivot] = LinearAngle(angle.value - target, others) * (
+                -1 / angle.terms[pivot]
+            )
 
-    def snapped(self, angle: Angle, step: int = QUARTER) -> Angle:
+    def snapped(self, angle: LinearAngle, step: int = QUARTER) -> LinearAngle:
         """Return the angle, solved to be a multiple of `step` if it can be and is near one."""
         if not angle.terms:
             return angle
         angle = self.resolved(angle)
         if angle.terms and self.is_near(angle, step):
             self.solve(angle, goal := nearest(angle.value, step)[0] * step)
-            return Angle(goal)
+            return LinearAngle(goal)
         return angle

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qiskit_pqf.verification.core._angles import TURN, ZERO, Angle, radians
+from qiskit_pqf.verification.core._angles import TURN, ZERO, LinearAngle, radians
 from qiskit_pqf.verification.core._paulis import Span, ones, sign, times
 from qiskit_pqf.verification.core._stack import Entry, Stack
 
@@ -40,9 +40,11 @@ def shorten(stack: Stack, entries: Sequence[Entry]) -> bool:
         angles[mask] += entry.angle * sign(times(span.element(mask), entry.axis))
     rough = np.array([radians(unknowns.value(angle)) for angle in angles])
     shifts = walsh(_whole_turns(walsh(rough))).tolist()
-    new = [a + Angle(2 * TURN * shift // size) for a, shift in zip(angles, shifts, strict=True)]
+    new = [
+        a + LinearAngle(2 * TURN * shift // size) for a, shift in zip(angles, shifts, strict=True)
+    ]
 
-    def count(angles: Sequence[Angle]) -> int:
+    def count(angles: Sequence[LinearAngle]) -> int:
         return sum(not unknowns.is_near(angle) for angle in angles)
 
     if count(new[1:]) >= count([entry.angle for entry in entries]):

@@ -101,16 +101,16 @@ class Span:
         return [(pivot_z, pivot_x, 0) for pivot_x, pivot_z, *_ in self._rows]
 
 
-class Frame:
+class Pullback:
     """A Clifford gate C, as the strings C†·X·C and C†·Z·C of each wire (a stabilizer tableau)."""
 
     def __init__(self, width: int) -> None:
         self.xs: list[Pauli] = [(1 << wire, 0, 0) for wire in range(width)]
         self.zs: list[Pauli] = [(0, 1 << wire, 0) for wire in range(width)]
 
-    def copy(self) -> Frame:
+    def copy(self) -> Pullback:
         """Return the same gate."""
-        other = Frame(0)
+        other = Pullback(0)
         other.xs, other.zs = list(self.xs), list(self.zs)
         return other
 

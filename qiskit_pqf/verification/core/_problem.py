@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from qiskit_pqf.verification.core._program import Charge, If, Loop, Op, Program, walk
+from qiskit_pqf.verification.core._program import Charge, IfElse, Loop, Op, Program, walk
 from qiskit_pqf.verification.core._work import Stuck
 
 _LONGEST_UNROLLED = 2_000_000
@@ -36,9 +37,19 @@ class Problem(NamedTuple):
     measured: int
     tolerance: float
 
-    def charges(self) -> list[Charge]:
-        """Return the approximations of both programs."""
-        return [op for op in walk([*self.source, *self.compiled]) if isinstance(op, Charge)]
+    def charges(self) -> dict[Charge, int]:
+        """Return the approximations of both programs, and how often each may run."""
+        return dict(_charges([*self.source, *self.compiled], 1))
+
+
+def _charges(program: Program, times: int) -> Iterator[tuple[Charge, int]]:
+    for op in program:
+        if isinstance(op, Charge):
+            yield op, times
+        elif isinstance(op, IfElse | Loop):
+            passes = op.condition if isinstance(op.condition, int) else 1
+            for body in op.bodies:
+                yield from _charges(body, times * passes)
 
 
 def unrolled(program: Program) -> list[Op]:
@@ -47,7 +58,7 @@ def unrolled(program: Program) -> list[Op]:
     for op in program:
         if isinstance(op, Loop) and isinstance(op.condition, int):
             found += repeated(unrolled(op.bodies[0]), op.condition, op.at)
-        elif isinstance(op, If | Loop):
+        elif isinstance(op, IfElse | Loop):
             found.append(replace(op, bodies=tuple(map(unrolled, op.bodies))))
         else:
             found.append(op)

@@ -9,12 +9,12 @@ from typing import Protocol, TypeAlias
 
 from gmpy2 import mpq
 
-from qiskit_pqf.verification.core._angles import QUARTER, Angle, Real, Unknowns
-from qiskit_pqf.verification.core._paulis import Frame, Pauli, ones, sign, string
+from qiskit_pqf.verification.core._angles import QUARTER, LinearAngle, Real, Unknowns
+from qiskit_pqf.verification.core._paulis import Pauli, Pullback, ones, sign, string
 from qiskit_pqf.verification.core._work import Stuck
 
 _WIDEST_PRODUCT = 9
-"""A `Product` on n wires is 2ⁿ − 1 rotations."""
+"""A `ProductPhase` on n wires is 2ⁿ − 1 rotations."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,21 +37,21 @@ class Turn:
     """exp(−i·angle/2·axis). Here and below, `at` is the index of the circuit's instruction."""
 
     axis: Pauli
-    angle: Angle
+    angle: LinearAngle
     at: int = field(default=-1, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
-class Product:
+class ProductPhase:
     """The phase exp(i·angle) where all the wires of a mask are 1."""
 
     mask: int
-    angle: Angle
+    angle: LinearAngle
     at: int = field(default=-1, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
-class Word:
+class LongRun:
     """A long run of one-qubit gates, multiplied out to [[u, −v*], [v, u*]]."""
 
     wire: int
@@ -95,7 +95,7 @@ class Condition:
 
 
 @dataclass(frozen=True, slots=True)
-class If:
+class IfElse:
     """Runs the first body if the condition holds, and otherwise the second."""
 
     condition: Condition
@@ -127,7 +127,7 @@ class Charge:
     """
 
     approximation: Approximation
-    angles: tuple[Angle, ...]
+    angles: tuple[LinearAngle, ...]
     at: int = -1
     wire: float = math.inf
 
@@ -136,13 +136,15 @@ class Charge:
         return self.approximation.distance(tuple(map(unknowns.value, self.angles)))
 
 
-Op: TypeAlias = H | CX | Turn | Product | Word | Measure | Reset | Zero | If | Loop | Charge
+Op: TypeAlias = (
+    H | CX | Turn | ProductPhase | LongRun | Measure | Reset | Zero | IfElse | Loop | Charge
+)
 Program: TypeAlias = Sequence[Op]
 
 
 def quarter_turns(turns: Iterable[tuple[Pauli, int]]) -> list[Turn]:
     """Return Clifford rotations as operations."""
-    return [Turn(axis, Angle(count * QUARTER)) for axis, count in turns]
+    return [Turn(axis, LinearAngle(count * QUARTER)) for axis, count in turns]
 
 
 def wires_of(op: Op) -> int:
@@ -151,24 +153,24 @@ def wires_of(op: Op) -> int:
         return op.axis[0] | op.axis[1]
     if isinstance(op, CX):
         return 1 << op.control | 1 << op.target
-    if isinstance(op, H | Word | Zero):
+    if isinstance(op, H | LongRun | Zero):
         return 1 << op.wire
     if isinstance(op, Reset):
         return op.axis[0] | op.axis[1] | op.flip[0] | op.flip[1]
-    if isinstance(op, If | Loop):
+    if isinstance(op, IfElse | Loop):
         return union(wires_of(inner) for body in op.bodies for inner in body)
-    return op.mask if isinstance(op, Product) else 0
+    return op.mask if isinstance(op, ProductPhase) else 0
 
 
 def reads(op: Op) -> int:
     """Return the mask of the bits in an operation's own condition."""
-    is_conditional = isinstance(op, If | Loop) and isinstance(op.condition, Condition)
+    is_conditional = isinstance(op, IfElse | Loop) and isinstance(op.condition, Condition)
     return op.condition.mask if is_conditional else 0  # type: ignore[union-attr]
 
 
 def writes(op: Op) -> int:
     """Return the mask of the bits that an operation may write."""
-    if isinstance(op, If | Loop):
+    if isinstance(op, IfElse | Loop):
         return union(writes(inner) for body in op.bodies for inner in body)
     return 1 << op.bit if isinstance(op, Measure) else 0
 
@@ -177,7 +179,7 @@ def live_before(op: Op, live: int) -> int:
     """Return the bits whose values matter before an operation, given those that do after it."""
     if isinstance(op, Measure):
         return live & ~(1 << op.bit)
-    if not isinstance(op, If | Loop):
+    if not isinstance(op, IfElse | Loop):
         return live
     found = reads(op) | (live if isinstance(op, Loop) else 0)
     return found | union(liveness(body, live)[0] for body in op.bodies)
@@ -203,7 +205,7 @@ def walk(program: Program) -> Iterator[Op]:
     """Yield every operation, those in bodies too."""
     for op in program:
         yield op
-        if isinstance(op, If | Loop):
+        if isinstance(op, IfElse | Loop):
             for body in op.bodies:
                 yield from walk(body)
 
@@ -217,7 +219,7 @@ def mapped(op: Op, change: Callable[[Pauli], Pauli]) -> Op:
     """Return an operation on strings, with `change` applied to each. It must have no gates."""
     if isinstance(op, Reset):
         return Reset(change(op.axis), change(op.flip), op.at)
-    if isinstance(op, If | Loop):
+    if isinstance(op, IfElse | Loop):
         bodies = tuple([mapped(inner, change) for inner in body] for body in op.bodies)
         return replace(op, bodies=bodies)
     if not isinstance(op, Turn | Measure | Charge):
@@ -230,7 +232,7 @@ def positive(turn: Turn) -> Turn:
     return turn if sign(turn.axis) > 0 else Turn(string(*turn.axis[:2]), -turn.angle, turn.at)
 
 
-def expanded(op: Product) -> list[Turn]:
+def expanded(op: ProductPhase) -> list[Turn]:
     """Return the phase as rotations, by ∏(1 − Z)/2."""
     wires = list(ones(op.mask))
     if len(wires) > _WIDEST_PRODUCT:
@@ -244,14 +246,14 @@ def expanded(op: Product) -> list[Turn]:
 
 def on_strings(program: Program, width: int) -> list[Op]:
     """Return the program with its Clifford gates moved to the end, as quarter turns."""
-    frame = Frame(width)
+    frame = Pullback(width)
     found: list[Op] = []
     for op in program:
         found += pulled(op, frame)
     return found + quarter_turns(frame.turns())
 
 
-def pulled(op: Op, frame: Frame) -> list[Op]:
+def pulled(op: Op, frame: Pullback) -> list[Op]:
     """Let the frame take a Clifford gate. Return anything else as it acts before the frame."""
     if isinstance(op, H):
         frame.h(op.wire)
@@ -261,9 +263,9 @@ def pulled(op: Op, frame: Frame) -> list[Op]:
         if (quarters := op.angle.quarters()) is None:
             return [Turn(frame.pull(op.axis), op.angle, op.at)]
         frame.follow(op.axis, quarters)
-    elif isinstance(op, Product):
+    elif isinstance(op, ProductPhase):
         return [part for turn in expanded(op) for part in pulled(turn, frame)]
-    elif isinstance(op, If | Loop):
+    elif isinstance(op, IfElse | Loop):
         bodies = tuple(on_strings(body, len(frame.xs)) for body in op.bodies)
         return [mapped(replace(op, bodies=bodies), frame.pull)]
     else:
@@ -275,11 +277,11 @@ def inverse(program: Program) -> list[Op]:
     """Return the inverse. What is not unitary stays as it is, in the reversed order."""
     found: list[Op] = []
     for op in reversed(program):
-        if isinstance(op, Turn | Product):
+        if isinstance(op, Turn | ProductPhase):
             op = replace(op, angle=-op.angle)
-        elif isinstance(op, Word):
+        elif isinstance(op, LongRun):
             op = replace(op, u=op.u.conjugate(), v=-op.v)
-        elif isinstance(op, If | Loop):
+        elif isinstance(op, IfElse | Loop):
             op = replace(op, bodies=tuple(map(inverse, op.bodies)))
         found.append(op)
     return found
@@ -295,9 +297,9 @@ def renamed(op: Op, names: Mapping[int, int]) -> Op:
         return CX(names[op.control], names[op.target])
     if isinstance(op, H):
         return H(names[op.wire])
-    if isinstance(op, Word):
-        return Word(names[op.wire], op.u, op.v)
-    if isinstance(op, If | Loop):
+    if isinstance(op, LongRun):
+        return LongRun(names[op.wire], op.u, op.v)
+    if isinstance(op, IfElse | Loop):
         return type(op)(op.condition, tuple(tuple(renamed(o, names) for o in b) for b in op.bodies))  # type: ignore[arg-type]
     if isinstance(op, Turn):
         return Turn((moved(op.axis[0]), moved(op.axis[1]), op.axis[2]), op.angle)
@@ -305,4 +307,4 @@ def renamed(op: Op, names: Mapping[int, int]) -> Op:
         return Measure((0, moved(op.axis[1]), 0), op.bit)
     if isinstance(op, Reset):
         return Reset((0, moved(op.axis[1]), 0), (moved(op.flip[0]), 0, 0))
-    return Product(moved(op.mask), op.angle) if isinstance(op, Product) else op
+    return ProductPhase(moved(op.mask), op.angle) if isinstance(op, ProductPhase) else op

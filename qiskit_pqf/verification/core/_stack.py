@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from qiskit_pqf.verification.core._angles import Angle, Unknowns
-from qiskit_pqf.verification.core._paulis import Frame, Pauli, anticommute, sign, string, turned
+from qiskit_pqf.verification.core._angles import LinearAngle, Unknowns
+from qiskit_pqf.verification.core._paulis import Pauli, Pullback, anticommute, sign, string, turned
 from qiskit_pqf.verification.core._program import Measure, Op, Reset, Turn, walk
 from qiskit_pqf.verification.core._work import Work
 
@@ -25,7 +25,7 @@ class Entry:
 
     __slots__ = ("angle", "at", "axis", "event", "note", "strings", "support")
 
-    def __init__(self, axis: Pauli, angle: Angle, at: int = -1, note: Any = None) -> None:
+    def __init__(self, axis: Pauli, angle: LinearAngle, at: int = -1, note: Any = None) -> None:
         if sign(axis) < 0:
             axis, angle = string(axis[0], axis[1]), -angle
         self.axis, self.angle, self.at, self.note = axis, angle, at, note
@@ -36,7 +36,7 @@ class Entry:
     @classmethod
     def of_event(cls, event: Any, strings: Iterable[Pauli], at: int) -> Entry:
         """Return the entry of an event."""
-        entry = cls((0, 0, 0), Angle(0), at)
+        entry = cls((0, 0, 0), LinearAngle(0), at)
         entry.event, entry.strings = event, list(dict.fromkeys(strings))
         for x, z, _ in entry.strings:
             entry.support |= x | z
@@ -68,7 +68,7 @@ class Stack:
     """An operator: the entries in order, the last of them on top, and then the frame."""
 
     def __init__(self, width: int, unknowns: Unknowns, work: Work) -> None:
-        self.frame = Frame(width)
+        self.frame = Pullback(width)
         self.entries: dict[Entry, None] = {}
         self.unknowns, self.work = unknowns, work
         self._by_axis: dict[Pauli, list[Entry]] = {}
@@ -112,7 +112,7 @@ class Stack:
                     yield entry
         self.work.spend(steps / 6)
 
-    def snapped(self, axis: Pauli, angle: Angle) -> Angle:
+    def snapped(self, axis: Pauli, angle: LinearAngle) -> LinearAngle:
         """Return the angle of a rotation, solved to be a Clifford's if it is near one."""
         return self.unknowns.snapped(angle)
 

@@ -25,7 +25,7 @@ _TRIALS = 4
 
 def by_matrices(problem: Problem, unknowns: Unknowns, work: Work) -> Bounds:
     """Return bounds on the distance, from all inputs."""
-    pair = _Pair(problem, unknowns, work)
+    pair = _BothPrograms(problem, unknowns, work)
     pair.afford(len(pair.inputs))
     pair.fit()
     theirs, ours, slack = pair.run(np.eye(len(pair.inputs)))
@@ -49,14 +49,14 @@ def by_matrices(problem: Problem, unknowns: Unknowns, work: Work) -> Bounds:
 
 def by_one_input(problem: Problem, unknowns: Unknowns, work: Work) -> Bounds:
     """Return a lower bound on the distance, from one random input and its likeliest branches."""
-    pair = _Pair(problem, unknowns, work)
+    pair = _BothPrograms(problem, unknowns, work)
     pair.afford(1)
     theirs, ours, slack = pair.run(pair.random(1), may_prune=True)
     lower = pair.trace_distance(theirs, ours) - slack
     return Bounds(lower, math.inf, pair.reason(ours) if lower > problem.tolerance else "")
 
 
-class _Pair:
+class _BothPrograms:
     """Both programs, on the wires that they touch. Those of the source come first."""
 
     def __init__(self, problem: Problem, unknowns: Unknowns, work: Work) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qiskit_pqf.verification.core._paulis import Frame, anticommute
+from qiskit_pqf.verification.core._paulis import Pullback, anticommute
 from qiskit_pqf.verification.core._problem import repeated
 from qiskit_pqf.verification.core._program import Charge, Loop, Op, Program, Turn, pulled
 from qiskit_pqf.verification.core._stack import strings_of
@@ -67,7 +67,7 @@ def _hoisted(program: Program, width: int) -> list[Op]:
         if not (isinstance(op, Loop) and isinstance(op.condition, int) and op.condition > _LONGEST):
             found.append(op)
             continue
-        frame, body = Frame(width), _hoisted(op.bodies[0], width)
+        frame, body = Pullback(width), _hoisted(op.bodies[0], width)
         parts = [pulled(inner, frame) for inner in body]
         strings = {pauli for part in parts for inner in part for pauli in strings_of(inner)}
         kept, is_empty = [], not frame.turns()

@@ -9,7 +9,7 @@ from qiskit_pqf.verification.core._paulis import Pauli, anticommute, ones, sign,
 from qiskit_pqf.verification.core._problem import Problem
 from qiskit_pqf.verification.core._program import (
     Charge,
-    If,
+    IfElse,
     Loop,
     Measure,
     Op,
@@ -71,7 +71,7 @@ def _meet(seam: Seam, op: Op, problem: Problem) -> None:
         ours = mapped(op, seam.frame.pull)
         strings = list(dict.fromkeys(strings_of(ours)))
         marker = _counterpart(seam, ours)
-        if isinstance(ours, If | Loop) and marker:
+        if isinstance(ours, IfElse | Loop) and marker:
             _compare_bodies(seam, ours, marker, problem)
             break
         if marker and _reaches(seam, ours, marker):
@@ -93,7 +93,7 @@ def _counterpart(seam: Seam, ours: Op) -> Entry | None:
         if entry.event:
             seam.work.spend(3)
             theirs = entry.event.written
-            if isinstance(ours, If | Loop):
+            if isinstance(ours, IfElse | Loop):
                 own = Entry.of_event(ours, strings_of(ours), 0)
                 is_same = type(theirs) is type(ours) and theirs.condition == ours.condition
                 if is_same and entry.support & own.support:
@@ -122,7 +122,7 @@ def _reaches(seam: Seam, ours: Op, marker: Entry) -> bool:
     return seam.clears(flip, marker)
 
 
-def _compare_bodies(seam: Seam, ours: If | Loop, marker: Entry, problem: Problem) -> None:
+def _compare_bodies(seam: Seam, ours: IfElse | Loop, marker: Entry, problem: Problem) -> None:
     """Check that G and then our body is the source's and then G, for what lies between as G."""
     between: list[Entry] = []
     walls = [marker, Entry.of_event(ours, strings_of(ours), 0)]
@@ -136,10 +136,12 @@ def _compare_bodies(seam: Seam, ours: If | Loop, marker: Entry, problem: Problem
         if any(map(entry.clashes, walls + gap)):
             if entry.event:
                 raise Stuck(f"the block at compiled instruction {ours.at} comes too early")
-            seam.drop(entry) if seam.is_small(entry) else gap.append(entry)
+            is_noise = seam.is_small(entry) and seam.unknowns.is_near(entry.angle)
+            seam.drop(entry) if is_noise else gap.append(entry)
     _, theirs, frame = marker.event
     turns = [mapped(entry.turn(), frame.push) for entry in gap]
-    errors = []
+    errors, passes = [], ours.condition if isinstance(ours.condition, int) else 1
+    problem = problem._replace(tolerance=problem.tolerance / passes)
     for source, compiled in zip(theirs.bodies, mapped(ours, frame.push).bodies, strict=True):  # type: ignore[union-attr]
         inner = problem._replace(
             source=[*source, *turns], compiled=[*turns, *compiled], zeros=0, measured=0
@@ -148,7 +150,7 @@ def _compare_bodies(seam: Seam, ours: If | Loop, marker: Entry, problem: Problem
         if found.upper == math.inf:
             raise Stuck(f"in the block at source instruction {theirs.at}, {found.reason}")
         errors.append(found.upper)
-    seam.error += max(errors) * (ours.condition if isinstance(ours.condition, int) else 1)
+    seam.error += max(errors) * passes
 
 
 def _parting(seam: Seam) -> str:
@@ -187,11 +189,13 @@ def _close_ring(seam: Seam) -> None:
 def _moved(seam: Seam, measured: int) -> float:
     """Return a lower bound on the distance: how far the product moves what can be observed."""
     best = 0.0
+    angles = (abs(radians(seam.unknowns.value(entry.angle))) for entry in seam.entries)
+    rounding = 1e-14 * sum(min(angle, 1) for angle in angles)
     for wire, (x, z) in enumerate(zip(seam.frame.xs, seam.frame.zs, strict=True)):
         for image, own in ((z, (0, 1 << wire)), (x, (1 << wire, 0)))[: 2 - (measured >> wire & 1)]:
             if (terms := _propagated(seam, image)) is not None:
                 terms[own] = terms.get(own, 0.0) - 1
-                best = max(best, math.hypot(*terms.values()) - 1e-15 * len(seam.entries))
+                best = max(best, math.hypot(*terms.values()) - rounding)
     return best
 
 

@@ -17,7 +17,7 @@ from qiskit_pqf.verification.core._angles import (
     QUARTER,
     TURN,
     ZERO,
-    Angle,
+    LinearAngle,
     Unknowns,
     nearest,
 )
@@ -42,7 +42,7 @@ class PathSum:
         self.diagrams, self.unknowns, self.work = diagrams, unknowns, work
         self.held: dict[object, int] = {}
         self.forgotten: list[int] = []
-        self.terms: dict[int, Angle] = {}
+        self.terms: dict[int, LinearAngle] = {}
         self.taken, self.paths = taken, 0
         self._terms_of: dict[int, dict[int, None]] = defaultdict(dict)
         self._ages: dict[int, int] = {}
@@ -50,7 +50,7 @@ class PathSum:
         self._changed = 0
         self._random = random.Random(0)
 
-    def add(self, f: int, angle: Angle) -> int:
+    def add(self, f: int, angle: LinearAngle) -> int:
         """Multiply by exp(i·angle·f), up to a global phase. Return the function of the term."""
         if self.diagrams.at(f, 0):
             f, angle = self.diagrams.xor(f, 1), -angle
@@ -65,7 +65,7 @@ class PathSum:
             self._changed |= self.diagrams.support[f]
         return f
 
-    def _take(self, f: int) -> Angle:
+    def _take(self, f: int) -> LinearAngle:
         for variable in ones(self.diagrams.support[f] & self.paths):
             del self._terms_of[variable][f]
         self._changed |= self.diagrams.support[f]
@@ -78,7 +78,7 @@ class PathSum:
         self.paths |= 1 << variable
         self._ages[variable] = self._clock = self._clock + 1
         old, self.held[wire] = self.held[wire], self.diagrams.variable(variable)
-        self.add(self.diagrams.both(old, self.held[wire]), Angle(HALF))
+        self.add(self.diagrams.both(old, self.held[wire]), LinearAngle(HALF))
         self._changed |= self.diagrams.support[old]
         self.reduce()
 
@@ -158,7 +158,7 @@ class PathSum:
         self.substitute(variable, value)
         self.paths &= ~(1 << variable)
 
-    def _slopes(self, variable: int) -> list[tuple[int, Angle]]:
+    def _slopes(self, variable: int) -> list[tuple[int, LinearAngle]]:
         """Return the terms of the phase with a variable at 1, less the phase with it at 0."""
         found = []
         for f in self._terms_of[variable]:
@@ -184,7 +184,7 @@ class PathSum:
         f = diagrams.xor(f, diagrams.mapped(rest, lambda value: nearest(value)[0] >> 1 & 1))
         if found[0][0] & 1:
             self._remove(variable, 0)
-            self.add(f, Angle(-QUARTER))
+            self.add(f, LinearAngle(-QUARTER))
         elif not f:
             self._remove(variable, 0)
         elif (other := self._linear(f)) is not None:
@@ -192,7 +192,7 @@ class PathSum:
             self._remove(other, diagrams.fixed(f, other, 0))
 
     def settles(
-        self, terms: list[tuple[int, Angle]], step: int, *, is_relative: bool = False
+        self, terms: list[tuple[int, LinearAngle]], step: int, *, is_relative: bool = False
     ) -> bool:
         """Solve for unknowns so that a sum is a multiple of `step` at some random points.
 
@@ -216,13 +216,13 @@ class PathSum:
                 return False
         return True
 
-    def _is_constant(self, terms: list[tuple[int, Angle]]) -> bool:
+    def _is_constant(self, terms: list[tuple[int, LinearAngle]]) -> bool:
         if not self.settles(terms, TURN, is_relative=True):
             return False
         first, *others = self.diagrams.values(self.total(terms))
         return all(abs(nearest(other - first, TURN)[1]) <= NEGLIGIBLE for other in others)
 
-    def total(self, terms: Iterable[tuple[int, Angle]]) -> int:
+    def total(self, terms: Iterable[tuple[int, LinearAngle]]) -> int:
         """Return the sum of some terms as one function. It fixes the unknowns that are in them."""
         diagrams, total = self.diagrams, 0
         for f, angle in terms:

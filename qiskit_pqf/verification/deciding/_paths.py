@@ -10,11 +10,12 @@ import math
 from functools import reduce
 
 from qiskit_pqf.verification.core._angles import (
+    EIGHTH,
     HALF,
     NEGLIGIBLE,
     QUARTER,
     TURN,
-    Angle,
+    LinearAngle,
     Unknowns,
     nearest,
     radians,
@@ -25,10 +26,10 @@ from qiskit_pqf.verification.core._program import (
     CX,
     Charge,
     H,
-    If,
+    IfElse,
     Measure,
     Op,
-    Product,
+    ProductPhase,
     Program,
     Reset,
     Turn,
@@ -100,7 +101,7 @@ def _order(source: Program, width: int) -> list[int]:
     for op in source:
         if isinstance(op, CX):
             partners[op.target] = op.control
-        elif isinstance(op, Product):
+        elif isinstance(op, ProductPhase):
             met += ones(op.mask)
         elif isinstance(op, Turn) and op.angle.quarters() is None:
             met += (k for wire in ones(wires_of(op)) for k in (wire, partners.get(wire, wire)))
@@ -142,7 +143,7 @@ class _Follower(PathSum):
         for op, after in zip(program, liveness(program, live)[1:], strict=True):
             self.work.spend(8)
             self._apply(op, after)
-            if isinstance(op, Measure | Reset | If):
+            if isinstance(op, Measure | Reset | IfElse):
                 for key in [k for k in self.held if isinstance(k, tuple) and k[0] == "bit"]:
                     if not after >> key[1] & 1:
                         self._changed |= self.diagrams.support[self.held.pop(key)]
@@ -159,9 +160,9 @@ class _Follower(PathSum):
             self.hadamard(wire)
         elif isinstance(op, Turn):
             self._turn(op, wire)
-        elif isinstance(op, Product):
+        elif isinstance(op, ProductPhase):
             self._phase(reduce(diagrams.both, [held[w] for w in ones(op.mask)]), op.angle)
-        elif isinstance(op, If):
+        elif isinstance(op, IfElse):
             self._branch(op, live)
         elif isinstance(op, Measure):
             self._measure(op, wire)
@@ -183,21 +184,24 @@ class _Follower(PathSum):
             self.held[wire] = self.diagrams.xor(self.held[wire], 1)
             return
         if x:
-            self.add(self.held[wire] * bool(z), Angle(-QUARTER))
+            self.add(self.held[wire] * bool(z), LinearAngle(-QUARTER))
             self.hadamard(wire)
         self._phase(self.held[wire], op.angle)
         if x:
             self.hadamard(wire)
-            self.add(self.held[wire] * bool(z), Angle(QUARTER))
+            self.add(self.held[wire] * bool(z), LinearAngle(QUARTER))
 
-    def _phase(self, f: int, angle: Angle) -> None:
+    def _phase(self, f: int, angle: LinearAngle) -> None:
         """Apply a gate. If its term then nearly vanishes, the gate is changed so that it does."""
+        angle = (
+            self.unknowns.snapped(angle, EIGHTH) if nearest(angle.value, EIGHTH)[0] & 1 else angle
+        )
         total = self.terms.get(f := self.add(f, angle))
         if total is not None and not total.terms and angle.quarters() is None:
             rest = nearest(total.value)[1]
             if NEGLIGIBLE < abs(rest) <= self.unknowns.near >> 10:
                 self.error += abs(radians(rest))
-                self.add(f, Angle(-rest))
+                self.add(f, LinearAngle(-rest))
 
     def _records(self, bit: int) -> int:
         return next(k for k in range(len(self.held) + 1) if ("own", bit, k) not in self.held)
@@ -215,7 +219,7 @@ class _Follower(PathSum):
         key = ("own", bit, self._records(bit) - 1) if self.own >> bit & 1 else ("bit", bit)
         return self.held.get(key, 0)
 
-    def _branch(self, op: If, live: int) -> None:
+    def _branch(self, op: IfElse, live: int) -> None:
         """Run each body as a sum of its own, in which all its variables must be summed out."""
         diagrams, condition = self.diagrams, 0
         for value in op.condition.values:

@@ -12,11 +12,18 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from qiskit_pqf.verification.core._angles import EIGHTH, Angle, Unknowns, nearest, radians, units
+from qiskit_pqf.verification.core._angles import (
+    EIGHTH,
+    LinearAngle,
+    Unknowns,
+    nearest,
+    radians,
+    units,
+)
 from qiskit_pqf.verification.core._diagonals import WIDEST_TABLE, shorten
 from qiskit_pqf.verification.core._paulis import (
-    Frame,
     Pauli,
+    Pullback,
     Span,
     anticommute,
     ones,
@@ -58,7 +65,7 @@ class Event(NamedTuple):
 
     pulled: Op
     written: Op
-    frame: Frame | None
+    frame: Pullback | None
 
 
 class Seam(Stack):
@@ -122,7 +129,7 @@ class Seam(Stack):
         count, rest = nearest(self.unknowns.value(entry.angle))
         if abs(rest) <= self._small:
             self.absorb(entry.axis, count)
-            entry.angle += Angle(rest - self.unknowns.value(entry.angle))
+            entry.angle += LinearAngle(rest - self.unknowns.value(entry.angle))
             if abs(rest) <= self._noise:
                 self.drop(entry)
                 return None
@@ -208,7 +215,7 @@ class Seam(Stack):
             return False
         self._tried.add(key)
         self.work.spend(200 + 30 * len(entries))
-        frame = Frame(0)
+        frame = Pullback(0)
         frame.xs, frame.zs = list(qubits[::2]), list(qubits[1::2])
         turns = [Turn(frame.push(entry.axis), entry.angle) for entry in reversed(entries)]
         if (found := shorter(turns, len(frame.xs), self.unknowns)) is None:

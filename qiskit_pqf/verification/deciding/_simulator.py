@@ -7,21 +7,21 @@ from typing import TypeAlias
 
 import numpy as np
 
-from qiskit_pqf.verification.core._angles import Angle, Unknowns, radians
+from qiskit_pqf.verification.core._angles import LinearAngle, Unknowns, radians
 from qiskit_pqf.verification.core._paulis import Pauli, ones
 from qiskit_pqf.verification.core._program import (
     CX,
     Charge,
     H,
-    If,
+    IfElse,
+    LongRun,
     Loop,
     Measure,
     Op,
-    Product,
+    ProductPhase,
     Program,
     Reset,
     Turn,
-    Word,
     Zero,
     liveness,
 )
@@ -72,7 +72,7 @@ class Simulator:
             if isinstance(op, Charge):
                 continue
             self._work.spend(sum(self.cost(kraus.size) for kraus in states.values()))
-            if isinstance(op, If):
+            if isinstance(op, IfElse):
                 found: list[tuple[int, np.ndarray]] = []
                 for side, body in zip((True, False), op.bodies, strict=True):
                     mask, values = op.condition.mask, op.condition.values
@@ -98,7 +98,7 @@ class Simulator:
             signs[:, None] * (1j ** pauli[2] * factor)
         )
 
-    def _radians(self, angle: Angle) -> float | np.ndarray:
+    def _radians(self, angle: LinearAngle) -> float | np.ndarray:
         angle = self._unknowns.resolved(angle)
         nudges = (float(w) * self._nudges[k] for k, w in angle.terms.items() if k in self._nudges)
         return sum(nudges, radians(angle.value))
@@ -110,11 +110,13 @@ class Simulator:
             return kraus * np.cos(half) + self._pauli(op.axis, kraus, -1j * np.sin(half))
         if isinstance(op, CX):
             return kraus[:, rows ^ (rows >> self._place[op.control] & 1) << self._place[op.target]]
-        if isinstance(op, Product):
+        if isinstance(op, ProductPhase):
             is_hit = (~rows & self._mask(op.mask) == 0)[:, None]
             return kraus * np.exp(1j * self._radians(op.angle) * is_hit)
-        if isinstance(op, H | Word):
-            u, v = (complex(op.u), complex(op.v)) if isinstance(op, Word) else [0.5**0.5 * 1j] * 2
+        if isinstance(op, H | LongRun):
+            u, v = (
+                (complex(op.u), complex(op.v)) if isinstance(op, LongRun) else [0.5**0.5 * 1j] * 2
+            )
             halves = kraus.reshape(-1, 2, kraus.shape[-1] << self._place[op.wire])
             low, high = halves[:, 0], halves[:, 1]
             parts = u * low - v.conjugate() * high, v * low + u.conjugate() * high

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qiskit_pqf.verification.core._paulis import Frame, Pauli, Span, anticommute, times, turned
+from qiskit_pqf.verification.core._paulis import Pauli, Pullback, Span, anticommute, times, turned
 
 
 class Stabilizers:
@@ -39,9 +39,9 @@ class Stabilizers:
         if _commuting([self._fixed, self._measured], axis):
             self._span = None
 
-    def is_phase(self, frame: Frame) -> bool:
+    def is_phase(self, frame: Pullback) -> bool:
         """Say whether a Clifford gate only multiplies each such state by a phase."""
-        observables = [*Frame(len(frame.xs)).xs, *Frame(len(frame.xs)).zs]
+        observables = [*Pullback(len(frame.xs)).xs, *Pullback(len(frame.xs)).zs]
         for pauli in self._fixed + self._measured:
             _commuting([observables], pauli)
         fixed = Span(self._fixed)

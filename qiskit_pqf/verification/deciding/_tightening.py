@@ -6,7 +6,7 @@ angles, so cutting planes and a linear program find the best split (Kelley's met
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import lsqr
 
-from qiskit_pqf.verification.core._angles import Angle, Unknowns, radians
+from qiskit_pqf.verification.core._angles import LinearAngle, Unknowns, radians
 from qiskit_pqf.verification.core._program import Charge
 from qiskit_pqf.verification.core._work import Work
 
@@ -32,7 +32,7 @@ class Equations(NamedTuple):
 
 
 def tighten(
-    charges: Sequence[Charge],
+    charges: Mapping[Charge, int],
     unknowns: Unknowns,
     enough: float,
     work: Work,
@@ -50,6 +50,8 @@ def tighten(
     fixed = np.zeros((len(given.goal), count + len(forms)))
     fixed[:, : len(given.names)] = given.rows
     point = fixed[:, :count].T @ given.goal if equations else _nearest(forms, place, unknowns)
+    most = max((charges[charge] for charge in forms), default=1) or 1
+    shares = [charges[charge] / most for charge in forms]
     entries: list[tuple[float, int, int]] = []
     limits: list[float] = []
 
@@ -69,14 +71,14 @@ def tighten(
                 limit += slope * shifts[which]
             entries.append((-1.0, len(limits), count + index))
             limits.append(limit)
-            heights += height
+            heights += shares[index] * height
         return heights
 
     def total(point: np.ndarray) -> float:
         trial = unknowns.copy()
         for name, index in place.items():
             trial.set(name, _scaled(unknowns, point[index]))
-        return sum(charge.error(trial) for charge in charges)
+        return sum(times * charge.error(trial) for charge, times in charges.items())
 
     is_open = len(given.goal) < count and total(point) > enough
     best = (cut(point) if is_open else 0.0, point)
@@ -84,7 +86,7 @@ def tighten(
         work.spend(3000 + 20 * len(entries) + fixed.size)
         data, *indices = zip(*entries, strict=True)
         result = linprog(
-            np.repeat([0, 1], [count, len(forms)]),
+            [0.0] * count + shares,
             coo_array((data, indices), shape=(len(limits), count + len(forms))),
             limits,
             fixed,
@@ -99,7 +101,7 @@ def tighten(
 
 
 def _nearest(
-    forms: dict[Charge, list[Angle]], place: dict[int, int], unknowns: Unknowns
+    forms: dict[Charge, list[LinearAngle]], place: dict[int, int], unknowns: Unknowns
 ) -> np.ndarray:
     """Return the values that keep the angles nearest to those measured, by least squares."""
     pairs = [pair for charge, own in forms.items() for pair in zip(own, charge.angles, strict=True)]

@@ -13,8 +13,15 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpc
 
-from qiskit_pqf.verification.core._angles import QUARTER, Angle, Unknowns, phasor, radians, units
-from qiskit_pqf.verification.core._paulis import Frame, Pauli, sign, string, times
+from qiskit_pqf.verification.core._angles import (
+    QUARTER,
+    LinearAngle,
+    Unknowns,
+    phasor,
+    radians,
+    units,
+)
+from qiskit_pqf.verification.core._paulis import Pauli, Pullback, sign, string, times
 from qiskit_pqf.verification.core._program import Turn, inverse, quarter_turns
 from qiskit_pqf.verification.core._qubit import letter, shortest_euler
 from qiskit_pqf.verification.lifting._mixtures import rounding
@@ -67,7 +74,7 @@ def shorter(turns: Sequence[Turn], width: int, unknowns: Unknowns) -> Shorter | 
     paulis, matrices = _strings(width)
     images = product @ matrices[: 3 * width] @ product.conj().T
     transfer = np.einsum("pij,qji->pq", matrices, images).real / (1 << width)
-    back = Frame(width)
+    back = Pullback(width)
     rotations, cliffords = [], []
     for wire in range(width):
         columns = transfer[:, 3 * wire : 3 * wire + 3]
@@ -101,7 +108,7 @@ def _fitted(
     angles = [unknowns.resolved(turn.angle) for turn in old]
     free = sorted({unknown for angle in angles for unknown in angle.terms})
     angles += [-turn.angle for turn in reversed(cliffords)]
-    angles += [Angle(-value, {-1 - k: -1}) for k, (_, value) in enumerate(rotations)][::-1]
+    angles += [LinearAngle(-value, {-1 - k: -1}) for k, (_, value) in enumerate(rotations)][::-1]
     axes = [turn.axis for turn in (*old, *reversed(cliffords))] + [a for a, _ in rotations[::-1]]
     names = free + [-1 - k for k in range(len(rotations))]
     weights = np.array([[float(angle.terms.get(name, 0)) for name in names] for angle in angles])
@@ -126,7 +133,9 @@ def _fitted(
         return None
     for unknown in free:
         unknowns.set(unknown, shifts[unknown])
-    new = [Turn(axis, Angle(value + shifts[-1 - k])) for k, (axis, value) in enumerate(rotations)]
+    new = [
+        Turn(axis, LinearAngle(value + shifts[-1 - k])) for k, (axis, value) in enumerate(rotations)
+    ]
     return Shorter(new + cliffords, error)
 
 

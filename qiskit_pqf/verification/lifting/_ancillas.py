@@ -16,7 +16,7 @@ from collections.abc import Callable
 
 from gmpy2 import mpq
 
-from qiskit_pqf.verification.core._angles import EIGHTH, QUARTER, Angle, Unknowns, nearest
+from qiskit_pqf.verification.core._angles import EIGHTH, QUARTER, LinearAngle, Unknowns, nearest
 from qiskit_pqf.verification.core._paulis import (
     IDENTITY,
     Pauli,
@@ -30,9 +30,9 @@ from qiskit_pqf.verification.core._program import mapped
 from qiskit_pqf.verification.core._qubit import X, Y, Z, letter
 from qiskit_pqf.verification.core._stack import Entry, Stack
 from qiskit_pqf.verification.core._work import Stuck, Work
-from qiskit_pqf.verification.lifting._carriers import And
+from qiskit_pqf.verification.lifting._carriers import HeldAnd
 
-_MOST_TERMS = 3000
+_MOST_TERMS = 1100
 _HALVED = mpq(1, 2)
 
 
@@ -88,14 +88,14 @@ class Ancillas(Stack):
                 list(map(change, entry.strings)),
                 entry.support ^ 1 << qubit,
             )
-            if isinstance(entry.event, And):
+            if isinstance(entry.event, HeldAnd):
                 entry.event = entry.event._replace(a=change(entry.event.a), b=change(entry.event.b))
             elif entry.event:
                 entry.event = mapped(entry.event, change)
             else:
                 self.move(entry, change(entry.axis))
 
-    def snapped(self, axis: Pauli, angle: Angle) -> Angle:
+    def snapped(self, axis: Pauli, angle: LinearAngle) -> LinearAngle:
         """Leave small rotations of the data alone: the source may have them too."""
         is_on_data = not (axis[0] | axis[1]) & self.added
         return self.unknowns.resolved(angle) if is_on_data else self.unknowns.snapped(angle)
@@ -110,6 +110,9 @@ class Ancillas(Stack):
         if catalyst := axis[0] & self.clean & self._catalysts:
             # Its wire now holds the sum, and its rotation is about that wire alone.
             axis = self.aim(next(ones(catalyst)), axis)
+        for qubit in ones(axis[0] & axis[1] & self.clean):
+            self.absorb(letter(Z, qubit), 1)
+            axis = turned(axis, letter(Z, qubit), 1)
         self.clean &= ~axis[0]
         result = super().push(Entry(axis, entry.angle, entry.at))
         for qubit in ones(axis[0] & self.added if result else 0):
@@ -161,7 +164,7 @@ class Ancillas(Stack):
                 return False
         angles = [self.unknowns.snapped(entry.angle, EIGHTH) for entry in entries]
         rests = [
-            (angle + Angle(-goal * sign(axis))).quarters()
+            (angle + LinearAngle(-goal * sign(axis))).quarters()
             for angle, (axis, goal) in zip(angles, goals, strict=True)
         ]
         if None in rests or any(next(self.blockers(e.axis, e), None) for e in entries):
@@ -170,7 +173,7 @@ class Ancillas(Stack):
             self.remove(entry)
             self.absorb(entry.axis, quarters or 0)
         self.absorb(letter(Z, qubit), -1)
-        self.ands[qubit] = Entry.of_event(And(a, b), [a, b, flip, letter(Z, qubit)], self.at)
+        self.ands[qubit] = Entry.of_event(HeldAnd(a, b), [a, b, flip, letter(Z, qubit)], self.at)
         self.append(self.ands[qubit])
         return True
 
@@ -181,11 +184,11 @@ class Ancillas(Stack):
         self.substitute(qubit)
         self.clean &= ~(1 << qubit)
         for turn, angle in _and_turns(qubit, held.a, held.b):
-            self.append(Entry(turn, Angle(angle), self.at))
+            self.append(Entry(turn, LinearAngle(angle), self.at))
         self.absorb(letter(Z, qubit), 1)
         self.undone(held)
 
-    def undone(self, held: And) -> None:
+    def undone(self, held: HeldAnd) -> None:
         """Called when an AND has left the stack."""
 
     def isolate(self, qubit: int, axis: Pauli, goal: int) -> None:
@@ -202,7 +205,7 @@ class Ancillas(Stack):
         """Put quarter turns in the frame and their inverse on top. Return a string, so changed."""
         if quarters:
             self.absorb(axis, quarters)
-            self.append(Entry(axis, Angle(-quarters * QUARTER), self.at))
+            self.append(Entry(axis, LinearAngle(-quarters * QUARTER), self.at))
         return turned(followed, axis, quarters)
 
     def above(
@@ -232,6 +235,7 @@ class Ancillas(Stack):
             raise self.stuck("an AND is undone whose inputs have changed")
         if any(entry.axis[0] >> qubit & 1 for entry in cone):
             raise self.stuck("an AND is undone whose qubit has changed")
+        self.work.spend(len(cone) ** 2)
         terms: list[Entry] = []
         for entry in cone:
             parts = self.expansion(entry.axis, qubit) if entry.support >> qubit & 1 else None

@@ -12,14 +12,14 @@ from qiskit_pqf.verification.core._angles import HALF, QUARTER, Real, phasor
 from qiskit_pqf.verification.core._program import (
     CX,
     H,
-    If,
+    IfElse,
+    LongRun,
     Measure,
     Op,
-    Product,
+    ProductPhase,
     Program,
     Reset,
     Turn,
-    Word,
     liveness,
 )
 from qiskit_pqf.verification.core._qubit import Pair, Y, Z, axis_of, nearest_pair, rotations
@@ -34,7 +34,7 @@ class _Refused(Exception):
     """The operations are no gadget."""
 
 
-class _Branch(NamedTuple):
+class _Kraus(NamedTuple):
     """The bits, the probability, and the 4×2 Kraus operator at the norm of an isometry.
 
     The index of an entry is ancilla + 2·(data out) + 4·(data in).
@@ -52,14 +52,14 @@ class Branches:
         has_coin: Whether some measurement was random and yet did nothing to the data.
     """
 
-    def __init__(self, branches: list[_Branch], has_coin: bool) -> None:
+    def __init__(self, branches: list[_Kraus], has_coin: bool) -> None:
         self._branches, self.has_coin = branches, has_coin
         self._tiny = mpfr(rounding() / 2**12) ** 2
 
     @classmethod
     def at_start(cls) -> Branches:
         """Return the identity, with the ancilla in |0⟩."""
-        return cls([_Branch(0, mpfr(1), [mpc(index in (0, 6)) for index in range(8)])], False)
+        return cls([_Kraus(0, mpfr(1), [mpc(index in (0, 6)) for index in range(8)])], False)
 
     def after(self, ops: Program, work: Work) -> Branches | None:
         """Return the branches after operations that leave no bit live; None if there is no way."""
@@ -87,10 +87,10 @@ class Branches:
             found.append((weight, nearest_pair(a, b, c, d)))
         return Mixture(found, self.has_coin, near)
 
-    def _run(self, branches: list[_Branch], ops: Program, live: int, work: Work) -> list[_Branch]:
+    def _run(self, branches: list[_Kraus], ops: Program, live: int, work: Work) -> list[_Kraus]:
         for op, after in zip(ops, liveness(ops, live)[1:], strict=True):
             work.spend(25 * len(branches))
-            if isinstance(op, If):
+            if isinstance(op, IfElse):
                 mask, values = op.condition.mask, op.condition.values
                 sides = [[b for b in branches if (b.bits & mask in values) == t] for t in (1, 0)]
                 branches = []
@@ -104,7 +104,7 @@ class Branches:
             branches = self._merged(branches, after)
         return branches
 
-    def _measured(self, branch: _Branch, op: Measure | Reset) -> list[_Branch]:
+    def _measured(self, branch: _Kraus, op: Measure | Reset) -> list[_Kraus]:
         if op.axis[1] != 1:
             raise _Refused
         found, parts, zero = [], [], mpc(0)
@@ -116,14 +116,12 @@ class Branches:
             parts.append([entry * scale for entry in part])
             entries[outcome * isinstance(op, Measure) :: 2] = parts[-1]
             bit = 1 << op.bit if isinstance(op, Measure) else 0
-            found.append(
-                _Branch(branch.bits & ~bit | bit * outcome, branch.weight * share, entries)
-            )
+            found.append(_Kraus(branch.bits & ~bit | bit * outcome, branch.weight * share, entries))
         self.has_coin |= len(parts) == 2 and self._are_parallel(*parts)
         return found
 
-    def _merged(self, branches: list[_Branch], live: int) -> list[_Branch]:
-        groups: dict[int, list[_Branch]] = {}
+    def _merged(self, branches: list[_Kraus], live: int) -> list[_Kraus]:
+        groups: dict[int, list[_Kraus]] = {}
         for bits, weight, entries in branches:
             group = groups.setdefault(bits & live, [])
             for index, other in enumerate(group):
@@ -131,7 +129,7 @@ class Branches:
                     group[index] = other._replace(weight=other.weight + weight)
                     break
             else:
-                group.append(_Branch(bits & live, weight, entries))
+                group.append(_Kraus(bits & live, weight, entries))
         branches = [branch for group in groups.values() for branch in group]
         if len(branches) > _MOST_BRANCHES:
             raise _Refused
@@ -153,11 +151,11 @@ def _norm(entries: Sequence[Real]) -> Real:
 def _applied(op: Op, entries: list[Real]) -> list[Real]:
     if isinstance(op, CX):
         return [entries[k ^ (k >> op.control & 1) << op.target] for k in range(8)]
-    if isinstance(op, Product):
+    if isinstance(op, ProductPhase):
         phase = phasor(2 * op.angle.value)
         return [e * phase if k & op.mask == op.mask else e for k, e in enumerate(entries)]
     pair: Pair
-    if isinstance(op, Word):
+    if isinstance(op, LongRun):
         step, pair = 1 << op.wire, (op.u, op.v)
     elif isinstance(op, H):
         step, pair = 1 << op.wire, rotations([(Z, HALF), (Y, QUARTER)])

@@ -22,7 +22,7 @@ _LARGEST_LEAK = 0.01
 _TRIES = 12
 
 
-class And(NamedTuple):
+class HeldAnd(NamedTuple):
     """Z of a qubit is −1 where the strings `a` and `b` both are. It may be part of an address."""
 
     a: Pauli
@@ -51,7 +51,7 @@ class Address:
         bound: The qubits of the ANDs whose values follow from those.
     """
 
-    def __init__(self, span: Span, bound: Mapping[int, And]) -> None:
+    def __init__(self, span: Span, bound: Mapping[int, HeldAnd]) -> None:
         """`span` holds the inputs of the bound ANDs, which are listed from the oldest."""
         self.bound = list(bound)
         self._hidden = sum(1 << qubit for qubit in bound)
@@ -120,7 +120,7 @@ class Carrier:
 
 
 def carrier_of(
-    qubit: int, turns: Sequence[tuple[Pauli, int]], ands: dict[int, And], work: Work
+    qubit: int, turns: Sequence[tuple[Pauli, int]], ands: dict[int, HeldAnd], work: Work
 ) -> Carrier:
     """Return what rotations do to a qubit. `ands` has those that hold, from the oldest.
 
@@ -133,7 +133,7 @@ def carrier_of(
         for (x, z, _), angle in turns
     ]
     span = Span(step.control for step in steps)
-    bound: dict[int, And] = {}
+    bound: dict[int, HeldAnd] = {}
     ways = [(len(span), Span(span.basis), bound)]
     for other, held in reversed(ands.items()):
         if any(z >> other & 1 for _, z, _ in span.basis):

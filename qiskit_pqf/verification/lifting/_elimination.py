@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from gmpy2 import mpq
 
-from qiskit_pqf.verification.core._angles import HALF, QUARTER, Angle, Unknowns
+from qiskit_pqf.verification.core._angles import HALF, QUARTER, LinearAngle, Unknowns
 from qiskit_pqf.verification.core._diagonals import shorten
 from qiskit_pqf.verification.core._paulis import (
     IDENTITY,
-    Frame,
     Pauli,
+    Pullback,
     Span,
     anticommute,
     ones,
@@ -23,11 +23,11 @@ from qiskit_pqf.verification.core._program import (
     CX,
     Charge,
     H,
-    If,
+    IfElse,
     Loop,
     Measure,
     Op,
-    Product,
+    ProductPhase,
     Program,
     Reset,
     Turn,
@@ -48,7 +48,7 @@ from qiskit_pqf.verification.core._qubit import X, Y, Z, letter
 from qiskit_pqf.verification.core._stack import Entry, strings_of
 from qiskit_pqf.verification.core._work import Work
 from qiskit_pqf.verification.lifting._ancillas import Ancillas
-from qiskit_pqf.verification.lifting._carriers import Address, And, carrier_of
+from qiskit_pqf.verification.lifting._carriers import Address, HeldAnd, carrier_of
 from qiskit_pqf.verification.lifting._order import urgent_first
 
 
@@ -76,7 +76,7 @@ class _Eliminator(Ancillas):
         waiting: dict[int, Measure] = {}
         for op, after in zip(program, liveness(program, live)[1:], strict=True):
             self.at = getattr(op, "at", self.at)
-            if isinstance(op, If) and reads(op) in waiting and not reads(op) & after:
+            if isinstance(op, IfElse) and reads(op) in waiting and not reads(op) & after:
                 measure = waiting.pop(reads(op))
                 if op.condition.values != {reads(op)} or op.bodies[1]:
                     raise self.stuck("a fix-up has an unusual condition")
@@ -102,8 +102,8 @@ class _Eliminator(Ancillas):
             if not self._is_zero(op.wire):
                 raise self.stuck("the ancilla of a round is not shown to be |0⟩")
         elif isinstance(op, Reset) and wires_of(op) & self.added:
-            self._release(op.axis, [Turn(op.flip, Angle(HALF))])
-        elif isinstance(op, If | Loop):
+            self._release(op.axis, [Turn(op.flip, LinearAngle(HALF))])
+        elif isinstance(op, IfElse | Loop):
             self._block(op, live)
         elif isinstance(op, Measure | Reset):
             self._event(op)
@@ -124,7 +124,7 @@ class _Eliminator(Ancillas):
             raise self.stuck("the data are entangled with an added qubit")
         self.append(Entry.of_event(op, strings, self.at))
 
-    def _block(self, op: If | Loop, live: int) -> None:
+    def _block(self, op: IfElse | Loop, live: int) -> None:
         """Eliminate in each body by itself. A catalyst is unprepared before, and prepared after."""
         if live_before(op, 0) & ~self._own:
             raise self.stuck("a block reads a flag in a way that the checker does not follow")
@@ -150,9 +150,9 @@ class _Eliminator(Ancillas):
         for turn in restore:
             self._step(turn, live)
 
-    def _take(self, axis: Pauli) -> list[Angle]:
+    def _take(self, axis: Pauli) -> list[LinearAngle]:
         """Take off the rotation about a string, if there is one that reaches the top."""
-        own = Entry(self.reduced(axis), Angle(1))
+        own = Entry(self.reduced(axis), LinearAngle(1))
         old = self.latest(own.axis)
         if old is None or next(self.blockers(own.axis, old), None):
             return []
@@ -191,7 +191,7 @@ class _Eliminator(Ancillas):
         self.absorb(letter(Y, qubit), 1)
         self.clean |= 1 << qubit
 
-    def _check_fix(self, qubit: int, fix: Program, held: And | None) -> None:
+    def _check_fix(self, qubit: int, fix: Program, held: HeldAnd | None) -> None:
         """Require the fix-up to turn the outcome 1, Z·(−1)^(a·b)·|+⟩, into the outcome 0."""
         turns = [(letter(Z, qubit), 2)]
         if held is not None:
@@ -258,7 +258,7 @@ class _Eliminator(Ancillas):
             raise self.stuck("an AND is undone whose inputs have changed")
         return found
 
-    def undone(self, held: And) -> None:
+    def undone(self, held: HeldAnd) -> None:
         if held.address is not None:
             self._tidy()
 
@@ -270,7 +270,7 @@ class _Eliminator(Ancillas):
             shorten(self, self.exposed(lambda e, s=span: s.mask(e.axis) is not None, span.basis))  # type: ignore[misc]
 
     def _result(self) -> list[Op]:
-        data = Frame(0)
+        data = Pullback(0)
         data.xs, data.zs = (
             [self.reduced(row) for row in rows[: self._width]]
             for rows in (self.frame.xs, self.frame.zs)
@@ -301,8 +301,11 @@ def _is_trivial(turns: list[tuple[Pauli, int]], seen: int) -> bool:
 
 def _as_turns(op: Op) -> list[Op]:
     if isinstance(op, H):
-        return [Turn(letter(Z, op.wire), Angle(HALF)), Turn(letter(Y, op.wire), Angle(QUARTER))]
+        return [
+            Turn(letter(Z, op.wire), LinearAngle(HALF)),
+            Turn(letter(Y, op.wire), LinearAngle(QUARTER)),
+        ]
     if isinstance(op, CX):
         a, b = letter(Z, op.control), letter(X, op.target)
         return list(quarter_turns([(a, 1), (b, 1), (times(a, b), -1)]))
-    return list(expanded(op)) if isinstance(op, Product) else [op]
+    return list(expanded(op)) if isinstance(op, ProductPhase) else [op]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from qiskit_pqf.verification.core._program import (
     CX,
     H,
-    If,
+    IfElse,
     Loop,
     Measure,
     Op,
@@ -32,12 +32,12 @@ def joined(program: Program, own: int, added: int, work: Work, *, is_routed: boo
     lives = liveness(program, 0)
     ops: list[Op | None] = list(program)
     found: list[Op] = []
-    last = {op.condition: index for index, op in enumerate(program) if isinstance(op, If)}
+    last = {op.condition: index for index, op in enumerate(program) if isinstance(op, IfElse)}
     for index in range(len(ops)):
         op = ops[index]
-        if isinstance(op, If) and reads(op) & (own | lives[index + 1]):
+        if isinstance(op, IfElse) and reads(op) & (own | lives[index + 1]):
             op = _grown(op, ops, index, last[op.condition], found, own, added, is_routed, work)
-        if isinstance(op, If | Loop):
+        if isinstance(op, IfElse | Loop):
             bodies = tuple(
                 joined(body, own, added, work, is_routed=is_routed) for body in op.bodies
             )
@@ -48,7 +48,7 @@ def joined(program: Program, own: int, added: int, work: Work, *, is_routed: boo
 
 
 def _grown(
-    block: If,
+    block: IfElse,
     ops: list[Op | None],
     start: int,
     last: int,
@@ -57,11 +57,11 @@ def _grown(
     added: int,
     is_routed: bool,
     work: Work,
-) -> If:
+) -> IfElse:
     """Take later operations out of `ops`: into the block, or into `before` if they may."""
     bodies = [list(body) for body in block.bodies]
     is_users = not reads(block) & ~own
-    inside, behind = _Uses(), _Uses()
+    inside, behind = _Footprint(), _Footprint()
     inside.add(block)
     may_join = not writes(block) & reads(block)
     early: list[int] = []
@@ -70,7 +70,7 @@ def _grown(
         if (op := ops[index]) is None:
             continue
         work.spend(4)
-        is_twin = may_join and isinstance(op, If) and op.condition == block.condition
+        is_twin = may_join and isinstance(op, IfElse) and op.condition == block.condition
         is_flag = bool((reads(op) or writes(op) * isinstance(op, Measure)) & ~own)
         if behind.meets(op):
             behind.add(op)
@@ -96,7 +96,7 @@ def _grown(
     return replace(block, bodies=tuple(map(tuple, bodies)))
 
 
-class _Uses:
+class _Footprint:
     """The wires and bits of some operations."""
 
     def __init__(self) -> None:
@@ -127,14 +127,14 @@ def last_measurements(program: Program) -> dict[tuple[int, int], int]:
     """Return the place of each measurement that nothing follows, by its final wire and its bit."""
     end = len(program)
     final: dict[int, int] = {}
-    # The swaps that `Writer.finish` adds only say where the wires end.
+    # The swaps that `Gatherer.finish` adds only say where the wires end.
     while end > 2 and isinstance(op := program[end - 1], CX):
         a, b = op.control, op.target
         if list(program[end - 3 : end]) != [op, CX(b, a), op]:
             break
         final[a], final[b] = final.get(b, b), final.get(a, a)
         end -= 3
-    found, later = {}, _Uses()
+    found, later = {}, _Footprint()
     for index in reversed(range(end)):
         if isinstance(op := program[index], Measure) and not later.meets(op):
             wire = op.axis[1].bit_length() - 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from qiskit_pqf.verification.core._program import Condition, If, Loop, Op, Program
+from qiskit_pqf.verification.core._program import Condition, IfElse, Loop, Op, Program
 from qiskit_pqf.verification.core._work import Stuck
 
 _MOST_PASSES = 40
@@ -12,22 +12,22 @@ _MOST_PASSES = 40
 
 
 @dataclass(frozen=True)
-class Jump:
+class LoopExit:
     """A ``break``, or else a ``continue``. It stands in a body only until its loop is read."""
 
     is_break: bool
 
 
-def jumps(program: Program) -> set[Jump]:
+def jumps(program: Program) -> set[LoopExit]:
     """Return the jumps that leave a program."""
-    inner = (jumps(body) for op in program if isinstance(op, If) for body in op.bodies)
-    return {op for op in program if isinstance(op, Jump)}.union(*inner)
+    inner = (jumps(body) for op in program if isinstance(op, IfElse) for body in op.bodies)
+    return {op for op in program if isinstance(op, LoopExit)}.union(*inner)
 
 
 def loop(condition: Condition | int, body: Program, at: int) -> list[Op]:
     """Return a loop with no jump."""
     found = jumps(body)
-    if Jump(True) not in found:
+    if LoopExit(True) not in found:
         return [Loop(condition, (tuple(_followed(body, [])) if found else body,), at)]
     if isinstance(condition, Condition) or condition > _MOST_PASSES or len(found) > 1:
         raise Stuck(f"the loop at instruction {at} has a break, and cannot be written out")
@@ -40,9 +40,9 @@ def loop(condition: Condition | int, body: Program, at: int) -> list[Op]:
 def _followed(program: Program, later: Program) -> list[Op]:
     """Return a program and then `later`, on each way through it that does not jump."""
     for index, op in enumerate(program):
-        if isinstance(op, Jump):
+        if isinstance(op, LoopExit):
             return list(program[:index])
-        if isinstance(op, If) and jumps([op]):
+        if isinstance(op, IfElse) and jumps([op]):
             rest = _followed(program[index + 1 :], later)
             bodies = tuple(tuple(_followed(body, rest)) for body in op.bodies)
             return [*program[:index], replace(op, bodies=bodies)]

@@ -34,7 +34,7 @@ from qiskit_pqf.verification.core._qubit import nearest_pair
 from qiskit_pqf.verification.core._work import Stuck, Work
 from qiskit_pqf.verification.lifting._arithmetic import arithmetic
 from qiskit_pqf.verification.lifting._repeats import Repeated, annotated, evolution, holding
-from qiskit_pqf.verification.lifting._runs import TWELFTH, V_ANGLE, Writer, spelled
+from qiskit_pqf.verification.lifting._runs import TWELFTH, V_ANGLE, Gatherer, spelled
 
 _STANDARD = library.get_standard_gate_name_mapping()
 _KEPT = [*_STANDARD, "mcx", "mcphase", "unitary", "diagonal", "multiplexer", "state_preparation"]
@@ -99,8 +99,8 @@ class Meanings:
         self,
         operation: Any,
         wires: Sequence[int],
-        writer: Writer,
-        write: Callable[[QuantumCircuit | Repeated, Writer], None],
+        writer: Gatherer,
+        write: Callable[[QuantumCircuit | Repeated, Gatherer], None],
     ) -> None:
         """Write an operation, or pass to `write` the circuit that it stands for."""
         name = operation.name

@@ -8,7 +8,7 @@ from functools import lru_cache
 import gmpy2
 import numpy as np
 
-from qiskit_pqf.verification.core._angles import QUARTER, Angle, Real, Unknowns, radians
+from qiskit_pqf.verification.core._angles import QUARTER, LinearAngle, Real, Unknowns, radians
 from qiskit_pqf.verification.core._program import Charge, Op, Turn, quarter_turns
 from qiskit_pqf.verification.core._qubit import (
     Pair,
@@ -57,7 +57,7 @@ class Mixture:
 
     def ideal(self, wire: int, unknowns: Unknowns | None, at: int) -> list[Op]:
         """Return the rotations that stand in for it. With `unknowns`, each angle gets a new one."""
-        make = unknowns.new if unknowns else Angle
+        make = unknowns.new if unknowns else LinearAngle
         turns = [Turn(letter(axis, wire), make(angle), at) for axis, angle in self._turns]
         clifford = quarter_turns((letter(axis, wire), count) for axis, count in self._clifford)
         return [Charge(self, tuple(turn.angle for turn in turns), at, wire), *turns, *clifford]

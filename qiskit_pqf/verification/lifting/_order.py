@@ -10,12 +10,12 @@ from collections import defaultdict
 
 from qiskit_pqf.verification.core._paulis import ones
 from qiskit_pqf.verification.core._program import (
-    If,
+    IfElse,
+    LongRun,
     Op,
     Program,
     Reset,
     Turn,
-    Word,
     live_before,
     reads,
     wires_of,
@@ -31,9 +31,9 @@ def carriers(program: Program, added: int) -> dict[int, list[int]]:
     turns: dict[int, list[int]] = defaultdict(list)
     found = {}
     for index, op in enumerate(program):
-        if isinstance(op, Word) or (isinstance(op, Turn) and op.angle.quarters() is None):
+        if isinstance(op, LongRun) or (isinstance(op, Turn) and op.angle.quarters() is None):
             turns[wires_of(op)].append(index)
-        elif isinstance(op, Reset | If):
+        elif isinstance(op, Reset | IfElse):
             for wire in ones(wires_of(op) & added):
                 if (places := turns.pop(1 << wire, [])) and isinstance(op, Reset):
                     found[index] = places

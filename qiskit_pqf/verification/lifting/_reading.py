@@ -19,19 +19,19 @@ from qiskit.circuit import (
 )
 
 from qiskit_pqf.circuits._private import instructions_of
-from qiskit_pqf.verification.core._program import If, Loop, Op, inverse
+from qiskit_pqf.verification.core._program import IfElse, Loop, Op, inverse
 from qiskit_pqf.verification.core._work import Stuck, Work
 from qiskit_pqf.verification.lifting._conditions import cases_of, condition_of
-from qiskit_pqf.verification.lifting._jumps import Jump, jumps, loop
+from qiskit_pqf.verification.lifting._jumps import LoopExit, jumps, loop
 from qiskit_pqf.verification.lifting._meanings import Meanings
 from qiskit_pqf.verification.lifting._repeats import Repeated
-from qiskit_pqf.verification.lifting._runs import FIXED, Writer, spelled
+from qiskit_pqf.verification.lifting._runs import FIXED, Gatherer, spelled
 
 _DEEPEST = 200
 _SHORTEST_LOOP = 8
 
 
-class Reader:
+class CircuitReader:
     """Reads circuits, and keeps what it has learned of their gates."""
 
     def __init__(self, meanings: Meanings, work: Work) -> None:
@@ -39,7 +39,7 @@ class Reader:
         self._depth = 0
         self._loops: list[list[int]] = []
 
-    def read(self, circuit: QuantumCircuit, writer: Writer) -> None:
+    def read(self, circuit: QuantumCircuit, writer: Gatherer) -> None:
         """Give the writer a whole circuit."""
         wires, bits = range(circuit.num_qubits), range(circuit.num_clbits)
         self._circuit(circuit, wires, bits, writer, is_top=True)
@@ -49,7 +49,7 @@ class Reader:
         circuit: QuantumCircuit,
         wires: Sequence[int],
         bits: Sequence[int],
-        writer: Writer,
+        writer: Gatherer,
         is_top: bool = False,
     ) -> None:
         items = instructions_of(circuit)
@@ -77,7 +77,7 @@ class Reader:
         self._depth -= 1
 
     def _item(
-        self, item: CircuitInstruction, wires: list[int], bit: dict[Any, int], writer: Writer
+        self, item: CircuitInstruction, wires: list[int], bit: dict[Any, int], writer: Gatherer
     ) -> None:
         self._work.spend(6)
         name, is_standard = item.name, item.is_standard_gate()
@@ -89,7 +89,7 @@ class Reader:
         elif isinstance(operation, BreakLoopOp | ContinueLoopOp):
             if not self._loops:
                 raise Stuck(f"instruction {writer.at} jumps out of no loop")
-            writer.finish(self._loops[-1]).append(Jump(isinstance(operation, BreakLoopOp)))  # type: ignore[arg-type]
+            writer.finish(self._loops[-1]).append(LoopExit(isinstance(operation, BreakLoopOp)))  # type: ignore[arg-type]
         elif name in ("measure", "reset") and operation.definition is None:
             writer.measure(wires[0], bits[0] if bits else None)
         else:
@@ -97,8 +97,8 @@ class Reader:
 
     def _part(
         self, wires: Sequence[int], bits: Sequence[int]
-    ) -> Callable[[QuantumCircuit | Repeated, Writer], None]:
-        def write(part: QuantumCircuit | Repeated, writer: Writer) -> None:
+    ) -> Callable[[QuantumCircuit | Repeated, Gatherer], None]:
+        def write(part: QuantumCircuit | Repeated, writer: Gatherer) -> None:
             if not isinstance(part, Repeated):
                 self._circuit(part, wires, bits, writer)
             elif 0 <= part.times < _SHORTEST_LOOP:
@@ -113,14 +113,14 @@ class Reader:
         return write
 
     def _body(
-        self, body: QuantumCircuit, wires: Sequence[int], bits: Sequence[int], writer: Writer
+        self, body: QuantumCircuit, wires: Sequence[int], bits: Sequence[int], writer: Gatherer
     ) -> tuple[Op, ...]:
         inner = writer.inner()
         self._circuit(body, wires, bits, inner)
         return tuple(inner.finish())
 
     def _flow(
-        self, flow: ControlFlowOp, wires: list[int], bits: list[int], bit: dict, writer: Writer
+        self, flow: ControlFlowOp, wires: list[int], bits: list[int], bit: dict, writer: Gatherer
     ) -> None:
         self._work.spend(40)
         at, blocks = writer.at, flow.blocks
@@ -148,7 +148,7 @@ class Reader:
             cases = [condition_of(flow.condition, bit), None] if is_if else cases_of(flow, bit)
             for condition, block in reversed(list(zip(cases, blocks, strict=False))):
                 body = self._body(block, wires, bits, writer)
-                ops = body if condition is None else (If(condition, (body, ops), at),)
+                ops = body if condition is None else (IfElse(condition, (body, ops), at),)
         else:
             raise Stuck(f"instruction {at} is a {flow.name}, which the checker does not know")
         if self._loops and jumps(ops):

@@ -19,14 +19,14 @@ from qiskit_pqf.verification.core._paulis import ones
 from qiskit_pqf.verification.core._problem import Problem
 from qiskit_pqf.verification.core._program import (
     H,
-    If,
+    IfElse,
+    LongRun,
     Loop,
     Measure,
     Op,
     Program,
     Reset,
     Turn,
-    Word,
     Zero,
     live_before,
     liveness,
@@ -49,7 +49,7 @@ _CLOSE = 0.5
 """An ancilla that is not known to be clean is taken as such only for branches this close."""
 
 
-class Choice(NamedTuple):
+class ForcedBranch(NamedTuple):
     """The gadget at an instruction takes one of its branches, or with None stays as it is."""
 
     at: int
@@ -60,7 +60,7 @@ class Rounds:
     """Lifts the programs of a problem. No gadget may touch the source's own bits."""
 
     def __init__(
-        self, problem: Problem, unknowns: Unknowns, work: Work, choice: Choice | None
+        self, problem: Problem, unknowns: Unknowns, work: Work, choice: ForcedBranch | None
     ) -> None:
         self.own, self.added = problem.own, -1 << problem.width
         self.unknowns, self.work, self.choice = unknowns, work, choice
@@ -73,20 +73,20 @@ class Rounds:
     def lifted(self, program: Program, live: int = 0) -> list[Op]:
         """Return the program without its gadgets. `live` has the bits that are read after it."""
         lives = liveness(program, live)
-        found = _Finder(self, program, lives).replacements()
+        found = _GadgetFinder(self, program, lives).replacements()
         carried = {k for places in carriers(program, self.added).values() for k in places}
         ops: list[Op] = []
         for index, op in enumerate(program):
             if index in found:
                 ops += found[index]
-            elif isinstance(op, Word):
+            elif isinstance(op, LongRun):
                 self.work.spend(200)
                 mixture = self._word(op.u, op.v, self.near)
                 if index in carried and mixture.rotations > 1:
                     ops += self._word(op.u, op.v, 0.0).ideal(op.wire, None, op.at)
                 else:
                     ops += mixture.ideal(op.wire, self.unknowns, op.at)
-            elif isinstance(op, If | Loop):
+            elif isinstance(op, IfElse | Loop):
                 after = lives[index + 1] | (lives[index] if isinstance(op, Loop) else 0)
                 ops.append(replace(op, bodies=tuple(self.lifted(b, after) for b in op.bodies)))
             else:
@@ -94,7 +94,7 @@ class Rounds:
         return ops
 
 
-class _Finder:
+class _GadgetFinder:
     """Finds the gadgets of one program, by following its wires."""
 
     def __init__(self, rounds: Rounds, program: Program, lives: list[int]) -> None:
@@ -129,7 +129,7 @@ class _Finder:
         while end - place < _LOOK_BACK:
             before = chain[place - 1]
             op = self._program[before]
-            if not place or before in self._found or isinstance(op, Reset | If | Loop):
+            if not place or before in self._found or isinstance(op, Reset | IfElse | Loop):
                 yield chain[place], not place or before in self._found or isinstance(op, Reset)
                 break
             wires |= self._masks[before]
@@ -215,7 +215,9 @@ class _Finder:
             return self._gates_between(wire, last_on_data, index) is not None
         chain = self._on_wire[wire]
         before = chain[bisect_left(chain, index) - 1] if chain and chain[0] < index else None
-        return before is None or before in self._found or not isinstance(self._program[before], If)
+        return (
+            before is None or before in self._found or not isinstance(self._program[before], IfElse)
+        )
 
     def _gates_between(self, wire: int, start: int, end: int) -> list[int] | None:
         """Return what a wire has between two places, if that is one-qubit gates."""
@@ -224,7 +226,8 @@ class _Finder:
             chain[bisect_left(chain, start) + 1 : bisect_left(chain, end)] if start >= 0 else []
         )
         is_plain = all(
-            isinstance(self._program[k], H | Turn | Word) and k not in self._found for k in between
+            isinstance(self._program[k], H | Turn | LongRun) and k not in self._found
+            for k in between
         )
         return between if is_plain and start < end else None
 

@@ -5,28 +5,28 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qiskit_pqf.verification.core._angles import QUARTER
-from qiskit_pqf.verification.core._paulis import Frame, ones
+from qiskit_pqf.verification.core._paulis import Pullback, ones
 from qiskit_pqf.verification.core._program import (
     CX,
     H,
     Op,
-    Product,
+    ProductPhase,
     Turn,
     pulled,
     renamed,
     wires_of,
 )
 from qiskit_pqf.verification.core._qubit import axis_of
-from qiskit_pqf.verification.lifting._runs import Writer
+from qiskit_pqf.verification.lifting._runs import Gatherer
 
 _MOST_ENTANGLERS = 6
 """A swap is three entanglers of a target, and each of those is read as at most two."""
 
 
-class Unrouter(Writer):
+class Unrouter(Gatherer):
     """A writer for a routed circuit, whose swaps may be spelled in any gates."""
 
-    def inner(self) -> Writer:
+    def inner(self) -> Gatherer:
         return Unrouter(self.names, self.at)
 
     def block(self, op: Op) -> None:
@@ -50,7 +50,7 @@ class Unrouter(Writer):
                     return
 
     def _unswap(self, places: Sequence[int], names: dict[int, int]) -> bool:
-        frame = Frame(2)
+        frame = Pullback(2)
         for place in reversed(places):
             pulled(renamed(self.ops[place], names), frame)
         if any(
@@ -72,6 +72,6 @@ class Unrouter(Writer):
 
 
 def _is_clifford(op: Op) -> bool:
-    if isinstance(op, Product):
+    if isinstance(op, ProductPhase):
         return op.angle.quarters() == 2 and op.mask.bit_count() == 2
     return isinstance(op, H | CX) or (isinstance(op, Turn) and op.angle.quarters() is not None)

@@ -1,4 +1,4 @@
-"""Write gates as operations. A long exact run of one-qubit gates becomes one `Word`."""
+"""Write gates as operations. A long exact run of one-qubit gates becomes one `LongRun`."""
 
 from __future__ import annotations
 
@@ -8,17 +8,17 @@ from typing import Any, TypeAlias
 
 import gmpy2
 
-from qiskit_pqf.verification.core._angles import EIGHTH, HALF, QUARTER, TURN, Angle, units
+from qiskit_pqf.verification.core._angles import EIGHTH, HALF, QUARTER, TURN, LinearAngle, units
 from qiskit_pqf.verification.core._paulis import ones
 from qiskit_pqf.verification.core._program import (
     CX,
     H,
+    LongRun,
     Measure,
     Op,
-    Product,
+    ProductPhase,
     Reset,
     Turn,
-    Word,
     wires_of,
 )
 from qiskit_pqf.verification.core._qubit import UNIT, Pair, X, Y, Z, letter, rotations, then
@@ -72,11 +72,11 @@ def _word(tokens: tuple[Token, ...], bits: int) -> Pair | None:
 
 
 @lru_cache(maxsize=1 << 12)
-def _angle(value: int) -> Angle:
-    return Angle(value)
+def _angle(value: int) -> LinearAngle:
+    return LinearAngle(value)
 
 
-class Writer:
+class Gatherer:
     """Gathers a program. A swap only renames two wires.
 
     Attributes:
@@ -92,9 +92,9 @@ class Writer:
         self._runs: dict[int, list[Token]] = {}
         self._starts: dict[int, int] = {}
 
-    def inner(self) -> Writer:
+    def inner(self) -> Gatherer:
         """Return the writer of a body."""
-        return Writer(self.names, self.at)
+        return Gatherer(self.names, self.at)
 
     def gate(self, token: Token, wire: int) -> None:
         """Add a one-qubit gate."""
@@ -114,11 +114,13 @@ class Writer:
 
     def phase(self, wires: Sequence[int], angle: int) -> None:
         """Add a phase where all the wires are 1."""
-        self.block(Product(sum(1 << self.names[wire] for wire in wires), Angle(angle), self.at))
+        self.block(
+            ProductPhase(sum(1 << self.names[wire] for wire in wires), LinearAngle(angle), self.at)
+        )
 
     def matrix(self, pair: Pair, wire: int) -> None:
         """Add any unitary of one qubit."""
-        self.block(Word(self.names[wire], *pair, self.at))
+        self.block(LongRun(self.names[wire], *pair, self.at))
 
     def measure(self, wire: int, bit: int | None) -> None:
         """Add a measurement, or with no bit a reset."""
@@ -146,7 +148,7 @@ class Writer:
             return
         at, bits = self._starts[wire], gmpy2.get_context().precision
         if len(tokens) > _LONGEST_RUN and (pair := _word(tuple(tokens), bits)):
-            self.ops.append(Word(wire, *pair, at))
+            self.ops.append(LongRun(wire, *pair, at))
             return
         for token in tokens:
             if token == "h":
@@ -161,7 +163,7 @@ def spelled(
     name: str,
     parameters: Sequence[Any],
     wires: Sequence[int],
-    writer: Writer,
+    writer: Gatherer,
     angle: Callable[[Any], int],
 ) -> bool:
     """Write a standard gate, and return True, if it is one of those that are not opened."""
