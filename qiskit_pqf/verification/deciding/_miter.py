@@ -136,8 +136,7 @@ def _compare_bodies(seam: Seam, ours: IfElse | Loop, marker: Entry, problem: Pro
         if any(map(entry.clashes, walls + gap)):
             if entry.event:
                 raise Stuck(f"the block at compiled instruction {ours.at} comes too early")
-            is_noise = seam.is_small(entry) and seam.unknowns.is_near(entry.angle)
-            seam.drop(entry) if is_noise else gap.append(entry)
+            seam.drop(entry) if seam.is_noise(entry) else gap.append(entry)
     _, theirs, frame = marker.event
     turns = [mapped(entry.turn(), frame.push) for entry in gap]
     errors, passes = [], ours.condition if isinstance(ours.condition, int) else 1

@@ -40,6 +40,7 @@ _LOOKED_AT = 12
 """How many of the rotations in the way are asked for their qubits."""
 
 _NOISE = 1e-13
+_EXACT = 1 / 256
 _LARGEST_DROPPED = 0.2
 _FAILURES = 30
 """After so many windows in a row for each wire that do not close, the programs have parted."""
@@ -139,6 +140,10 @@ class Seam(Stack):
         """Say whether a rotation may be one that the compiler left out."""
         return not entry.event and abs(self.unknowns.value(entry.angle)) <= self._small
 
+    def is_noise(self, entry: Entry) -> bool:
+        """Say whether a rotation is as small as the error of one gadget."""
+        return self.is_small(entry) and self.unknowns.is_near(entry.angle)
+
     def is_phase(self, entry: Entry) -> bool:
         """Say whether a rotation only multiplies the state by a phase."""
         is_known = not entry.event and self.known.holds(entry.axis)
@@ -218,7 +223,9 @@ class Seam(Stack):
         frame = Pullback(0)
         frame.xs, frame.zs = list(qubits[::2]), list(qubits[1::2])
         turns = [Turn(frame.push(entry.axis), entry.angle) for entry in reversed(entries)]
-        if (found := shorter(turns, len(frame.xs), self.unknowns)) is None:
+        # The source's own angles are exact, but for the digits that they were typed with.
+        share = _EXACT if all(type(entry.note) is Origin for entry in entries) else 1
+        if (found := shorter(turns, len(frame.xs), self.unknowns, share)) is None:
             return False
         self.work.spend(300 * len(entries))
         self.error += found.error
@@ -261,20 +268,22 @@ class Seam(Stack):
         return False
 
     def settle(self) -> None:
-        """Shorten and drop what can be, when nothing more is to come."""
-        self._failures, size = 0, -1
-        while size != len(self.entries):
-            size = len(self.entries)
-            for entry in list(islice(reversed(self.entries), 4 * len(self.frame.xs) + 200)):
-                if entry in self.entries and not entry.event:
-                    self.drop(entry) if self.is_phase(entry) else self.relieve(iter([entry]))
-            for entry in list(filter(self.is_small, self.entries)):
-                self.drop(entry)
-            if not any(entry.event for entry in self.entries):
-                entries = list(self.entries)
-                for entry in entries:
-                    self.remove(entry)
-                self.push_all(entries)
+        """Shorten what can be, when nothing more is to come, and then drop what is small."""
+        self._failures = 0
+        for is_dropped in (self.is_noise, self.is_small):
+            size = -1
+            while size != len(self.entries):
+                size = len(self.entries)
+                for entry in list(filter(is_dropped, self.entries)):
+                    self.drop(entry)
+                if not any(entry.event for entry in self.entries):
+                    entries = list(self.entries)
+                    for entry in entries:
+                        self.remove(entry)
+                    self.push_all(entries)
+                for entry in list(islice(reversed(self.entries), 4 * len(self.frame.xs) + 200)):
+                    if entry in self.entries and not entry.event:
+                        self.drop(entry) if self.is_phase(entry) else self.relieve(iter([entry]))
 
 
 class _Touched(Origin):

@@ -66,11 +66,14 @@ def _prefixes(axes: Sequence[Pauli], values: Sequence[int], width: int) -> list[
     return found
 
 
-def shorter(turns: Sequence[Turn], width: int, unknowns: Unknowns) -> Shorter | None:
-    """Return the product as rotations of single qubits and then a Clifford, if that is shorter."""
+def shorter(turns: Sequence[Turn], width: int, unknowns: Unknowns, share: float) -> Shorter | None:
+    """Return the product as rotations of single qubits and then a Clifford, if that is shorter.
+
+    An angle is left out if it is under this `share` of what counts as near.
+    """
     values = [unknowns.value(turn.angle) for turn in turns]
     product = _prefixes([turn.axis for turn in turns], values, width)[-1]
-    near = max(radians(unknowns.near) * len(turns) ** 0.5, 1e-14 * len(turns))
+    near = max(radians(unknowns.near) * len(turns) ** 0.5 * share, 1e-14 * len(turns))
     paulis, matrices = _strings(width)
     images = product @ matrices[: 3 * width] @ product.conj().T
     transfer = np.einsum("pij,qji->pq", matrices, images).real / (1 << width)

@@ -73,22 +73,39 @@ class _Eliminator(Ancillas):
     def run(self, program: Program, live: int) -> list[Op]:
         program = urgent_first(program, self.added, self._own)
         self.work.spend(12 * len(program))
-        waiting: dict[int, Measure] = {}
+        # A measured qubit, and the gates that it has had since, until its fix-up comes.
+        waiting: dict[int, list[Op]] = {}
         for op, after in zip(program, liveness(program, live)[1:], strict=True):
             self.at = getattr(op, "at", self.at)
-            if isinstance(op, IfElse) and reads(op) in waiting and not reads(op) & after:
-                measure = waiting.pop(reads(op))
-                if op.condition.values != {reads(op)} or op.bodies[1]:
-                    raise self.stuck("a fix-up has an unusual condition")
-                self._release(measure.axis, op.bodies[0])
-            elif waiting and any(
-                wires_of(op) & m.axis[1] or writes(op) & b for b, m in waiting.items()
+            met = [
+                ops
+                for bit, ops in waiting.items()
+                if wires_of(op) & wires_of(ops[0]) or writes(op) & bit
+            ]
+            if (
+                isinstance(op, IfElse)
+                and reads(op) in waiting
+                and not reads(op) & after
+                and len(met) < 2
             ):
+                measure, *since = waiting.pop(reads(op))
+                if (
+                    op.condition.values != {reads(op)}
+                    or op.bodies[1]
+                    or (met and met[0][0] is not measure)
+                ):
+                    raise self.stuck("a fix-up has an unusual condition")
+                self._release((0, wires_of(measure), 0), [*since, *op.bodies[0], *inverse(since)])
+                for gate in since:
+                    self._step(gate, after)
+            elif met and isinstance(op, H | Turn):
+                met[0].append(op)
+            elif met:
                 raise self.stuck("an added qubit is used between its measurement and the fix-up")
+            elif isinstance(op, Measure) and writes(op) & ~self._own & after:
+                waiting[writes(op)] = [op]
             elif isinstance(op, Measure) and writes(op) & ~self._own:
-                waiting[writes(op)] = op
-                if not writes(op) & after:
-                    self._release(waiting.pop(writes(op)).axis, [])
+                self._release(op.axis, [])
             else:
                 self._step(op, after)
         if waiting or not all(self._is_zero(wire) for wire in ones(self.added)):

@@ -83,6 +83,7 @@ class Meanings:
         self._known: dict[int, tuple[Any, QuantumCircuit | Repeated, float]] = {}
         self._synthesis: HighLevelSynthesis | None = None
         self._step: int | None = None
+        self._given: set[float] = set()
 
     def angle(self, parameter: Any) -> int:
         """Return the angle that a gate's parameter means."""
@@ -92,8 +93,10 @@ class Meanings:
             raise Stuck(f"the parameter {parameter} is not bound") from error
         if not math.isfinite(value):
             raise Stuck(f"a gate has the angle {value}")
-        self.floats += self._step is not None
-        return _meant(value, self._step or EIGHTH)
+        angle = _meant(value, self._step or EIGHTH)
+        is_exact = not angle % _FINEST_DYADIC or abs(math.frexp(value)[0]) in self._given
+        self.floats += self._step is not None and not is_exact
+        return angle
 
     def write(
         self,
@@ -128,6 +131,8 @@ class Meanings:
             if outer is None and type(operation) not in (Gate, Instruction):
                 # With no angle of the user's, Qiskit's floats stand for fractions of π.
                 self._step = EIGHTH if getattr(operation, "params", True) else _FINEST_DYADIC
+                given = (p for p in getattr(operation, "params", ()) if isinstance(p, float))
+                self._given = {abs(math.frexp(value)[0]) for value in given}
             write(part, writer)
             self._step = outer
 

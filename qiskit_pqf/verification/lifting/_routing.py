@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
+from heapq import merge
+from itertools import groupby
 
 from qiskit_pqf.verification.core._angles import QUARTER
 from qiskit_pqf.verification.core._paulis import Pullback, ones
@@ -14,10 +17,13 @@ from qiskit_pqf.verification.core._program import (
     Turn,
     pulled,
     renamed,
+    union,
     wires_of,
 )
 from qiskit_pqf.verification.core._qubit import axis_of
 from qiskit_pqf.verification.lifting._runs import Gatherer
+
+_GONE = H(0)
 
 _MOST_ENTANGLERS = 6
 """A swap is three entanglers of a target, and each of those is read as at most two."""
@@ -26,28 +32,41 @@ _MOST_ENTANGLERS = 6
 class Unrouter(Gatherer):
     """A writer for a routed circuit, whose swaps may be spelled in any gates."""
 
+    def __init__(self, names: Sequence[int], at: int = -1) -> None:
+        super().__init__(names, at)
+        self._places: dict[int, list[int]] = defaultdict(list)
+        self._listed = 0
+
     def inner(self) -> Gatherer:
         return Unrouter(self.names, self.at)
 
+    def finish(self, names: Sequence[int | None] | None = None) -> list[Op]:
+        super().finish(names)
+        ops = [op for op in self.ops if op is not _GONE]
+        idle = _idle(ops)
+        self.ops[:] = [op for op in ops if not wires_of(op) & idle]
+        self._places.clear()
+        self._listed = len(self.ops)
+        return self.ops
+
     def block(self, op: Op) -> None:
         super().block(op)
-        mask = wires_of(op)
-        if mask.bit_count() != 2 or not _is_clifford(op):
+        for place in range(self._listed, len(self.ops)):
+            for wire in ones(wires_of(self.ops[place])):
+                self._places[wire].append(place)
+        self._listed, mask = len(self.ops), wires_of(op)
+        if mask.bit_count() != 2:
             return
         names = dict(zip(ones(mask), (0, 1), strict=True))
         places, entanglers = [], 0
-        for place in range(len(self.ops) - 1, max(len(self.ops) - 400, -1), -1):
-            if (own := wires_of(self.ops[place])) & mask:
-                if (
-                    own & ~mask
-                    or not _is_clifford(self.ops[place])
-                    or entanglers == _MOST_ENTANGLERS
-                ):
-                    return
-                places.append(place)
-                entanglers += own == mask
-                if own == mask and entanglers > 2 and self._unswap(places, names):
-                    return
+        for place, _ in groupby(merge(*(reversed(self._places[w]) for w in names), reverse=True)):
+            own = wires_of(self.ops[place])
+            if own & ~mask or not _is_clifford(self.ops[place]) or entanglers == _MOST_ENTANGLERS:
+                return
+            places.append(place)
+            entanglers += own == mask
+            if own == mask and entanglers > 2 and self._unswap(places, names):
+                return
 
     def _unswap(self, places: Sequence[int], names: dict[int, int]) -> bool:
         frame = Pullback(2)
@@ -58,7 +77,9 @@ class Unrouter(Gatherer):
         ):
             return False
         for place in places:
-            del self.ops[place]
+            for wire in ones(wires_of(self.ops[place])):
+                self._places[wire].pop()
+            self.ops[place] = _GONE
         frame.xs.reverse()
         frame.zs.reverse()
         outer = [self.names.index(wire) for wire in names]
@@ -69,6 +90,18 @@ class Unrouter(Gatherer):
             )
         self.swap(*outer)
         return True
+
+
+def _idle(ops: Sequence[Op]) -> int:
+    """Return the wires that only passed a qubit on: their gates are Cliffords that cancel."""
+    masks = list(map(wires_of, ops))
+    pairs = list(zip(ops, masks, strict=True))
+    busy = union(mask for op, mask in pairs if mask.bit_count() > 1 or not _is_clifford(op))
+    frames: dict[int, Pullback] = defaultdict(lambda: Pullback(1))
+    for op, mask in pairs:
+        if mask & ~busy:
+            pulled(renamed(op, {mask.bit_length() - 1: 0}), frames[mask])
+    return union(mask for mask, frame in frames.items() if not frame.turns())
 
 
 def _is_clifford(op: Op) -> bool:
