@@ -73,6 +73,9 @@ def shorter(turns: Sequence[Turn], width: int, unknowns: Unknowns, share: float)
     """
     values = [unknowns.value(turn.angle) for turn in turns]
     product = _prefixes([turn.axis for turn in turns], values, width)[-1]
+    if sum(radians(value) ** 2 < 100 * radians(unknowns.near) for value in values) == len(values):
+        # Such small rotations nearly commute, and to merge them would only add error.
+        return None
     near = max(radians(unknowns.near) * len(turns) ** 0.5 * share, 1e-14 * len(turns))
     paulis, matrices = _strings(width)
     images = product @ matrices[: 3 * width] @ product.conj().T

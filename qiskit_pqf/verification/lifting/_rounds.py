@@ -136,7 +136,7 @@ class _GadgetFinder:
             if wires.bit_count() > 2 or isinstance(op, Measure):
                 break
             place -= 1
-        yield from ((start, False) for start in reversed(chain[place : end + 1]))
+        yield from ((start, False) for start in chain[place:end])
 
     def _lift(self, ancilla: int, start: int, first: int, is_clean: bool) -> bool:
         rounds, members = self._rounds, []
