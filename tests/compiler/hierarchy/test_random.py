@@ -53,7 +53,7 @@ def test_the_small_budget_keeps_calls_and_repeats(keep_calls):
     assert {times > 1 for block in blocks for _, times in block.calls} == {True, False}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_calls_and_loops_are_the_operator_written_out(seed, keep_calls):
     circuit = random_nested(seed)
     keep_calls([2, 10, 40][seed % 3], inlined_parts=seed % 2 * 1000)

@@ -43,7 +43,10 @@ def each_further_pass(body, **options):
 def test_a_pass_costs_what_it_does_written_out_in_every_spelling(workspace):
     flat = each_further_pass(holding(steps()), workspace=workspace)
     assert flat < 0.75 * count(holding(steps()))
-    for name, circuit in spellings(36).items():
+    circuits = spellings(36)
+    # The other spellings are the same repeat as a power by the time that a workspace is spent.
+    for name in ("loop", "loops", "power") if workspace else circuits:
+        circuit = circuits[name]
         assert count(circuit, workspace=workspace) / 2**36 == pytest.approx(flat, rel=0.03), name
 
 

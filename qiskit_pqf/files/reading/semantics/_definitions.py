@@ -38,14 +38,15 @@ class Definition(QuantumCircuit):
 
     Attributes:
         phase_gap: The phase that it has in OpenQASM 3 and lacks in Qiskit's reading.
+        own_id: The ``id`` of the definition that the reader made, which a copy does not have.
     """
 
     phase_gap = 0.0
-    _address = 0
+    own_id = 0
 
     def __deepcopy__(self, memo: Any = None) -> QuantumCircuit:
         # What `copy` gives is of this class too, and belongs to its maker.
-        if self._address == id(self):
+        if self.own_id == id(self):
             return self
         deep_copy: QuantumCircuit = super().__deepcopy__(memo)
         return deep_copy
@@ -64,7 +65,7 @@ def defined_gate(
         elif not step.is_standard_gate():
             definition.phase_gap += phase_gap(step.operation)
         instructions.append(step)
-    definition._address = id(definition)
+    definition.own_id = id(definition)
     gate = Gate(f"{name}_" if name in _TAKEN_BY_QISKIT else name, len(qubits), list(angles))
     gate.definition = extend(definition, instructions)
     return gate
