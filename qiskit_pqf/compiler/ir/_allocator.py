@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from qiskit_pqf.compiler.ir._program import (
     Block,
@@ -20,7 +20,7 @@ from qiskit_pqf.compiler.ir._program import (
     Rotation,
     Scope,
     Step,
-    is_scope,
+    passing_qubits,
     qubits_of,
 )
 
@@ -29,13 +29,6 @@ ALLOC = Block(1, name="alloc", contract=Contract("|0⟩ → |0⟩", allocates=(0
 
 FREE = Block(1, name="free", contract=Contract("|0⟩ → |0⟩", frees=(0,)))
 """Does nothing, and says that a workspace qubit holds |0⟩ again."""
-
-
-class _Liveness(NamedTuple):
-    """How many workspace qubits are live at each step, and which a scope only uses in passing."""
-
-    live: list[int]
-    passing: dict[int, set[int]]
 
 
 class Allocator:
@@ -66,10 +59,20 @@ class Allocator:
         self.taken = 0
         self.width = block.width
 
-    @property
+    @cached_property
     def live(self) -> list[int]:
         """For each old step, the old workspace qubits that are in use during it."""
-        return self._liveness.live
+        if not self._old.workspace:
+            return [0] * len(self._old.steps)
+        found, live, first = [], set(self._kept), self._old.num_qubits
+        for step in self._old.steps:
+            qubits, passing = qubits_of(step), passing_qubits(step)
+            if step[0] is not ALLOC:
+                live.update([q for q in qubits[: len(qubits) - passing] if q >= first])
+            found.append(len(live) + passing)
+            if live and type(step) is Call and (frees := step.block.contract.frees):
+                live.difference_update([qubits[k] for k in frees if qubits[k] not in self._kept])
+        return found
 
     def spare(self, start: int = 0, end: int | None = None) -> int:
         """Return how many more qubits can be held from step `start` to step `end`, inclusive."""
@@ -110,10 +113,9 @@ class Allocator:
         A body also gets `held` qubits that the pass holds, as ``body.width``, ``body.width + 1``
         and so on. A subroutine is rewritten once for each `key` and each number of qubits.
         """
-        scope, passing = self._scope(position)
         bodies = []
-        for body in scope.bodies:
-            kept = [k for k in range(body.num_qubits, body.width) if scope.qubits[k] not in passing]
+        for body in cast(Scope, self._old.steps[position]).bodies:
+            kept = list(range(body.num_qubits, body.width - body.passing))
             kept += range(body.width, body.width + held)
             limit = self.spare(position) + body.workspace + held
             if (whole_key := (body, limit, *kept, key)) not in self._rewritten:
@@ -125,14 +127,20 @@ class Allocator:
 
     def scope(self, position: int, bodies: Sequence[Block], held: Sequence[int] = ()) -> list[Step]:
         """Return the steps for the scope at `position`, with bodies from `rewrite_bodies`."""
-        scope, passing = self._scope(position)
+        scope = cast(Scope, self._old.steps[position])
         if not bodies:
             return [scope]
-        qubits = [*(qubit for qubit in scope.qubits if qubit not in passing), *held]
+        qubits = (*scope.qubits[: len(scope.qubits) - passing_qubits(scope)], *held)
         workspace = max(body.workspace for body in bodies)
-        more = self.take_many(bodies[0].num_qubits + workspace - len(qubits))
-        even = [b if b.workspace == workspace else replace(b, workspace=workspace) for b in bodies]
-        return [scope.with_bodies(even)._replace(qubits=(*qubits, *more)), *self.release(more)]
+        more = self.take_many(passing := bodies[0].num_qubits + workspace - len(qubits))
+        self.give_back(more)
+        even = [
+            body
+            if (body.workspace, body.passing) == (workspace, passing)
+            else replace(body, workspace=workspace, passing=passing)
+            for body in bodies
+        ]
+        return [scope.with_bodies(even)._replace(qubits=(*qubits, *more))]
 
     def pack(self, steps: Sequence[Any], *, reuses: bool = True) -> Block:
         """Return the old block with these steps, and its workspace numbered densely.
@@ -159,11 +167,14 @@ class Allocator:
                 continue
             if what is ALLOC or (what is FREE and qubits[0] not in place):
                 continue
-            for qubit in qubits:
+            allocates = frees = range(len(qubits) - passing_qubits(step), len(qubits))
+            if kind is Call and what.is_routine:
+                allocates, frees = what.contract.allocates, what.contract.frees
+            for index, qubit in enumerate(qubits):
                 if qubit not in place:
                     is_reused = free and (reuses or width - first >= self.limit)
                     place[qubit] = free.popleft() if is_reused else (width := width + 1) - 1
-                    if kind is not Call or qubits.index(qubit) not in what.contract.allocates:
+                    if index not in allocates:
                         out.append(Call(ALLOC, (place[qubit],)))
             if (at := tuple(map(known, qubits))) != qubits:
                 key = (id(what), at, step[2:]) if kind is Call else (id(step), at)
@@ -172,34 +183,10 @@ class Allocator:
                     shared[key] = moved
                 step = moved
             out.append(step)
-            for index in what.contract.frees if kind is Call else ():
+            for index in frees:
                 if qubits[index] >= first and qubits[index] not in kept:
                     free.append(place.pop(qubits[index]))
         assert width - first <= self.limit, "A pass took more workspace than it may."
-        return replace(self._old, steps=out, workspace=width - first)
-
-    def _scope(self, position: int) -> tuple[Scope, set[int]]:
-        return cast(Scope, self._old.steps[position]), self._liveness.passing.get(position, set())
-
-    @cached_property
-    def _liveness(self) -> _Liveness:
-        """A scope uses a qubit in passing if it is the one step between its `ALLOC` and `FREE`."""
-        if not self._old.workspace:
-            return _Liveness([0] * len(self._old.steps), {})
-        found, live, first = _Liveness([], {}), set(self._kept), self._old.num_qubits
-        first_used_by: dict[int, int] = {}
-        for position, step in enumerate(self._old.steps):
-            qubits = [qubit for qubit in qubits_of(step) if qubit >= first]
-            if step[0] is not ALLOC:
-                for qubit in qubits:
-                    scope = first_used_by.pop(qubit, None)
-                    if scope is not None and step[0] is FREE:
-                        found.passing.setdefault(scope, set()).add(qubit)
-                    if qubit not in live and is_scope(step):
-                        first_used_by[qubit] = position
-                    live.add(qubit)
-            found.live.append(len(live))
-            if qubits and type(step) is Call:
-                freed = (step.qubits[index] for index in step.block.contract.frees)
-                live.difference_update(qubit for qubit in freed if qubit not in self._kept)
-        return found
+        return replace(
+            self._old, steps=out, workspace=width - first, passing=width - first - len(kept)
+        )

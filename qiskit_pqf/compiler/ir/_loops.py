@@ -119,8 +119,7 @@ def _with_parts(
             out.steps += allocator.scope(position, bodies[position]) if is_new else [step]
             continue
         for part, times in parts[position]:
-            first, *freed = allocator.scope(position, [part])
-            loop = cast(Scope, first)
+            loop = cast(Scope, allocator.scope(position, [part])[0])
             copies = sites[cast(Scope, step).bodies[0]]
             if times == 1 and copies * len(part.steps) <= _MOST_INLINED and _names_no_bit(part):
                 # The same block may still be a body elsewhere.
@@ -128,9 +127,9 @@ def _with_parts(
                 sources.update(part.sources)
             if times > 1 and not isinstance(loop, Call):
                 shorter = ForLoopOp(range(times), None, part.shell, label=loop.operation.label)
-                out.steps += [loop._replace(operation=shorter), *freed]
+                out.add(loop._replace(operation=shorter))
             else:
-                out.steps += [Call(part, loop.qubits, loop.clbits, times), *freed]
+                out.add(Call(part, loop.qubits, loop.clbits, times))
     flat = inline_all_but(out, lambda call: call.block not in inlined)
     packed = allocator.pack(flat.steps)
     return replace(packed, phase=flat.phase, error=flat.error, sources=sources)

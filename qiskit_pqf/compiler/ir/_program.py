@@ -198,6 +198,8 @@ class Block:
             snapping and rewriting. Callees and bodies hold their own. Until the frontend is done it
             is twice a bound on the operator norm, phase included, and so holds under a control too.
         workspace: The number of its qubits after its own.
+        passing: In a body, how many of the last of those it allocates and frees itself. The step
+            that runs it needs no other call for them.
         name: What the user or the library calls it, if anything.
         meaning: What it does, if a pass may know a better circuit for that.
         contract: What it promises, if it is a routine.
@@ -214,6 +216,7 @@ class Block:
     phase: Angle = ZERO
     error: float = 0.0
     workspace: int = 0
+    passing: int = 0
     name: str = ""
     meaning: Meaning | None = None
     contract: Contract = NO_CONTRACT
@@ -292,6 +295,11 @@ class Block:
 def is_scope(step: object) -> TypeGuard[Scope]:
     """Say whether a step has bodies that the passes rewrite."""
     return type(step) is ControlFlow or (type(step) is Call and step.block.is_subroutine)
+
+
+def passing_qubits(step: object) -> int:
+    """Return how many of a step's last qubits its bodies use only while they run."""
+    return step.bodies[0].passing if is_scope(step) and step.bodies else 0
 
 
 def qubits_of(step: Step) -> tuple[int, ...]:

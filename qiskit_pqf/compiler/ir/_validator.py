@@ -14,6 +14,7 @@ from qiskit_pqf.compiler.ir._program import (
     Rotation,
     Step,
     is_scope,
+    passing_qubits,
     qubits_of,
 )
 
@@ -57,6 +58,9 @@ def _allocation_faults(block: Block, *, is_root: bool) -> Iterator[tuple[int, st
     seen: set[int] = set()
     for position, step in enumerate(block.steps):
         contract = step.block.contract if isinstance(step, Call) else NO_CONTRACT
+        if passing := passing_qubits(step):
+            last = tuple(range(len(qubits_of(step))))[-passing:]
+            contract = contract._replace(allocates=last, frees=last)
         for index, qubit in enumerate(qubits_of(step)):
             if qubit < block.num_qubits or qubit in inherited:
                 continue

@@ -4,7 +4,7 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import ForLoopOp
 
-from qiskit_pqf.compiler.ir._allocator import ALLOC, FREE, Allocator
+from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._program import Block, Call, ControlFlow
 from qiskit_pqf.compiler.ir._validator import validate
 from qiskit_pqf.compiler.library._and import AND, UNAND
@@ -33,15 +33,15 @@ def test_a_qubit_held_across_an_old_one_is_another():
 
 
 def test_a_body_reuses_what_it_had_in_passing_and_keeps_what_is_live_outside():
-    body = Block(2, pair(2), workspace=2)
-    loop = ControlFlow(ForLoopOp(range(2), None, QuantumCircuit(2)), (0, 1, 3, 2), (), (body,))
+    body = Block(2, pair(3), workspace=2, passing=1)
+    loop = ControlFlow(ForLoopOp(range(2), None, QuantumCircuit(2)), (0, 1, 2, 3), (), (body,))
     start, end = pair(2)
-    old = Block(2, [start, Call(ALLOC, (3,)), loop, Call(FREE, (3,)), end], workspace=2)
+    old = Block(2, [start, loop, end], workspace=2)
     outer = Allocator(old, 2)
-    bodies = outer.rewrite_bodies(2, lambda b, inner: inner.pack([*b.steps, *pair(inner.take())]))
+    bodies = outer.rewrite_bodies(1, lambda b, inner: inner.pack([*b.steps, *pair(inner.take())]))
     assert bodies[0].steps == pair(3) * 2
-    new = outer.pack([*old.steps[:2], *outer.scope(2, bodies), *old.steps[3:]])
+    new = outer.pack([start, *outer.scope(1, bodies), end])
     assert new.workspace == 2
-    assert new.steps[2].qubits == (0, 1, 2, 3)
-    assert new.steps[:2] + new.steps[3:] == old.steps[:2] + old.steps[3:]
+    assert new.steps[1].qubits == (0, 1, 2, 3)
+    assert new.steps[::2] == [start, end]
     validate(new)
