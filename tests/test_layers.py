@@ -1,6 +1,7 @@
 """Each part of the package imports only from those below it."""
 
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -95,3 +96,10 @@ def test_imports_make_no_circle():
 def test_nothing_below_circuits_imports_qiskit():
     low = (name for name in FILES if height(name) < LAYERS.index("circuits"))
     assert [n for n in low if any(other.split(".")[0] == "qiskit" for other in IMPORTS[n])] == []
+
+
+def test_a_class_name_has_one_meaning():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in FILES.values())
+    classes = (node for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    names = Counter(node.name.lstrip("_") for node in classes)
+    assert [name for name, times in names.items() if times > 1] == []

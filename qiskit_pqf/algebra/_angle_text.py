@@ -40,7 +40,7 @@ Value: TypeAlias = Any
 """An `Angle` or an `Interval`."""
 
 
-class _Refusal(Exception):
+class _BadAngle(Exception):
     """Why the text is refused, as the end of a sentence."""
 
 
@@ -59,10 +59,10 @@ def parse_angle(text: str) -> Angle:
     """
     try:
         if len(text) > MAX_LENGTH:
-            raise _Refusal(f"it is longer than {MAX_LENGTH} characters")
-        return bounded(_settle(_Parser(text).whole()))
-    except (_Refusal, ComplexResult) as refusal:
-        cause = refusal if isinstance(refusal, _Refusal) else _NOT_REAL
+            raise _BadAngle(f"it is longer than {MAX_LENGTH} characters")
+        return bounded(_settle(_AngleParser(text).whole()))
+    except (_BadAngle, ComplexResult) as refusal:
+        cause = refusal if isinstance(refusal, _BadAngle) else _NOT_REAL
         shown = text if len(text) <= 40 else text[:37] + "..."
         raise PQFError(
             f"The angle {shown!r} is refused: {cause}. "
@@ -70,7 +70,7 @@ def parse_angle(text: str) -> Angle:
         ) from None
 
 
-class _Parser:
+class _AngleParser:
     """Recursive descent with Python's precedence, which evaluates as it reads."""
 
     def __init__(self, text: str) -> None:
@@ -97,7 +97,7 @@ class _Parser:
     def _factor(self) -> Value:
         self._depth += 1
         if self._depth > MAX_DEPTH:
-            raise _Refusal(f"it is nested more than {MAX_DEPTH} deep")
+            raise _BadAngle(f"it is nested more than {MAX_DEPTH} deep")
         if sign := self._take("+", "-"):
             value = -self._factor() if sign == "-" else self._factor()
         else:
@@ -116,7 +116,7 @@ class _Parser:
             return _number(self._unread.pop())
         if self._unread[-1].isalpha():
             known = ", ".join(["pi", *_FUNCTIONS])
-            raise _Refusal(f"{self._unread[-1]!r} is not one of {known}")
+            raise _BadAngle(f"{self._unread[-1]!r} is not one of {known}")
         return self._bracketed()
 
     def _bracketed(self) -> Value:
@@ -131,12 +131,12 @@ class _Parser:
     def _expect(self, token: str) -> None:
         found = self._unread.pop()
         if found != token:
-            raise _Refusal(f"{found!r} is out of place" if found else "it ends too soon")
+            raise _BadAngle(f"{found!r} is out of place" if found else "it ends too soon")
 
 
 def _number(token: str) -> Angle:
     if abs(int(token.partition("e")[2] or 0)) > MAX_DIGITS + MAX_LENGTH:
-        raise _Refusal(_OUT_OF_RANGE)
+        raise _BadAngle(_OUT_OF_RANGE)
     return Angle(mpq(Fraction(token)))
 
 
@@ -156,15 +156,15 @@ def _enclose(value: Value) -> Interval:
 def _in_range(value: Value) -> Value:
     size = abs(_enclose(value))
     if size.b == _INTERVALS.inf:
-        raise _Refusal(_NOT_REAL)
+        raise _BadAngle(_NOT_REAL)
     if size.b > _LARGEST or (size.a > 0 and size.b < _SMALLEST.a):
-        raise _Refusal(_OUT_OF_RANGE)
+        raise _BadAngle(_OUT_OF_RANGE)
     return value
 
 
 def _combine(symbol: str, left: Value, right: Value) -> Value:
     if symbol == "/" and 0 in _enclose(right):
-        raise _Refusal("it divides by zero")
+        raise _BadAngle("it divides by zero")
     if isinstance(left, Angle) and isinstance(right, Angle):
         if symbol in "+-":
             return _OPERATORS[symbol](left, right)
@@ -192,13 +192,13 @@ def _power(base: Value, exponent: Value) -> Value:
 def _exp(x: Interval) -> Interval:
     # e^3 is above 10, so this refuses only what `_in_range` would, and before the work.
     if abs(x).b > 3 * MAX_DIGITS:
-        raise _Refusal(_OUT_OF_RANGE)
+        raise _BadAngle(_OUT_OF_RANGE)
     return _INTERVALS.exp(x)
 
 
 def _log(x: Interval) -> Interval:
     if x.a <= 0:
-        raise _Refusal(_NOT_REAL)
+        raise _BadAngle(_NOT_REAL)
     return _INTERVALS.log(x)
 
 
@@ -233,10 +233,10 @@ def _call(name: str, argument: Value) -> Value:
 def _settle(value: Value) -> Angle:
     """Return an exact value as it is, and an interval as a short fraction close to all of it."""
     if abs(_enclose(value)).b >= 1 << MAX_ANGLE_BITS:
-        raise _Refusal(f"its size is not below 2^{MAX_ANGLE_BITS}")
+        raise _BadAngle(f"its size is not below 2^{MAX_ANGLE_BITS}")
     if isinstance(value, Angle):
         return value
     scaled = value * (1 << _RESULT_BITS)
     if scaled.delta > 0.25:
-        raise _Refusal("too many of its digits cancel")
+        raise _BadAngle("too many of its digits cancel")
     return Angle(mpq(int(scaled.mid), 1 << _RESULT_BITS))

@@ -7,7 +7,7 @@ from typing import Any
 
 from qiskit_pqf import __version__
 from qiskit_pqf._kernel import describe_path
-from qiskit_pqf.cli._parser import Parser
+from qiskit_pqf.cli._parser import CommandParser
 from qiskit_pqf.cli._values import binding, indices, json_object, numbers, whole_number
 
 PROGRAM = "qiskit-pqf"
@@ -59,9 +59,9 @@ def library_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
-def _parsers() -> tuple[Parser, dict[str, Parser]]:
+def _parsers() -> tuple[CommandParser, dict[str, CommandParser]]:
     """Return the program's parser, and that of each command."""
-    parser = Parser(
+    parser = CommandParser(
         prog=PROGRAM,
         description="Compile rotations to probabilistic circuits with fallback (PQF).",
         epilog=_EXAMPLES,

@@ -20,13 +20,15 @@ class UsageError(Exception):
     """The command line itself is malformed."""
 
 
-class Parser(argparse.ArgumentParser):
+class CommandParser(argparse.ArgumentParser):
     """Takes ``_`` for ``-`` in a flag, and raises `UsageError` where argparse would exit."""
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message}. See '{self.prog} --help'.")
 
-    def parse(self, words: Sequence[str], commands: dict[str, "Parser"]) -> argparse.Namespace:
+    def parse(
+        self, words: Sequence[str], commands: dict[str, "CommandParser"]
+    ) -> argparse.Namespace:
         """Return the arguments of the command that the first word names."""
         if not words or words[0] not in commands:
             self._check_command(words, commands)
@@ -34,7 +36,7 @@ class Parser(argparse.ArgumentParser):
         command = commands[words[0]]
         return command._parse_flags(words[1:], commands, argparse.Namespace(command=words[0]))
 
-    def _check_command(self, words: Sequence[str], commands: dict[str, "Parser"]) -> None:
+    def _check_command(self, words: Sequence[str], commands: dict[str, "CommandParser"]) -> None:
         if not words:
             return
         if words[0].startswith("-"):
@@ -51,7 +53,7 @@ class Parser(argparse.ArgumentParser):
         return self._option_string_actions
 
     def _parse_flags(
-        self, words: Sequence[str], commands: dict[str, "Parser"], found: argparse.Namespace
+        self, words: Sequence[str], commands: dict[str, "CommandParser"], found: argparse.Namespace
     ) -> argparse.Namespace:
         end = words.index("--") if "--" in words else len(words)
         flagged = [
@@ -67,7 +69,7 @@ class Parser(argparse.ArgumentParser):
             raise UsageError(f"{self.prog} takes one file. To write the result, give -o {rest[0]}.")
         self.error(f"unrecognized arguments: {' '.join(rest)}")
 
-    def _check_flag(self, flag: str, commands: dict[str, "Parser"]) -> None:
+    def _check_flag(self, flag: str, commands: dict[str, "CommandParser"]) -> None:
         known = self._flags()
         if not re.fullmatch(r"--[\w-]+|-[a-z-]{4,}", flag):
             return

@@ -26,7 +26,7 @@ _LEVELS = 512
 """How far the search climbs before it reports a fault; it needs about 20 levels."""
 
 
-class _Candidate(NamedTuple):
+class _ModifierCandidate(NamedTuple):
     cost: float
     failure: float
     aim: int
@@ -78,13 +78,13 @@ class _Ray:
 
 def _cheapest_first(
     basis: Basis, rays: dict[int, _Ray], failure_cost: float
-) -> Iterator[_Candidate]:
+) -> Iterator[_ModifierCandidate]:
     """Merge the levels' candidates by cost, opening a level only when its turn may have come."""
     size = min(basis.ring.integer_norm(ray.size) for ray in rays.values())
     first = _lowest_level(basis, size)
     # L₁ counts the digits of |z|², in base 2 or, where a level is a larger step, in levels.
     most_failure = 1 / max(2, min(first, 2 * math.log2(size) / basis.ring.degree) + 1)
-    waiting: list[_Candidate] = []
+    waiting: list[_ModifierCandidate] = []
     # Scaled copies of an earlier candidate have its probability, and its norm equation too.
     seen = set()
     for level in range(first, first + _LEVELS):
@@ -97,7 +97,7 @@ def _cheapest_first(
                 if failure not in seen:
                     seen.add(failure)
                     cost = least + failure * failure_cost
-                    heapq.heappush(waiting, _Candidate(cost, failure, aim, r, xi))
+                    heapq.heappush(waiting, _ModifierCandidate(cost, failure, aim, r, xi))
 
 
 def _lowest_level(basis: Basis, size: int) -> int:

@@ -39,7 +39,7 @@ def continued_fraction(points: Sequence[Complex], slope: Real) -> Relation:
 
     The intermediate fractions before a convergent count too, so no shorter relation exists.
     """
-    basis = _Basis(points)
+    basis = _ReducedBasis(points)
     larger, smaller = sorted((0, 1), key=lambda k: -abs(points[k].imag))
     iterations = 0
     while not _is_within(basis.values[smaller], slope):
@@ -76,7 +76,7 @@ def pslq(points: Sequence[Complex], slope: Real) -> Relation:
     Just off a direction that the ring holds exactly, one reduction can make a vector that is within
     `slope` and has twice the digits that it needs. Such a vector is passed over.
     """
-    basis = _Basis(points)
+    basis = _ReducedBasis(points)
     size = len(points)
     # A point that is real already would make H singular.
     if good := basis.all_within(slope):
@@ -100,7 +100,7 @@ def pslq(points: Sequence[Complex], slope: Real) -> Relation:
         iterations += 1
 
 
-class _Basis:
+class _ReducedBasis:
     """A basis of the integer vectors, each with its combination of the points."""
 
     def __init__(self, points: Sequence[Complex]) -> None:

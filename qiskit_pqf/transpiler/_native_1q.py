@@ -29,16 +29,16 @@ _ROTATION_COST = 100
 _WASTED_GATE_COST = 1000
 
 
-class Spelling(NamedTuple):
+class NativeWord(NamedTuple):
     """Gates in the order that they run, with their product."""
 
     cost: int
     gates: tuple[Gate, ...]
     matrix: np.ndarray
 
-    def then(self, other: Spelling) -> Spelling:
+    def then(self, other: NativeWord) -> NativeWord:
         """Return this spelling followed by `other`."""
-        return Spelling(
+        return NativeWord(
             self.cost + other.cost, self.gates + other.gates, other.matrix @ self.matrix
         )
 
@@ -60,7 +60,7 @@ class OneQubitGates:
         ]
         self._cliffords = _cheapest_cliffords(list(self._clifford_generators()))
 
-    def spell(self, gate: Gate) -> Spelling | None:
+    def spell(self, gate: Gate) -> NativeWord | None:
         """Return the cheapest gates that equal `gate` up to phase, or None if there are none."""
         matrix = gate.to_matrix()
         if gate.name not in NON_CLIFFORD_GATES:
@@ -74,7 +74,7 @@ class OneQubitGates:
                 spellings.append(start.then(after))
         return min(spellings, key=lambda spelling: spelling.cost, default=None)
 
-    def _clifford_generators(self) -> Iterator[Spelling]:
+    def _clifford_generators(self) -> Iterator[NativeWord]:
         for kind in self._kinds:
             for angles in product(_QUARTER_TURNS, repeat=len(kind.params)):
                 for gate in self._if_supported(kind, angles):
@@ -83,19 +83,19 @@ class OneQubitGates:
                         matrix = np.linalg.matrix_power(gate.to_matrix(), power)
                         if _clifford_key(matrix):
                             cost = 1 if power == 1 else power * _WASTED_GATE_COST
-                            yield Spelling(cost, (gate,) * power, matrix)
+                            yield NativeWord(cost, (gate,) * power, matrix)
                             break
 
-    def _non_cliffords(self, angle: float) -> Iterator[Spelling]:
+    def _non_cliffords(self, angle: float) -> Iterator[NativeWord]:
         for kind in self._kinds:
             size = len(kind.params)
             if kind.name in NON_CLIFFORD_GATES:
                 for gate in self._if_supported(kind, ()):
-                    yield Spelling(1, (gate,), gate.to_matrix())
+                    yield NativeWord(1, (gate,), gate.to_matrix())
             for place, turn in product(range(size), (angle, -angle)):
                 angles = tuple(turn if index == place else 0.0 for index in range(size))
                 for gate in self._if_supported(kind, angles):
-                    yield Spelling(_ROTATION_COST, (gate,), gate.to_matrix())
+                    yield NativeWord(_ROTATION_COST, (gate,), gate.to_matrix())
 
     def _if_supported(self, kind: Gate, angles: tuple[float, ...]) -> list[Gate]:
         if not supports(self._target, kind.name, (self._qubit,), angles):
@@ -120,14 +120,14 @@ def _clifford_key(matrix: np.ndarray) -> tuple[int, ...]:
     return tuple(rounded.astype(int).flat) if abs(rotation - rounded).max() < 1e-14 else ()
 
 
-def _cheapest_cliffords(generators: list[Spelling]) -> dict[tuple[int, ...], Spelling]:
+def _cheapest_cliffords(generators: list[NativeWord]) -> dict[tuple[int, ...], NativeWord]:
     """Return the cheapest spelling of each Clifford that the generators reach (Dijkstra)."""
-    distinct: dict[tuple[int, ...], Spelling] = {}
+    distinct: dict[tuple[int, ...], NativeWord] = {}
     for generator in sorted(generators, key=lambda spelling: spelling.cost):
         distinct.setdefault(_clifford_key(generator.matrix), generator)
-    found: dict[tuple[int, ...], Spelling] = {}
+    found: dict[tuple[int, ...], NativeWord] = {}
     order = count()
-    queue = [(0, next(order), Spelling(0, (), np.eye(2, dtype=complex)))]
+    queue = [(0, next(order), NativeWord(0, (), np.eye(2, dtype=complex)))]
     while queue:
         spelling = heapq.heappop(queue)[-1]
         if (key := _clifford_key(spelling.matrix)) and key not in found:

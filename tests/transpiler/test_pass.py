@@ -256,7 +256,7 @@ def test_a_huge_output_is_refused_after_a_sample_of_its_angles():
 
 
 def test_a_very_long_circuit_is_refused_from_excerpts(monkeypatch):
-    monkeypatch.setattr(_limits, "_EXCERPT", 20)
+    monkeypatch.setattr(_limits, "SIZE_EXCERPT", 20)
     growing, merging = QuantumCircuit(1), QuantumCircuit(1)
     for _ in range(100):
         for circuit, second in ((growing, growing.rx), (merging, merging.rz)):

@@ -10,11 +10,9 @@ from typing import Any
 
 from qiskit_pqf.compiler.analysis._locality import acts_locally
 from qiskit_pqf.compiler.analysis._tableau import Tableau
+from qiskit_pqf.compiler.config.limits._rotations import SEGMENTS_LONGEST
 from qiskit_pqf.compiler.ir._builder import AXIS_Z, INVERSES
 from qiskit_pqf.compiler.ir._program import Block, Rotation, Step
-
-_LONGEST = 1 << 13
-"""Rotations in a segment. Each has a mask of the others, so the bound keeps the work linear."""
 
 
 @dataclass(eq=False)
@@ -52,8 +50,8 @@ def segments(gates: list[Any], start: int, width: int) -> Iterator[Segment]:
     """Yield the segments of a run of gates, whose first has the position `start`."""
     places = [place for place, step in enumerate(gates) if type(step) is Rotation]
     begin = 0
-    for first in range(0, len(places), _LONGEST):
-        stop = first + _LONGEST
+    for first in range(0, len(places), SEGMENTS_LONGEST):
+        stop = first + SEGMENTS_LONGEST
         end = places[stop] if stop < len(places) else len(gates)
         own = [place - begin for place in places[first:stop]]
         yield Segment(start + begin, gates[begin:end], width, own)

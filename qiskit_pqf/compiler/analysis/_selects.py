@@ -16,13 +16,11 @@ from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._cliffords import NUMBERS
 from qiskit_pqf.compiler.analysis._locality import acts_locally
 from qiskit_pqf.compiler.analysis._tableau import Pauli, Tableau
+from qiskit_pqf.compiler.config.limits._logic import SELECTS_PATIENCE
 from qiskit_pqf.compiler.ir._builder import CX, H
 from qiskit_pqf.compiler.ir._program import Call, Controlled, Op, Rotation, Step, qubits_of
 
 _HALF_TURN = Angle.of_pi(1)
-
-_PATIENCE = 64
-"""A run ends after this many steps for each qubit in which none of its gates comes."""
 
 
 class Action(NamedTuple):
@@ -63,7 +61,7 @@ def find_selects(steps: Sequence[Any], width: int) -> Iterator[Step | Select]:
             yield item if isinstance(item, Select) else steps[item]
             continue
         positions = takewhile(lambda each: type(each) is int, reversed(waiting))
-        run = _Run(steps, width, steps[item], cast(Iterable[int], positions))
+        run = _SelectRun(steps, width, steps[item], cast(Iterable[int], positions))
         seeds.difference_update(run.inside)
         if (select := run.select()) is not None:
             ordered: list[int | Select] = [*run.early, select, *run.late]
@@ -81,7 +79,7 @@ def _seeds(steps: Sequence[Any]) -> set[int]:
     return seeds
 
 
-class _Run:
+class _SelectRun:
     """Sorts the next steps, up to the last gate of a run, into those before, in and after it."""
 
     def __init__(
@@ -100,7 +98,7 @@ class _Run:
             step = steps[position]
             qubits, is_clifford = qubits_of(step), step[0] is CX or id(step[0]) in NUMBERS
             is_gate = is_clifford or type(step) in (Controlled, Rotation)
-            if (idle := idle + 1) > _PATIENCE * width or not (is_gate or acts_locally(step)):
+            if (idle := idle + 1) > SELECTS_PATIENCE * width or not (is_gate or acts_locally(step)):
                 break
             # Steps that pass each other must keep the order of their classical bits too.
             is_free = blocked.isdisjoint(qubits) and (is_gate or type(step) is Call)

@@ -10,14 +10,13 @@ from gmpy2 import mpz, popcount, xmpz
 
 from qiskit_pqf.compiler.analysis._cliffords import NUMBERS, PULLED
 from qiskit_pqf.compiler.analysis._locality import acts_locally
+from qiskit_pqf.compiler.config.limits._merging import WINDOW
 from qiskit_pqf.compiler.ir._builder import AXIS_X, AXIS_Y, AXIS_Z, CX
 from qiskit_pqf.compiler.ir._program import Call, Rotation
 
 Pauli: TypeAlias = tuple[int, int, int]
 """(x, z, k) is i^k·X^x·Z^z, where x and z are masks of qubits."""
 
-WINDOW = 1 << 15
-"""A rotation can reach back past at least this many others. The bound keeps the work linear."""
 
 _NONE = mpz(0)
 

@@ -18,14 +18,9 @@ from typing import Any, NamedTuple
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._cliffords import IDENTITY, NUMBERS, PLUS_Z, PULLED, THEN
 from qiskit_pqf.compiler.analysis._locality import acts_locally
+from qiskit_pqf.compiler.config.limits._logic import TOFFOLI_LEAD, TOFFOLI_MOST_PAIR_GATES
 from qiskit_pqf.compiler.ir._builder import AXIS_X, AXIS_Y, AXIS_Z, CX
 from qiskit_pqf.compiler.ir._program import Controlled, Rotation
-
-_MOST_PAIR_GATES = 16
-"""The usual spellings have three to eight two-qubit gates, and routing on a line doubles that."""
-
-_LEAD = 7
-"""A spelling has fewer two-qubit gates than this before its first T gate."""
 
 _PLUS_X = 2 * AXIS_X
 _STATES = range(8)
@@ -33,7 +28,7 @@ _PAIRS = (3, 5, 6)
 _TO_Z = {PULLED[number][PLUS_Z]: number for number in reversed(range(24))}
 
 
-class _Gate(NamedTuple):
+class _PhaseGate(NamedTuple):
     """A turn by `eighths`·π/4 about one direction, or that phase where two directions read −1."""
 
     eighths: int
@@ -83,7 +78,7 @@ def eighths_of(angle: Angle | None) -> int | None:
 
 def find_toffolis(steps: Sequence[Any], width: int) -> list[Spelling]:
     """Return spellings that share no step. Relative-phase Toffoli gates are among them."""
-    finder, found, doubtful = _Finder(steps, width), list[Spelling](), list[int]()
+    finder, found, doubtful = _ToffoliFinder(steps, width), list[Spelling](), list[int]()
 
     def take(spelling: Spelling) -> None:
         found.append(spelling)
@@ -102,11 +97,11 @@ def find_toffolis(steps: Sequence[Any], width: int) -> list[Spelling]:
     return found
 
 
-class _Finder:
+class _ToffoliFinder:
     """The gates that a window may hold, and for each step the next one on each of its qubits."""
 
     def __init__(self, steps: Sequence[Any], width: int) -> None:
-        self.gates: dict[int, _Gate] = {}
+        self.gates: dict[int, _PhaseGate] = {}
         self._next: dict[int, dict[int, int]] = defaultdict(dict)
         self._frames: dict[int, list[tuple[int, int]]] = defaultdict(lambda: [(-1, IDENTITY)])
         frames, latest = [IDENTITY] * width, [-1] * width
@@ -127,7 +122,7 @@ class _Finder:
             if eighths is not None:
                 first = (PULLED[frames[qubits[0]]][PLUS_Z],) if qubits[1:] else ()
                 directions = (*first, PULLED[frames[qubits[-1]]][last])
-                self.gates[position] = _Gate(eighths % 16, qubits, directions)
+                self.gates[position] = _PhaseGate(eighths % 16, qubits, directions)
             for qubit in qubits:
                 self._next[qubit][latest[qubit]] = position
                 latest[qubit] = position
@@ -136,9 +131,9 @@ class _Finder:
         """Return the two-qubit gates that a gate which is not Clifford soon follows on a qubit."""
         distances: dict[int | None, int] = {}
         for position, gate in reversed(self.gates.items()):
-            nexts = [distances.get(self._next[q].get(position), _LEAD) for q in gate.qubits]
+            nexts = [distances.get(self._next[q].get(position), TOFFOLI_LEAD) for q in gate.qubits]
             is_clifford = gate.eighths % (2 * len(gate.qubits)) == 0
-            if (distance := min(nexts) + 1 if is_clifford else 0) < _LEAD:
+            if (distance := min(nexts) + 1 if is_clifford else 0) < TOFFOLI_LEAD:
                 distances[position] = distance
         return [at for at in reversed(distances) if at is not None and self.gates[at].qubits[1:]]
 
@@ -166,7 +161,7 @@ class _Finder:
         """
         qubits, positions = list(self.gates[start].qubits), []
         heads = dict.fromkeys(qubits, start)
-        for _ in range(_MOST_PAIR_GATES + 1):
+        for _ in range(TOFFOLI_MOST_PAIR_GATES + 1):
             position = min(heads.values())
             gate = self.gates.get(position)
             if gate is not None and len(qubits) == 2:
@@ -191,7 +186,7 @@ class _Finder:
 
 
 @lru_cache(maxsize=1 << 12)
-def _best_window(gates: tuple[_Gate, ...]) -> tuple[list[int], Monomial] | None:
+def _best_window(gates: tuple[_PhaseGate, ...]) -> tuple[list[int], Monomial] | None:
     """Return the indices of the first gates that are nearest to a Toffoli gate, and their sum."""
     axes: list[set[int]] = [set(), set(), set()]
     for gate in gates:
@@ -218,7 +213,7 @@ def _rank(window: tuple[list[int], Monomial]) -> tuple[int, ...]:
 
 
 def _windows(
-    gates: Sequence[_Gate], bases: tuple[int, ...]
+    gates: Sequence[_PhaseGate], bases: tuple[int, ...]
 ) -> Iterator[tuple[list[int], Monomial]]:
     """Follow the basis states through the gates, and yield each start that holds a Toffoli gate."""
     images, phases = list(_STATES), [0] * 8

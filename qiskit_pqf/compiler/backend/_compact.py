@@ -13,12 +13,10 @@ from qiskit_pqf.circuits._emit import spell
 from qiskit_pqf.circuits._gates import GATES
 from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.compiler.backend._pieces import Listing, Nested, Piece, Placed, Subroutine, size_of
+from qiskit_pqf.compiler.config.limits._output import COMPACT_MIN_GATES
 from qiskit_pqf.compiler.ir._program import Op
 from qiskit_pqf.compiler.planning._limits import too_large
 from qiskit_pqf.protocols._schedule import If, Line, Read, Run, Schedule, Stroke
-
-_MIN_GATES = 4
-"""A shorter sequence says more as it stands than under a name."""
 
 
 class Compact:
@@ -109,7 +107,7 @@ class Compact:
         if isinstance(line, If):
             then, otherwise = (tuple(map(self._line, b)) for b in (line.then, line.otherwise))
             return line._replace(then=then, otherwise=otherwise)
-        if isinstance(line, Read) or line.size < _MIN_GATES:
+        if isinstance(line, Read) or line.size < COMPACT_MIN_GATES:
             return line
         flag, strokes, chance, role = line
         span = line.qubits

@@ -46,7 +46,7 @@ def build_dag(
     check_memory(listing)
     circuit, qubits = pool.widen(listing.shell)
     circuit.global_phase = listing.phase
-    return _Builder(gates, rewrite).dag(listing, circuit, qubits)
+    return _DagBuilder(gates, rewrite).dag(listing, circuit, qubits)
 
 
 def empty_body(body: Listing, qubits: Sequence[Qubit], clbits: Sequence[Clbit]) -> QuantumCircuit:
@@ -60,7 +60,7 @@ def empty_body(body: Listing, qubits: Sequence[Qubit], clbits: Sequence[Clbit]) 
     return block
 
 
-class _Builder:
+class _DagBuilder:
     def __init__(self, gates: Mapping[str, Gate], rewrite: Rewrite | None) -> None:
         self._gates = gates
         self._rewrite = rewrite

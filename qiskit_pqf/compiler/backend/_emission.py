@@ -47,7 +47,7 @@ def emit(planned: Planned, pool: Pool, reset: bool, *, has_loops: bool = True) -
     block, shared = planned.block, _Shared(planned, pool, has_loops)
     reset = reset or _resets_first(block)
     resets = [Op(Reset(), (qubit,)) for qubit in pool.borrowed] if reset else []
-    scope = _Scope(shared, block, pool.slots, pool.flags, pool.qubits, pool.num_clbits)
+    scope = _EmissionScope(shared, block, pool.slots, pool.flags, pool.qubits, pool.num_clbits)
 
     def pieces() -> Iterator[Piece]:
         yield from resets
@@ -88,7 +88,7 @@ class _Shared:
         return math.fsum([*own, *phases]) % math.tau
 
 
-class _Scope:
+class _EmissionScope:
     """The circuit or one body, with the bits that it has gained."""
 
     def __init__(
@@ -192,7 +192,7 @@ class _Scope:
         for body in step.bodies:
             key = (body, has_phase, len(qubits), len(clbits), *slots, *flags.items())
             if key not in shared.listings:
-                scope = _Scope(shared, body, slots, flags, range(len(qubits)), len(clbits))
+                scope = _EmissionScope(shared, body, slots, flags, range(len(qubits)), len(clbits))
                 shell, phase = _shell(body, len(step.clbits)), shared.phases[body] * has_phase
                 shared.listings[key] = Listing(shell, phase, scope.pieces)
             bodies.append(shared.listings[key])

@@ -8,14 +8,12 @@ from itertools import groupby
 from typing import NamedTuple
 
 from qiskit_pqf.circuits._gates import GATES
+from qiskit_pqf.compiler.config.limits._output import ROUTINES_MAX_NESTED_WIDTH
 from qiskit_pqf.compiler.ir._fold import walk
 from qiskit_pqf.compiler.ir._program import Block, Call, FeedForward, Op, Rotation, Step, qubits_of
 from qiskit_pqf.compiler.planning._planning import Planned
 from qiskit_pqf.protocols._plan import Plan
 from qiskit_pqf.protocols._schedule import Read, Run, Schedule, Stroke
-
-_MAX_NESTED_WIDTH = 8
-"""A wider routine that is made of routines is written as those, which then share their gates."""
 
 
 class Flat(NamedTuple):
@@ -31,7 +29,7 @@ def is_flat(routine: Block, planned: Planned) -> bool:
         return False
     if any(times > 1 for part in walk(routine) for _, times in part.calls):
         return False
-    if routine.callees and routine.width > _MAX_NESTED_WIDTH:
+    if routine.callees and routine.width > ROUTINES_MAX_NESTED_WIDTH:
         return False
     gates = (gate for part in walk(routine) for gate, _ in part.operations)
     return all(GATES.get(gate.name) is gate for gate in gates)

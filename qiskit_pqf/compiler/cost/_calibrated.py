@@ -10,11 +10,10 @@ from statistics import fmean
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config.limits._rotations import CALIBRATED_SAMPLE
 from qiskit_pqf.compiler.cost._prices import Prices, prices_at, rotation_price
 from qiskit_pqf.protocols._cost import expected_count
 from qiskit_pqf.protocols._synthesis import fold, plan_rotation
-
-_SAMPLE = 8
 
 
 class CalibratedPrices:
@@ -34,7 +33,7 @@ class CalibratedPrices:
     def calibrate(self, angles: Iterable[Angle]) -> None:
         """Fit the model to some of the circuit's angles. It is too high for loose mixing."""
         usual = (angle for angle in angles if self.prices.of(angle) == self.prices.rotation)
-        if self.prices.mixing and (sample := list(islice(usual, _SAMPLE))):
+        if self.prices.mixing and (sample := list(islice(usual, CALIBRATED_SAMPLE))):
             self._scale = min(1.0, fmean(map(self._real, sample)) / self.prices.rotation)
 
     def expect_fewer(self, saved: int) -> None:

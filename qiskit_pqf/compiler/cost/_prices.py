@@ -11,6 +11,7 @@ from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle, exact_angle
 from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config.limits._merging import SNAP_NOISE_SHARE
 from qiskit_pqf.compiler.cost._resources import (
     AND_GATES,
     AND_VOLUME,
@@ -31,8 +32,6 @@ from qiskit_pqf.protocols._typical import typical_count
 FLOAT_NOISE = 1e-12
 """The most that rounding is taken to have moved a sum or a decomposition of floats."""
 
-_NOISE_SHARE = 1 / 256
-"""The share of a rotation's error that one snap may take."""
 
 _T = Angle.of_pi(1, 4)
 _QUARTER = math.pi / 2
@@ -76,7 +75,7 @@ def prices_at(options: Options, epsilon: float, noise: float) -> Prices:
     return Prices(
         BASES[options.basis],
         rotation_price(typical, options),
-        min(noise, epsilon * _NOISE_SHARE),
+        min(noise, epsilon * SNAP_NOISE_SHARE),
         epsilon,
         options.mixing,
         options.objective,

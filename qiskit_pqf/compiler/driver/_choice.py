@@ -12,6 +12,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.compiler.backend._simulator import overwrites_workspace
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config.limits._driver import STRATEGY_HOPELESS, STRATEGY_PRICE_MARGIN
 from qiskit_pqf.compiler.cost._prices import FLOAT_NOISE, prices_at
 from qiskit_pqf.compiler.driver._outcome import Outcome, plan
 from qiskit_pqf.compiler.driver._progress import announce
@@ -35,12 +36,6 @@ from qiskit_pqf.compiler.planning._budget import OverBudget
 from qiskit_pqf.compiler.planning._limits import TargetConstraints
 from qiskit_pqf.compiler.planning._planning import plan_angles
 from qiskit_pqf.protocols._batch import HeadStart
-
-_PRICE_MARGIN = 1.25
-"""A result that costs this much more than another at typical prices is not synthesised."""
-
-_HOPELESS = 8
-"""Controls that cost this many times the whole circuit with ANDs are not written out to lose."""
 
 
 class Lowered(NamedTuple):
@@ -131,7 +126,7 @@ def with_workspace(
     context: Context,
     constraints: TargetConstraints,
     strategies: Sequence[Strategy],
-    margin: float = _PRICE_MARGIN,
+    margin: float = STRATEGY_PRICE_MARGIN,
 ) -> list[Outcome]:
     """Return the likeliest outcomes that use a workspace, fit the target and keep the budget."""
     outcomes = []
@@ -187,8 +182,10 @@ def is_hopeless_without_workspace(program: Block, context: Context) -> bool:
     phases = (
         s for b in open_blocks(program) for s in b.steps if type(s) is Controlled and s.is_phase
     )
-    is_likely = has_logic(program) or any(len(step.qubits) >= 2 * _HOPELESS for step in phases)
+    is_likely = has_logic(program) or any(
+        len(step.qubits) >= 2 * STRATEGY_HOPELESS for step in phases
+    )
     if not context.workspace or not is_likely:
         return False
     with_ands = run(ONLY_WITH_ANDS[0], program, context)
-    return control_cost(program) > _HOPELESS * typical_cost(with_ands, context)
+    return control_cost(program) > STRATEGY_HOPELESS * typical_cost(with_ands, context)

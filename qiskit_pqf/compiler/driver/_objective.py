@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from qiskit_pqf._errors import PQFError
+from qiskit_pqf.compiler.config.limits._driver import OBJECTIVE_HOPELESS, OBJECTIVE_MOST_WORK
 from qiskit_pqf.compiler.cost._prices import prices_at
 from qiskit_pqf.compiler.driver._choice import with_workspace
 from qiskit_pqf.compiler.driver._outcome import Outcome, plan
@@ -18,13 +19,6 @@ from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes._parallel import avoid_qubit_reuse
 from qiskit_pqf.compiler.planning._limits import TargetConstraints
-
-_MOST_WORK = 40_000
-"""Every workspace is tried while their number times the program's steps is within this. That is a
-few seconds. Past it, 1, 2, 3, 4, 6, 8, 12 and so on are tried, and then ever closer to the best."""
-
-_HOPELESS = 2
-"""Once a workspace is this many times worse than a larger one, smaller ones are not tried."""
 
 
 def least(
@@ -80,10 +74,10 @@ def _of_any_workspace(
             return 0
         if best is None or _best(objective, [best, own]) is own:
             best, best_at = own, used
-        return used if own.rank(objective)[0] <= _HOPELESS * best.rank(objective)[0] else 0
+        return used if own.rank(objective)[0] <= OBJECTIVE_HOPELESS * best.rank(objective)[0] else 0
 
     most = used = attempt(context.workspace) if context.workspace else 0
-    tries_all = most * program.size <= _MOST_WORK
+    tries_all = most * program.size <= OBJECTIVE_MOST_WORK
     while (qubits := used - 1) > 0:
         used = attempt(qubits if tries_all else qubits & 3 << max(0, qubits.bit_length() - 2))
     for digit in () if tries_all else reversed(range(best_at.bit_length() - 2)):

@@ -7,17 +7,14 @@ from qiskit.exceptions import QiskitError
 from qiskit.transpiler import generate_preset_clifford_t_pass_manager
 
 from qiskit_pqf.circuits._private import instructions_of
+from qiskit_pqf.compiler.config.limits._driver import (
+    QISKIT_PIPELINE_CACHE_SHARE,
+    QISKIT_PIPELINE_ERRORS,
+    QISKIT_PIPELINE_MOST_GATES,
+    QISKIT_PIPELINE_MOST_ROTATIONS,
+)
 from qiskit_pqf.compiler.cost._resources import CNOT_VOLUME, GATE_VOLUMES, sequence_volume
 from qiskit_pqf.compiler.report._report import Report
-
-_MOST_ROTATIONS, _MOST_GATES = 3_000, 600_000
-"""Qiskit builds the whole circuit, which within these takes a few seconds."""
-
-_ERRORS = (1e-12, 0.1)
-"""Qiskit holds angles as floats, so it cannot keep an error far below the first."""
-
-_CACHE_SHARE = 1e-4
-"""Qiskit may take close angles as equal. This keeps that far below the error of synthesis."""
 
 _T_GATES = ("t", "tdg")
 _VOLUMES = GATE_VOLUMES | {"cz": CNOT_VOLUME, "cy": CNOT_VOLUME, "swap": CNOT_VOLUME + 1}
@@ -30,17 +27,25 @@ def why_not_compared(circuit: QuantumCircuit, unitary: Report) -> str | None:
         return "it takes no declared costs"
     if circuit.has_control_flow_op():
         return "the circuit has control flow"
-    if unitary.rotations_before > _MOST_ROTATIONS or gates > _MOST_GATES:
+    if (
+        unitary.rotations_before > QISKIT_PIPELINE_MOST_ROTATIONS
+        or gates > QISKIT_PIPELINE_MOST_GATES
+    ):
         return "it would take long"
-    if not _ERRORS[0] <= _epsilon(unitary) <= _ERRORS[1]:
-        return "it is compared only at errors from {:g} to {:g} for each rotation".format(*_ERRORS)
+    if not QISKIT_PIPELINE_ERRORS[0] <= _epsilon(unitary) <= QISKIT_PIPELINE_ERRORS[1]:
+        return "it is compared only at errors from {:g} to {:g} for each rotation".format(
+            *QISKIT_PIPELINE_ERRORS
+        )
     return None
 
 
 def qiskit_figures(circuit: QuantumCircuit, unitary: Report) -> dict[str, float] | None:
     """Return the figures of Qiskit's result at the same error, or None if it gives none."""
     epsilon = _epsilon(unitary)
-    config = {"rz_synthesis_error": epsilon, "rz_cache_error": epsilon * _CACHE_SHARE}
+    config = {
+        "rz_synthesis_error": epsilon,
+        "rz_cache_error": epsilon * QISKIT_PIPELINE_CACHE_SHARE,
+    }
     try:
         result = generate_preset_clifford_t_pass_manager(rz_synthesis_config=config).run(circuit)
     except QiskitError:
@@ -59,7 +64,7 @@ def qiskit_figures(circuit: QuantumCircuit, unitary: Report) -> dict[str, float]
 def _epsilon(unitary: Report) -> float:
     if unitary.total_epsilon is None:
         return unitary.epsilon
-    return min(_ERRORS[1], unitary.total_epsilon / max(1, unitary.rotations_before))
+    return min(QISKIT_PIPELINE_ERRORS[1], unitary.total_epsilon / max(1, unitary.rotations_before))
 
 
 def _volume(circuit: QuantumCircuit) -> float:

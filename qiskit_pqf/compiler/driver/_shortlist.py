@@ -6,6 +6,14 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 
+from qiskit_pqf.compiler.config.limits._driver import (
+    SHORTLIST_CLEAR,
+    SHORTLIST_FEW_SAMPLES,
+    SHORTLIST_LEAST_GAIN,
+    SHORTLIST_LONG,
+    SHORTLIST_MANY_SAMPLES,
+    SHORTLIST_STEPS_FOR_A_ROTATION,
+)
 from qiskit_pqf.compiler.driver._strategies import Strategy
 from qiskit_pqf.compiler.driver._trace import run, typical_cost
 from qiskit_pqf.compiler.ir._fold import open_blocks
@@ -14,18 +22,6 @@ from qiskit_pqf.compiler.library.logic._meanings import NeedsWorkspace
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes.multiplexing._forecast import forecast_saving
 from qiskit_pqf.compiler.passes.multiplexing._rewrite import multiplex_rotations
-
-_LONG = 2_000
-"""With fewer rotations than this, the pass takes under half a second, and is simply run."""
-
-_STEPS_FOR_A_ROTATION = 50
-
-_FEW_SAMPLES, _MANY_SAMPLES = 2, 24
-
-_CLEAR = 1.5
-"""A few samples settle the matter if they put one result this many times above another."""
-
-_LEAST_GAIN = 0.01
 
 
 def shortlisted(strategies: Sequence[Strategy], program: Block, context: Context) -> list[Strategy]:
@@ -36,7 +32,7 @@ def shortlisted(strategies: Sequence[Strategy], program: Block, context: Context
         with suppress(NeedsWorkspace):
             if strategy.passes[-1] is multiplex_rotations:
                 before = run(strategy._replace(passes=strategy.passes[:-1]), program, context)
-                if context.once(_work, before) >= _LONG:
+                if context.once(_work, before) >= SHORTLIST_LONG:
                     waiting.setdefault(before, strategy)
                     continue
             kept.append(strategy)
@@ -46,14 +42,14 @@ def shortlisted(strategies: Sequence[Strategy], program: Block, context: Context
 
     def forecast(block: Block, samples: int) -> float:
         price = context.once(typical_cost, block)
-        return price - forecast_saving(block, context, samples, _LEAST_GAIN * price)
+        return price - forecast_saving(block, context, samples, SHORTLIST_LEAST_GAIN * price)
 
-    prices = {block: forecast(block, _FEW_SAMPLES) for block in waiting}
-    prices = {block: price for block, price in prices.items() if price < _CLEAR * best}
-    if len(prices) > 1 or any(_CLEAR * price > best for price in prices.values()):
-        prices = {block: forecast(block, _MANY_SAMPLES) for block in prices}
+    prices = {block: forecast(block, SHORTLIST_FEW_SAMPLES) for block in waiting}
+    prices = {block: price for block, price in prices.items() if price < SHORTLIST_CLEAR * best}
+    if len(prices) > 1 or any(SHORTLIST_CLEAR * price > best for price in prices.values()):
+        prices = {block: forecast(block, SHORTLIST_MANY_SAMPLES) for block in prices}
     winner = min(prices, key=prices.__getitem__, default=None)
-    if winner is not None and prices[winner] < (1 - _LEAST_GAIN) * best:
+    if winner is not None and prices[winner] < (1 - SHORTLIST_LEAST_GAIN) * best:
         kept.append(waiting[winner])
     return kept
 
@@ -63,4 +59,4 @@ def _work(program: Block, context: Context) -> float:
     blocks = open_blocks(program)
     counts = (each for block in blocks for each in block.angles.items())
     rotations = sum(times for angle, times in counts if not context.prices.is_exact(angle))
-    return rotations + sum(len(block.steps) for block in blocks) / _STEPS_FOR_A_ROTATION
+    return rotations + sum(len(block.steps) for block in blocks) / SHORTLIST_STEPS_FOR_A_ROTATION

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._clifford_t import CLIFFORD_T
+from qiskit_pqf.compiler.config.limits._driver import SPELLED_TOFFOLIS_FEW
 from qiskit_pqf.compiler.cost._resources import TOFFOLI_GATES, Resources
 from qiskit_pqf.compiler.driver._strategies import PLAIN, Strategy
 from qiskit_pqf.compiler.driver._trace import run
@@ -19,8 +20,6 @@ from qiskit_pqf.compiler.passes.ands._toffolis import lift_toffolis
 from qiskit_pqf.compiler.passes.merging._blocks import merge_rotations, reduce_block
 
 _T = Angle.of_pi(1, 4)
-_FEW = 0.02
-"""Other T gates that are a smaller share of the count than this are taken not to merge."""
 
 
 WHOLE_TOFFOLIS = Strategy(
@@ -52,7 +51,11 @@ def with_spelled_toffolis(
         return spent
     most, others = TOFFOLI_GATES * toffolis, _t_gates(whole)
     left = _t_gates(merged) - others
-    is_clear = left == most or others <= 1 or (left >= toffolis and others <= _FEW * spent.gates)
+    is_clear = (
+        left == most
+        or others <= 1
+        or (left >= toffolis and others <= SPELLED_TOFFOLIS_FEW * spent.gates)
+    )
     if not is_clear:
         others = _t_gates(reduce_block(map_blocks(whole, _without_phases), options).block)
     spelled = _t_gates(merged) - others

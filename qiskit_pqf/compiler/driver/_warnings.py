@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config.limits._driver import WARNINGS_NOTICEABLE
 from qiskit_pqf.compiler.driver._outcome import Outcome
 from qiskit_pqf.compiler.driver._shortlist import shortlisted
 from qiskit_pqf.compiler.driver._strategies import Strategy
@@ -14,9 +15,6 @@ from qiskit_pqf.compiler.driver._trace import run, typical_cost
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.report._report import format_indices, format_mean
-
-_NOTICEABLE = 1.01
-"""Typical prices are no surer than this."""
 
 
 def warn_of_assumed_zeros(
@@ -48,7 +46,7 @@ def warn_of_lost_workspace(
         for each in shortlisted(strategies, program, whole)
     )
     ours = typical_cost(best.planned.block, whole)
-    if least * _NOTICEABLE < ours:
+    if least * WARNINGS_NOTICEABLE < ours:
         cause = f"the target has only {constraints.num_qubits} qubits"
         if constraints.obstacle and not constraints.keeps_workspace:
             cause = constraints.obstacle

@@ -22,7 +22,7 @@ from qiskit_pqf.compiler.ir._modifiers import invert
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.library.arithmetic._meanings import (
     Addition,
-    Comparison,
+    Comparator,
     Multiplication,
     WeightedSum,
 )
@@ -51,7 +51,7 @@ def weighted_sum(gate: WeightedSumGate) -> Block:
 
 def comparator(gate: IntegerComparatorGate) -> Block:
     """Return the gate that flips its last qubit if the others hold at least, or below, a value."""
-    return Comparison(gate.num_qubits - 1, 1, math.ceil(gate.value), bool(gate.geq)).circuit()
+    return Comparator(gate.num_qubits - 1, 1, math.ceil(gate.value), bool(gate.geq)).circuit()
 
 
 def copied_arithmetic(gate: Gate) -> Block | None:

@@ -13,8 +13,8 @@ from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Operation
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config.limits._frontend import MAX_RUNS
 from qiskit_pqf.compiler.cost._stated import declared_block
-from qiskit_pqf.compiler.frontend._limits import MAX_RUNS
 from qiskit_pqf.compiler.frontend.rules._standard import STANDARD
 from qiskit_pqf.compiler.ir._builder import Builder
 from qiskit_pqf.compiler.ir._program import Block

@@ -7,20 +7,8 @@ import sys
 from qiskit.circuit import Operation
 
 from qiskit_pqf.circuits._private import text_source
+from qiskit_pqf.compiler.config.limits._frontend import MAX_DEPTH, MAX_STEPS, NESTING_MAX_VARIANTS
 from qiskit_pqf.compiler.ir._builder import Refusal
-
-MAX_STEPS = 30_000_000
-"""Steps in one block, unless `max_gates` is higher."""
-
-MAX_DEPTH = 200
-"""Definitions, modifiers and control flow inside each other."""
-
-MAX_RUNS = 1e100
-"""Gates in one shot. The report's variance must fit a float."""
-
-_MAX_VARIANTS = 20_000
-"""Sets of angles for the gates inside a very long one from OpenQASM 2. Qiskit builds each anew."""
-
 
 _FRAMES_PER_LEVEL = 16
 _SHALLOW = 32
@@ -69,7 +57,7 @@ class Limits:
         """Refuse a gate of OpenQASM 2 that is too long to write out and does not repeat itself."""
         if self._variants_left is None:
             if self._text_size(operation) > self.steps:
-                self._variants_left = _MAX_VARIANTS
+                self._variants_left = NESTING_MAX_VARIANTS
         elif self._variants_left:
             self._variants_left -= 1
         else:

@@ -9,9 +9,10 @@ from qiskit.circuit import QuantumCircuit, library
 
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config.limits._frontend import MAX_RUNS
 from qiskit_pqf.compiler.cost._prices import FLOAT_NOISE, Prices, prices_at
 from qiskit_pqf.compiler.frontend._declared import DeclaredGates
-from qiskit_pqf.compiler.frontend._limits import MAX_RUNS, Limits
+from qiskit_pqf.compiler.frontend._limits import Limits
 from qiskit_pqf.compiler.frontend._plugins import Plugins
 from qiskit_pqf.compiler.frontend._walk import Walk
 from qiskit_pqf.compiler.ir._branches import join_ifs

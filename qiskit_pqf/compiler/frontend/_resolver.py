@@ -26,6 +26,7 @@ from qiskit.circuit.library import Initialize
 
 from qiskit_pqf.circuits._gates import NamedRotationGate
 from qiskit_pqf.circuits._private import built_definition, standard_name
+from qiskit_pqf.compiler.config.limits._frontend import RESOLVER_GATE_SIZE, RESOLVER_MOST_RECOGNISED
 from qiskit_pqf.compiler.frontend._declared import DeclaredGates
 from qiskit_pqf.compiler.frontend._evidence import CANNOT_BUILD, twin
 from qiskit_pqf.compiler.frontend._identity import LIBRARY, identity
@@ -39,9 +40,6 @@ from qiskit_pqf.compiler.ir._modifiers import on_control_state
 from qiskit_pqf.compiler.ir._program import Block, Call, Op
 
 _REMEMBERED = 1 << 14
-
-_MOST_RECOGNISED, _GATE_SIZE = 2_048, 64
-"""A definition is multiplied out only if nesting has not made it far longer than it is written."""
 
 
 class Resolver:
@@ -190,7 +188,7 @@ class Resolver:
         if isinstance(operation, (*LIBRARY, ControlledGate)) and type(operation) is not Initialize:
             return self._reader.computed(definition, zeros)
         read = self._reader.circuit(definition, zeros)
-        is_short = read.size <= _MOST_RECOGNISED + _GATE_SIZE * len(read.steps)
+        is_short = read.size <= RESOLVER_MOST_RECOGNISED + RESOLVER_GATE_SIZE * len(read.steps)
         return self._recognised(read) if is_short else read
 
     def _matrix(self, operation: Operation, zeros: Zeros) -> Block | None:

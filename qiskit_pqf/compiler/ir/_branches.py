@@ -8,15 +8,13 @@ from dataclasses import replace
 
 from qiskit.circuit import IfElseOp, Qubit
 
+from qiskit_pqf.compiler.config.limits._programs import BRANCHES_MOST_WAITING
 from qiskit_pqf.compiler.ir._builder import INVERSES, Builder
 from qiskit_pqf.compiler.ir._inliner import inline_definitions
 from qiskit_pqf.compiler.ir._program import Block, Call, ControlFlow, Op, Step, qubits_of
 
-_MOST_WAITING = 16
-"""Conditions that are kept in mind at once, which keeps the work linear."""
 
-
-class _Group:
+class _JoinedIfs:
     """Statements that can all stand where the first does, and the qubits that others have used."""
 
     def __init__(self, position: int, flow: ControlFlow) -> None:
@@ -29,8 +27,8 @@ def join_ifs(block: Block) -> Block:
     """Return the block with each such group as one statement, if two of them hold a cost."""
     if len(block.flows) < 2:
         return block
-    groups: list[_Group] = []
-    waiting: list[_Group] = []
+    groups: list[_JoinedIfs] = []
+    waiting: list[_JoinedIfs] = []
     for position, step in enumerate(block.steps):
         if not _only_gates(step):
             waiting = []
@@ -41,8 +39,8 @@ def join_ifs(block: Block) -> Block:
             if own := next((g for g in same if g.passed.isdisjoint(step.qubits)), None):
                 own.members[position] = step
             else:
-                groups.append(own := _Group(position, step))
-                waiting = [own, *waiting[:_MOST_WAITING]]
+                groups.append(own := _JoinedIfs(position, step))
+                waiting = [own, *waiting[:BRANCHES_MOST_WAITING]]
         for group in waiting:
             if group is not own:
                 group.passed.update(qubits_of(step))

@@ -7,17 +7,15 @@ from collections import defaultdict, deque
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+from qiskit_pqf.compiler.config.limits._programs import (
+    CONJUGATION_CLIFFORD,
+    CONJUGATION_EFFORT,
+    CONJUGATION_FLIP,
+    CONJUGATION_MOST_NESTED,
+    CONJUGATION_ROTATION,
+)
 from qiskit_pqf.compiler.ir._builder import INVERSES
 from qiskit_pqf.compiler.ir._program import Controlled, Op, Rotation, Step
-
-_ROTATION, _CLIFFORD, _FLIP = 10, 2, 1
-"""About what a control costs on a gate. On a controlled X it is one AND, often shared."""
-
-_EFFORT = 8
-"""Comparisons for each gate in the search for mirror images, which keeps it linear."""
-
-_MOST_NESTED = 3
-"""How often V is searched in turn. Each time doubles the passes over the gates."""
 
 
 class Signature(NamedTuple):
@@ -26,7 +24,7 @@ class Signature(NamedTuple):
     key: Hashable
     inverse_key: Hashable
     qubits: tuple[int, ...]
-    worth: int = _ROTATION
+    worth: int = CONJUGATION_ROTATION
 
 
 def signature(step: Step) -> Signature:
@@ -38,10 +36,15 @@ def signature(step: Step) -> Signature:
         angle, alike = step.angle, len(qubits) - (not step.is_phase)
         where = frozenset(qubits[:alike]), qubits[alike:]
         return Signature(
-            (angle, where), (angle and -angle, where), qubits, _FLIP if angle is None else _ROTATION
+            (angle, where),
+            (angle and -angle, where),
+            qubits,
+            CONJUGATION_FLIP if angle is None else CONJUGATION_ROTATION,
         )
     if isinstance(step, Op) and (inverse := INVERSES.get(id(step.operation))):
-        return Signature((id(step.operation), qubits), (id(inverse), qubits), qubits, _CLIFFORD)
+        return Signature(
+            (id(step.operation), qubits), (id(inverse), qubits), qubits, CONJUGATION_CLIFFORD
+        )
     if (meaning := getattr(step[0], "meaning", None)) is not None:
         return Signature((meaning, step[1:]), (meaning.inverse(), step[1:]), qubits)
     return Signature(object(), object(), qubits)
@@ -53,14 +56,14 @@ def conjugating(gates: Sequence[Signature]) -> set[int]:
     The controlled X gates of a table look alike, and pairs of them would part the X gates that
     tell their addresses apart. So the search is also made without them.
     """
-    others = [position for position, gate in enumerate(gates) if gate.worth != _FLIP]
+    others = [position for position, gate in enumerate(gates) if gate.worth != CONJUGATION_FLIP]
     found = [{others[k] for k in _conjugating([gates[position] for position in others])}]
     if len(others) < len(gates):
         found.append(_conjugating(gates))
     return max(found, key=lambda paired: sum(gates[k].worth for k in paired))
 
 
-def _conjugating(gates: Sequence[Signature], depth: int = _MOST_NESTED) -> set[int]:
+def _conjugating(gates: Sequence[Signature], depth: int = CONJUGATION_MOST_NESTED) -> set[int]:
     found = [_brackets(gates)]
     for spans in ([range(len(gates))], _mirror_images(gates)) if depth else ():
         paired: set[int] = set()
@@ -87,10 +90,15 @@ def _mirror_images(gates: Sequence[Signature]) -> list[range]:
 
     last = {gate.key: position for position, gate in enumerate(gates)}
     ends: dict[int, int] = {}
-    found, effort = [], _EFFORT * len(gates)
+    found, effort = [], CONJUGATION_EFFORT * len(gates)
     for low, gate in enumerate(gates):
         high = last.get(gate.inverse_key, 0)
-        if gate.worth == _CLIFFORD or high <= low or low < ends.get(low + high, 0) or effort < 0:
+        if (
+            gate.worth == CONJUGATION_CLIFFORD
+            or high <= low
+            or low < ends.get(low + high, 0)
+            or effort < 0
+        ):
             continue
         inside, outside = reach(low, high, 1), reach(low - 1, high + 1, -1)
         ends[low + high], effort = low + inside, effort - inside - outside

@@ -11,18 +11,13 @@ from typing import NamedTuple, cast
 from qiskit.circuit import ForLoopOp, Store
 
 from qiskit_pqf.algebra._angles import ZERO, exact_angle
+from qiskit_pqf.compiler.config.limits._programs import LOOP_FEWEST_RUNS, LOOP_MOST_INLINED
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import Builder
 from qiskit_pqf.compiler.ir._fold import occurrences, open_blocks
 from qiskit_pqf.compiler.ir._inliner import inline_all_but
 from qiskit_pqf.compiler.ir._jumps import only_repeats
 from qiskit_pqf.compiler.ir._program import Block, Call, Scope, is_scope
-
-_MOST_INLINED = 16_384
-"""Steps that a part which runs once may add to the program. A longer one is a subroutine."""
-
-_FEWEST_RUNS = 8
-"""A ``for`` loop of the user's whose body runs less often in a shot keeps its shape."""
 
 
 class Part(NamedTuple):
@@ -48,7 +43,9 @@ def rewrite_loops(
     if not loops:
         return program
     runs = occurrences(program, counts_repeats=True)
-    long = (each for each in loops if type(each) is Call or runs[each.bodies[0]] >= _FEWEST_RUNS)
+    long = (
+        each for each in loops if type(each) is Call or runs[each.bodies[0]] >= LOOP_FEWEST_RUNS
+    )
     sites = Counter(loop.bodies[0] for loop in long)
     as_subroutine = cache(_loop_body)
 
@@ -121,7 +118,7 @@ def _with_parts(
         for part, times in parts[position]:
             loop = cast(Scope, allocator.scope(position, [part])[0])
             copies = sites[cast(Scope, step).bodies[0]]
-            if times == 1 and copies * len(part.steps) <= _MOST_INLINED and _names_no_bit(part):
+            if times == 1 and copies * len(part.steps) <= LOOP_MOST_INLINED and _names_no_bit(part):
                 # The same block may still be a body elsewhere.
                 inlined.add(part := replace(part))
                 sources.update(part.sources)

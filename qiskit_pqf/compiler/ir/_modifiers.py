@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 from qiskit.circuit import Barrier
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, ZERO, Angle
+from qiskit_pqf.compiler.config.limits._programs import MODIFIERS_MOST_COMPARED
 from qiskit_pqf.compiler.ir._builder import AXIS_Y, CX, INVERSES, SDG, Builder, H, Refusal, S, X, Y
 from qiskit_pqf.compiler.ir._conjugation import Signature, conjugating, signature
 from qiskit_pqf.compiler.ir._inliner import inline, inline_all_but
@@ -18,10 +19,8 @@ from qiskit_pqf.compiler.ir._program import Block, Call, Controlled, Op, Rotatio
 _Plain = Op | Rotation | Controlled
 _Gate = _Plain | Call
 
-_MOST_COMPARED = 16_384
-"""Gates that are listed to find U·V·U⁻¹ in one block. Beyond that, calls are compared whole."""
 
-_OPENED_UP_TO = (_MOST_COMPARED, 4_096, 64)
+_OPENED_UP_TO = (MODIFIERS_MOST_COMPARED, 4_096, 64)
 """The sizes of callee that are tried for that, in turn."""
 
 _INVERTED: WeakKeyDictionary[Block, Block] = WeakKeyDictionary()
@@ -147,7 +146,10 @@ class Controls:
         """Return the size up to which callees are opened, and the gates that then remain."""
         for limit in _OPENED_UP_TO:
             calls = (Call(callee, (), (), times) for callee, times in block.calls.elements())
-            if sum(self._length(c.block) for c in calls if self._opens(c, limit)) <= _MOST_COMPARED:
+            if (
+                sum(self._length(c.block) for c in calls if self._opens(c, limit))
+                <= MODIFIERS_MOST_COMPARED
+            ):
                 break
         flat = inline_all_but(block, lambda call: not self._opens(call, limit))
         return limit, list(_gates(flat))

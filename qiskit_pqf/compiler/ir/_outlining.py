@@ -13,29 +13,20 @@ from dataclasses import replace
 from functools import cache
 
 from qiskit_pqf.algebra._angles import ZERO
+from qiskit_pqf.compiler.config.limits._programs import (
+    FEWEST_PASSES,
+    INLINED_UP_TO,
+    INLINING_BUDGET,
+    LONG_LOOP,
+    OUTLINING_GROWTH,
+    OUTLINING_LONG_WRAPPER,
+    OUTLINING_SHORT,
+)
 from qiskit_pqf.compiler.ir._builder import Builder
 from qiskit_pqf.compiler.ir._fold import fold
 from qiskit_pqf.compiler.ir._inliner import definition_inliner
 from qiskit_pqf.compiler.ir._program import Block, Call, ControlFlow, Op, Step
 from qiskit_pqf.compiler.ir._repeats import as_repeat, innermost, is_definition, rolled
-
-BUDGET = 200_000
-"""Steps that inlining may always make. The passes get through them in a second or two."""
-
-_GROWTH = 2
-"""It may also make this many for each step that the smallest form of the program has."""
-
-INLINED_UP_TO = (16_384, 4_096, 1_024, 256, 64)
-"""The sizes that are tried, in turn, for the largest gate to inline. The last is always inlined."""
-
-LONG_LOOP = 50_000
-FEWEST_PASSES = 16
-"""A repetition with more steps and passes than these is a loop, even within the budget."""
-
-_SHORT = 2_048
-"""The body of such a loop is compiled once, so any longer repetition of it is a loop too."""
-
-_LONG_WRAPPER = 256
 
 
 def outline(root: Block) -> Block:
@@ -47,11 +38,11 @@ def outline(root: Block) -> Block:
         return flat
     sizes = fold(root, _size)
     whole = _Outline(root, sizes, math.inf)
-    if whole.size <= BUDGET:
+    if whole.size <= INLINING_BUDGET:
         return whole.program()
     root = fold(root, _with_repeats)[root]
     sizes = fold(root, _size)
-    budget = BUDGET + _GROWTH * _Outline(root, sizes, INLINED_UP_TO[-1]).size
+    budget = INLINING_BUDGET + OUTLINING_GROWTH * _Outline(root, sizes, INLINED_UP_TO[-1]).size
     outlines = (_Outline(root, sizes, limit) for limit in (math.inf, *INLINED_UP_TO))
     return next(each for each in outlines if each.size <= budget).program()
 
@@ -137,7 +128,7 @@ class _Outline:
         body, _, _, passes = innermost(Call(callee, (), (), times)).call
         self._repeated.update((callee, body))
         size = passes * (1 + self._sizes[body])
-        if size <= (min(self._limit, _SHORT) if body in self._long else self._limit):
+        if size <= (min(self._limit, OUTLINING_SHORT) if body in self._long else self._limit):
             return None
         self._loops.add((callee, times))
         return body
@@ -179,7 +170,11 @@ class _Outline:
     def _only_wraps(self, block: Block) -> bool:
         """Say whether a long gate is Clifford gates around subroutines, with nothing to merge."""
         others = [callee for callee in block.callees if callee not in self._kept]
-        if not block.name or len(block.steps) < _LONG_WRAPPER or len(others) == len(block.callees):
+        if (
+            not block.name
+            or len(block.steps) < OUTLINING_LONG_WRAPPER
+            or len(others) == len(block.callees)
+        ):
             return False
         return all(type(step) is Op for callee in others for step in callee.steps)
 

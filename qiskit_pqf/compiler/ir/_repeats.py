@@ -6,11 +6,9 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from qiskit_pqf.algebra._angles import ZERO, Angle, exact_angle
+from qiskit_pqf.compiler.config.limits._programs import REPEATS_PERIODS_TRIED
 from qiskit_pqf.compiler.ir._jumps import only_repeats
 from qiskit_pqf.compiler.ir._program import Block, Call, ControlFlow, Step, step_size
-
-_PERIODS_TRIED = 8
-"""A period is found from any named call that stands at most this often in it."""
 
 
 class Repeat(NamedTuple):
@@ -86,7 +84,7 @@ def rolled(steps: Sequence[Step], width: int, is_long: Callable[[int], bool]) ->
 def _periods(word: list[int], following: list[int], start: int) -> Iterator[tuple[int, int]]:
     """Yield each period from `start` to a later place of the same letter, and how often it fits."""
     place = start
-    for _ in range(_PERIODS_TRIED):
+    for _ in range(REPEATS_PERIODS_TRIED):
         if not (place := following[place]) or (period := place - start) > len(word) - place:
             return
         # A few letters are compared first, since a slice takes time in its length.

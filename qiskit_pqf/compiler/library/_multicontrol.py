@@ -11,6 +11,7 @@ from functools import lru_cache
 from itertools import islice
 
 from qiskit_pqf.algebra._angles import ZERO, Angle
+from qiskit_pqf.compiler.config.limits._library import MULTICONTROL_MOST_MULTIPLEXED_CONTROLS
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.cost._resources import CONTROL_GATES
 from qiskit_pqf.compiler.ir._builder import AXIS_Z, Builder, H, widened
@@ -19,7 +20,6 @@ from qiskit_pqf.compiler.ir._program import Block, Call, Controlled
 from qiskit_pqf.compiler.library._multiplexers import add_multiplexed_rotation
 from qiskit_pqf.compiler.library.logic._meanings import NeedsWorkspace, Unwritten
 
-_MOST_MULTIPLEXED_CONTROLS = 5
 _REMEMBERED = 1 << 14
 
 
@@ -131,7 +131,7 @@ def _rz(angle: Angle, controls: int, has_help: bool) -> Iterator[Block]:
         # Each half of the controls borrows the other (Vale et al., arXiv:2302.06377).
         half = controls // 2
         yield _alternating(angle, [range(half), range(half, controls)], controls)
-    if 2 <= controls <= _MOST_MULTIPLEXED_CONTROLS:
+    if 2 <= controls <= MULTICONTROL_MOST_MULTIPLEXED_CONTROLS:
         out = Builder(controls + 1)
         _add_multiplexed(out, angle, controls)
         yield out

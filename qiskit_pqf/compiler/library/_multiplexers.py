@@ -14,15 +14,13 @@ from gmpy2 import mpc, mpq
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, ZERO, Angle
 from qiskit_pqf.algebra._precision import precision
+from qiskit_pqf.compiler.config.limits._library import MULTIPLEXERS_FEWEST_ENTRIES
 from qiskit_pqf.compiler.ir._builder import AXIS_Y, AXIS_Z, CX, Builder
 from qiskit_pqf.compiler.ir._program import Block
 
 _BITS = 448
 _ROUNDING = 2.0**-400
 """Above the error that `_BITS` bits leave in all the angles of a gate that fits in memory."""
-
-_FEWEST_ENTRIES = 8
-"""A lookup costs about as much as four rotations, so a smaller table never gains from one."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class RotationTable:
         """Return the circuit that adds no qubit."""
         out = Builder(_bits(self.angles) + 1)
         add_multiplexed_rotation(out, AXIS_Z, self.angles, range(1, _bits(self.angles) + 1), 0)
-        out.meaning = self if len(self.angles) >= _FEWEST_ENTRIES else None
+        out.meaning = self if len(self.angles) >= MULTIPLEXERS_FEWEST_ENTRIES else None
         return out
 
     def inverse(self) -> RotationTable:
@@ -70,7 +68,7 @@ class PhaseTable:
         *layers, (out.phase,) = _diagonal_layers(self.angles)
         for target, turns in enumerate(layers):
             add_multiplexed_rotation(out, AXIS_Z, turns, range(target + 1, width), target)
-        out.meaning = self if len(self.angles) >= _FEWEST_ENTRIES else None
+        out.meaning = self if len(self.angles) >= MULTIPLEXERS_FEWEST_ENTRIES else None
         return out
 
     def inverse(self) -> PhaseTable:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from qiskit_pqf.compiler.analysis._zeros import KnownZeros
+from qiskit_pqf.compiler.config.limits._logic import SHARED_CONTROLS_NEAR
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._fold import children, fold, occurrences
 from qiskit_pqf.compiler.ir._program import (
@@ -33,9 +34,6 @@ from qiskit_pqf.compiler.passes.lookups._gradient import (
 )
 from qiskit_pqf.compiler.passes.merging._blocks import reduce_block
 
-_NEAR = 8
-"""How many steps to look, each way, for another gate under the same controls."""
-
 
 def use_arithmetic_routines(program: Block, context: Context) -> Block:
     """Replace each meaning by a routine that uses the workspace, where that costs less."""
@@ -43,7 +41,7 @@ def use_arithmetic_routines(program: Block, context: Context) -> Block:
     meanings = Counter({block: times for block, times in runs.items() if block.meaning})
     if not meanings:
         return program
-    rewriter = _Rewriter(program, meanings, context)
+    rewriter = _ArithmeticRewriter(program, meanings, context)
     out = rewriter.circuit(program)
     return out if rewriter.has_gained else program
 
@@ -52,7 +50,7 @@ def _gains_from_zero(meaning: Arithmetic, spare: int) -> bool:
     return meaning.written(spare, into_zero=True).cost < meaning.written(spare).cost
 
 
-class _Rewriter:
+class _ArithmeticRewriter:
     """Rewrites one circuit. A routine is made once, however often it is used."""
 
     def __init__(self, program: Block, runs: Counter[Block], context: Context) -> None:
@@ -109,7 +107,9 @@ class _Rewriter:
             bodies = allocator.rewrite_bodies(position, partial(self._body, len(held)), len(held))
             out = allocator.scope(position, bodies, held)
         elif isinstance(step, Call):
-            near = steps[max(0, position - _NEAR) : position + _NEAR + 1]
+            near = steps[
+                max(0, position - SHARED_CONTROLS_NEAR) : position + SHARED_CONTROLS_NEAR + 1
+            ]
             spare, meaning = allocator.spare(position), step.block.meaning
             register = step.qubits[-meaning.outputs :] if isinstance(meaning, Arithmetic) else ()
             into_zero = all(qubit in zero for qubit in register) and not step.repeats

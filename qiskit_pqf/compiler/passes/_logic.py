@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
+from qiskit_pqf.compiler.config.limits._logic import LOGIC_SMALL_TABLE
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import Builder
 from qiskit_pqf.compiler.ir._fold import open_blocks
@@ -17,9 +18,6 @@ from qiskit_pqf.compiler.library.logic._tables import PauliTable
 from qiskit_pqf.compiler.library.logic._uniformly_controlled import UniformlyControlled
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes.multiplexing._prices import table_price
-
-_SMALL_TABLE = 32
-"""A larger table is cheaper twice over than once as gates, so no sharing can pay."""
 
 
 def use_logic_circuits(program: Block, context: Context) -> Block:
@@ -49,7 +47,7 @@ def _may_gain(meaning: Logic, context: Context) -> bool:
 
 
 def _is_small_table(meaning: Logic) -> bool:
-    return isinstance(meaning, PauliTable) and len(meaning.entries) <= _SMALL_TABLE
+    return isinstance(meaning, PauliTable) and len(meaning.entries) <= LOGIC_SMALL_TABLE
 
 
 def _meanings(program: Block) -> set[Logic]:

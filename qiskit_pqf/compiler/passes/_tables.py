@@ -20,6 +20,7 @@ from qiskit_pqf.compiler.analysis._parities import wires_of
 from qiskit_pqf.compiler.analysis._paulis import is_negative, on_wires, pauli_product
 from qiskit_pqf.compiler.analysis._selects import Action, Select, find_selects
 from qiskit_pqf.compiler.analysis._tableau import Pauli
+from qiskit_pqf.compiler.config.limits._logic import TABLE_CLEAR_GAIN, TABLE_WIDEST
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._builder import INVERSES, Builder, X
 from qiskit_pqf.compiler.ir._fold import map_blocks
@@ -31,12 +32,6 @@ from qiskit_pqf.compiler.library.logic._tables import IDENTITY, PauliTable
 from qiskit_pqf.compiler.passes._context import Context, by_options_alone
 
 _Entries: TypeAlias = Mapping[int, tuple[Action, ...]]
-
-_WIDEST = 64
-"""An address with more bits that vary has too few of its values to be a table."""
-
-_CLEAR_GAIN = 0.75
-"""Gates as they were written may merge with others, so a rough count must fall at least to this."""
 
 
 @by_options_alone
@@ -69,7 +64,7 @@ def _rewritten(select: Select, width: int, prices: Prices) -> Block | None:
     values = list(select.entries)
     changes = [first ^ second for first, second in pairwise(values)]
     varying = wires_of(reduce(or_, changes, 0) << 1)
-    if len(varying) > _WIDEST:
+    if len(varying) > TABLE_WIDEST:
         return None
     varying.sort(key=lambda qubit: -sum(change >> qubit & 1 for change in changes))
     controls = [qubit for qubit in select.address if qubit not in varying]
@@ -88,7 +83,7 @@ def _rewritten(select: Select, width: int, prices: Prices) -> Block | None:
         table = PauliTable(width, tuple(controls), tuple(varying), kept)
         plain = table.cheapest(0)
         gates = [step for step in select.steps if type(step) is Controlled]
-        if plain.cost <= _CLEAR_GAIN * sum(map(expansion_cost, gates)):
+        if plain.cost <= TABLE_CLEAR_GAIN * sum(map(expansion_cost, gates)):
             steps, phase = plain.out.steps, plain.out.phase
         else:
             steps, phase = [*_undone(before), *select.steps, *_undone(after)], ZERO
@@ -102,7 +97,7 @@ def _other_entries(
     out, cubes = Builder(width), _merged(entries, len(address))
     if _add_angles(out, entries, controls, address, len(cubes), prices):
         return out
-    is_sorted = _switches(sorted(entries)) > _CLEAR_GAIN * _switches(list(entries))
+    is_sorted = _switches(sorted(entries)) > TABLE_CLEAR_GAIN * _switches(list(entries))
     if is_sorted and len(cubes) == len(entries):
         return None
     for (value, mask), actions in sorted(cubes.items()):

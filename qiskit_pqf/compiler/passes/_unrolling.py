@@ -12,18 +12,16 @@ from functools import cache
 
 from qiskit_pqf.algebra._angles import ZERO
 from qiskit_pqf.compiler.analysis._locality import acts_locally
+from qiskit_pqf.compiler.config.limits._programs import (
+    UNROLLING_FEWEST_PASSES,
+    UNROLLING_GATES_IN_A_BODY,
+    UNROLLING_MOST_STEPS,
+)
 from qiskit_pqf.compiler.ir._builder import INVERSES
 from qiskit_pqf.compiler.ir._conjugation import mirrored, signature
 from qiskit_pqf.compiler.ir._loops import Part, joined, rewrite_loops
 from qiskit_pqf.compiler.ir._program import Block, Call, Controlled, Op, Rotation, Step
 from qiskit_pqf.compiler.passes._context import Context, by_options_alone
-
-_GATES_IN_A_BODY = 1_024
-"""Rotations and controlled gates. The few batches that an edge cuts are then about 1% of them."""
-
-_MOST_STEPS = 16_384
-_FEWEST_PASSES = 8
-"""A body still runs this often, so the result is far shorter than the circuit written out."""
 
 
 @by_options_alone
@@ -37,8 +35,8 @@ def unroll_loops(program: Block, context: Context) -> Block:
     def parts(body: Block, times: int, runs: int) -> list[Part]:
         *first, body, last = peeled(body) or (body, None)
         gates = sum(map(_is_costly, body.steps))
-        most = min(_MOST_STEPS // max(1, body.size), runs // _FEWEST_PASSES)
-        copies = min(_GATES_IN_A_BODY // gates, most) if gates and not body.flows else 1
+        most = min(UNROLLING_MOST_STEPS // max(1, body.size), runs // UNROLLING_FEWEST_PASSES)
+        copies = min(UNROLLING_GATES_IN_A_BODY // gates, most) if gates and not body.flows else 1
         middle = [Part(body, times)]
         if copies > 1:
             # Loops of different lengths then share their bodies.

@@ -14,16 +14,15 @@ from qiskit_pqf.bases._registry import BASES
 from qiskit_pqf.circuits._private import instructions_of
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.config._threads import thread_count
+from qiskit_pqf.compiler.config.limits._planning import (
+    AHEAD_FIRST_PART,
+    AHEAD_MOST_READ,
+    AHEAD_UNTIL_REDUCED,
+    AHEAD_WHILE_LOWERING,
+)
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.protocols._batch import HeadStart
 
-_WHILE_LOWERING, _UNTIL_REDUCED = 0.3, 0.85
-"""The share of a circuit's angles that one thread gets through in that time."""
-
-_FIRST_PART = 8
-"""One in so many of the first angles keeps the threads busy while the others are prepared."""
-
-_MOST_READ = 50_000
 _ROTATIONS = frozenset(("p", "u1", "rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx"))
 
 
@@ -34,13 +33,13 @@ def search_ahead(circuit: QuantumCircuit, options: Options) -> Iterator[HeadStar
     is_known = options.total_epsilon is None and options.executor is None
     each = options.for_rotation(options.epsilon, options.mixing)
     with closing(HeadStart(each, thread_count() if is_known else 1)) as ahead:
-        length = min(_MOST_READ, int(len(circuit.data) * _WHILE_LOWERING * ahead.helpers))
+        length = min(AHEAD_MOST_READ, int(len(circuit.data) * AHEAD_WHILE_LOWERING * ahead.helpers))
         first = islice(instructions_of(circuit), length)
         values = (value for item in first if item.name in _ROTATIONS for value in item.params)
         numbers = dict.fromkeys(x for x in values if type(x) is float and math.isfinite(x))
         angles: list[Angle] = []
         unread = map(BASES[options.basis].angle, numbers)
-        for count in (len(numbers) // _FIRST_PART, None):
+        for count in (len(numbers) // AHEAD_FIRST_PART, None):
             angles += islice(unread, count)
             ahead.begin(angles)
         yield ahead
@@ -49,4 +48,4 @@ def search_ahead(circuit: QuantumCircuit, options: Options) -> Iterator[HeadStar
 def search_lowered(ahead: HeadStart, block: Block) -> None:
     """Go on with the angles of a block that is about to be reduced."""
     angles = block.angles
-    ahead.begin(list(islice(angles, int(len(angles) * _UNTIL_REDUCED * ahead.helpers))))
+    ahead.begin(list(islice(angles, int(len(angles) * AHEAD_UNTIL_REDUCED * ahead.helpers))))

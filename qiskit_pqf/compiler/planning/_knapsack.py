@@ -12,10 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_CORE = 96
-"""How many lots the dynamic program may move. All others are far from a tie."""
-
-_MOST_STATES = 1000
+from qiskit_pqf.compiler.config.limits._planning import KNAPSACK_CORE, KNAPSACK_MOST_STATES
 
 
 class Lot(NamedTuple):
@@ -70,7 +67,7 @@ def choose(
     others = above.copy()
     others[chosen] = np.inf
     core = np.argsort(np.minimum.reduceat(others, starts)[angles], kind="stable")
-    core = core[runs[core] > 0][:_CORE]
+    core = core[runs[core] > 0][:KNAPSACK_CORE]
     changes = []
     for lot in core:
         angle = angles[lot]
@@ -95,9 +92,9 @@ def _best_changes(changes: list[np.ndarray], left: float, most_excess: float) ->
         # In order of error, a state must have a lower count than all before it.
         lowest = np.minimum.accumulate(states[0, kept])
         kept = kept[np.diff(lowest, prepend=np.inf) < 0]
-        if len(kept) > _MOST_STATES:
+        if len(kept) > KNAPSACK_MOST_STATES:
             # The first has the least error, which always fits.
-            order = np.argsort(states[2, kept[1:]], kind="stable")[:_MOST_STATES]
+            order = np.argsort(states[2, kept[1:]], kind="stable")[:KNAPSACK_MOST_STATES]
             kept = np.r_[kept[0], kept[1:][order]]
         states = states[:, kept]
         origins.append(kept)

@@ -13,6 +13,14 @@ from qiskit.circuit import QuantumCircuit, Reset
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.circuits._private import extend
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config.limits._planning import (
+    SIZE_EXCERPT,
+    SIZE_EXCERPT_MARGIN,
+    SIZE_FORECAST_MARGIN,
+    SIZE_MAX_GATES_PER_COUNT,
+    SIZE_MIN_EXCERPTS,
+    SIZE_SAMPLE,
+)
 from qiskit_pqf.compiler.ir._fold import fold as fold_blocks
 from qiskit_pqf.compiler.ir._fold import walk
 from qiskit_pqf.compiler.ir._jumps import can_be_written_out
@@ -24,20 +32,6 @@ from qiskit_pqf.protocols._options import MIN_EPSILON
 from qiskit_pqf.protocols._plan import Plan
 from qiskit_pqf.protocols._synthesis import fold
 from qiskit_pqf.protocols._typical import typical_count
-
-_SAMPLE = 8
-
-_FORECAST_MARGIN = 1.25
-"""A forecast from a sample refuses only this far past the limit; nearer, the true size decides."""
-
-_EXCERPT = 10_000
-_MIN_EXCERPTS = 10
-
-_EXCERPT_MARGIN = 4
-"""Excerpts miss the merges that reach beyond them, so they refuse only this far past the limit."""
-
-_MAX_GATES_PER_COUNT = 40
-"""A generous bound on a round's instructions for each gate in a typical count."""
 
 
 @dataclass(frozen=True)
@@ -99,16 +93,16 @@ def check_excerpts(
             "qiskit_pqf.estimate. Leave it out, and give each gate a definition."
         )
     length = len(circuit.data)
-    if constraints.max_gates is None or length < _MIN_EXCERPTS * _EXCERPT:
+    if constraints.max_gates is None or length < SIZE_MIN_EXCERPTS * SIZE_EXCERPT:
         return
     if options.workspace or options.compact:
         return
-    scale = length / _EXCERPT
-    limit = _EXCERPT_MARGIN * constraints.max_gates
+    scale = length / SIZE_EXCERPT
+    limit = SIZE_EXCERPT_MARGIN * constraints.max_gates
     each = replace(options, epsilon=max(options.share(length), MIN_EPSILON), total_epsilon=None)
     forecasts = []
-    for start in (0, (length - _EXCERPT) // 2, length - _EXCERPT):
-        excerpt = extend(circuit.copy_empty_like(), circuit.data[start : start + _EXCERPT])
+    for start in (0, (length - SIZE_EXCERPT) // 2, length - SIZE_EXCERPT):
+        excerpt = extend(circuit.copy_empty_like(), circuit.data[start : start + SIZE_EXCERPT])
         forecasts.append(scale * _forecast(reduce(excerpt), each, limit / scale))
         if forecasts[-1] <= limit:
             return
@@ -125,8 +119,8 @@ def check_forecast(block: Block, options: Options, constraints: TargetConstraint
         )
     if constraints.max_gates is None or options.workspace:
         return
-    limit = _FORECAST_MARGIN * constraints.max_gates
-    is_long = inexact_angles(block, options).total() > _SAMPLE
+    limit = SIZE_FORECAST_MARGIN * constraints.max_gates
+    is_long = inexact_angles(block, options).total() > SIZE_SAMPLE
     if is_long and (forecast := _forecast(block, options, limit)) > limit:
         raise too_large(_about(forecast), constraints.max_gates)
 
@@ -172,7 +166,7 @@ def _forecast(block: Block, options: Options, limit: float) -> float:
     else:
         others = max(0, others - rotations)
     count = max(1.0, typical_count(options.for_rotation(epsilon, mixing=False)))
-    ceiling = others + rotations * (options.rounds + 1) * _MAX_GATES_PER_COUNT * count
+    ceiling = others + rotations * (options.rounds + 1) * SIZE_MAX_GATES_PER_COUNT * count
     if ceiling <= limit or not rotations:
         return ceiling
     return others + rotations * fmean(plan.size for plan in _sample(block, options))
@@ -182,7 +176,9 @@ def _sample(block: Block, options: Options) -> list[Plan]:
     """Return the plans of a few rotations, evenly spaced so that a frequent angle weighs more."""
     angles = inexact_angles(block, options)
     distinct, ends = list(angles), list(accumulate(angles.values()))
-    places = ((2 * index + 1) * ends[-1] // (2 * _SAMPLE) for index in range(_SAMPLE) if ends)
+    places = (
+        (2 * index + 1) * ends[-1] // (2 * SIZE_SAMPLE) for index in range(SIZE_SAMPLE) if ends
+    )
     chosen = (distinct[bisect_right(ends, place)] for place in places)
     return plan_angles(chosen, rotation_epsilon(block, options), options)
 

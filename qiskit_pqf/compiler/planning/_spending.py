@@ -17,6 +17,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config.limits._planning import SPENDING_CAUTIONS, SPENDING_MOST_TRIES
 from qiskit_pqf.compiler.cost._prices import prices_at
 from qiskit_pqf.compiler.ir._fold import fold, occurrences, per_shot
 from qiskit_pqf.compiler.ir._program import Block
@@ -24,9 +25,6 @@ from qiskit_pqf.compiler.ir._tally import tally
 from qiskit_pqf.compiler.planning._knapsack import Lot, choose
 from qiskit_pqf.compiler.planning._tabulation import Use, tabulate
 from qiskit_pqf.protocols._plan import Plan
-
-_CAUTIONS, _MOST_TRIES = (0.25, 0.5, 1.4, 2, 4, 16), 20
-"""Only a circuit with branches needs more than one try."""
 
 _MARGIN = 1 - 1e-9
 """Covers the rounding of sums of floats."""
@@ -84,10 +82,12 @@ def spend_budget(
     found = [tried(left, 1)]
     if not all(lot.runs for lot in lots):
         # Another branch may now have more error, or more gates, than the one that was counted.
-        found += [tried(left, caution) for caution in _CAUTIONS]
+        found += [tried(left, caution) for caution in SPENDING_CAUTIONS]
         excess = found[0][1]
-        while excess > 0 and len(found) < _MOST_TRIES:
-            left = max(left / 2, left - float(excess) * 1.5 ** (len(found) - len(_CAUTIONS) - 1))
+        while excess > 0 and len(found) < SPENDING_MOST_TRIES:
+            left = max(
+                left / 2, left - float(excess) * 1.5 ** (len(found) - len(SPENDING_CAUTIONS) - 1)
+            )
             found.append(tried(left, 1))
             excess = found[-1][1]
     count, _, chosen = min(

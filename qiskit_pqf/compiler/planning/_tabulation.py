@@ -12,6 +12,13 @@ import numpy as np
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.config._options import Options
 from qiskit_pqf.compiler.config._threads import thread_count
+from qiskit_pqf.compiler.config.limits._planning import (
+    TABULATION_DROP_MARGIN,
+    TABULATION_LEVELS,
+    TABULATION_SEARCHES,
+    TABULATION_SEARCHES_EACH,
+    TABULATION_SMALL_ANGLE_FACTOR,
+)
 from qiskit_pqf.compiler.cost._prices import prices_at, rough_value
 from qiskit_pqf.compiler.planning._knapsack import least_multiplier
 from qiskit_pqf.protocols._batch import plan_rotations
@@ -19,22 +26,9 @@ from qiskit_pqf.protocols._options import MIN_EPSILON
 from qiskit_pqf.protocols._plan import Plan
 from qiskit_pqf.protocols._typical import typical_count
 
-_SEARCHES, _SEARCHES_EACH = 1600, 1.5
-"""Further searches: this many in all, or so many for each angle if that is more. The whole then
-takes under three times as long as equal shares, or about a second longer."""
-
-_LEVELS = 8
-"""Errors are tried on one grid for all budgets, with so many levels to a factor of 2."""
-
 _FIRST_OFFSETS = (2, 10, -6, 6, 16, -2, -12, 24, 13, -9, 4, 8, 0, -4, 20, -16, 32, -24, 40, 28, -20)
 _OFFSETS = (*_FIRST_OFFSETS, *(n for n in range(-14, 24) if n not in _FIRST_OFFSETS), -32, 48)
 """The levels to try, from the model's. A plan's error is mostly a little below what it may have."""
-
-_SMALL_ANGLE_FACTOR = 0.6
-"""With mixing, an angle θ from an exact one takes about this share of θ²/ε typical rotations."""
-
-_DROP_MARGIN = 3
-"""Dropping a rotation is tried if the model has it cost under this many times keeping it."""
 
 
 class Use(NamedTuple):
@@ -50,7 +44,7 @@ def tabulate(
     """Return plans for each use, the one at the equal share first. `weights` are their runs."""
     tables = [[use.plan] for use in uses]
     centres, drops = _favoured_levels(uses, weights, budget, options)
-    searches = max(_SEARCHES, _SEARCHES_EACH * len(uses))
+    searches = max(TABULATION_SEARCHES, TABULATION_SEARCHES_EACH * len(uses))
     # Half of the searches are spread evenly, and half go by how often each angle runs.
     allowed = searches / 2 * (1 / len(uses) + weights / weights.sum())
     turns = np.diff(np.floor(np.cumsum(allowed)), prepend=0).astype(int).tolist()
@@ -59,7 +53,7 @@ def tabulate(
         wanted = defaultdict(list)
         for angle, level in levels.items():
             wanted[
-                max(MIN_EPSILON, min(budget, 2 ** (level / _LEVELS))), uses[angle].mixing
+                max(MIN_EPSILON, min(budget, 2 ** (level / TABULATION_LEVELS))), uses[angle].mixing
             ].append(angle)
         for (epsilon, mixing), indices in wanted.items():
             angles: list[Angle] = [uses[angle].plan.angle for angle in indices]
@@ -70,7 +64,7 @@ def tabulate(
 
     def untried(angle: int) -> Iterator[int]:
         for offset in _OFFSETS:
-            epsilon = min(budget, 2 ** ((centres[angle] + offset) / _LEVELS))
+            epsilon = min(budget, 2 ** ((centres[angle] + offset) / TABULATION_LEVELS))
             # Between a plan's error and what it was allowed, the search finds the same plan. The
             # first try also keeps clear of the equal share.
             reach = 1.3 if offset == _OFFSETS[0] else 1
@@ -107,7 +101,7 @@ def _favoured_levels(
         """Return each error if the rotation is kept, and what dropping it costs beside that."""
         usual = slope / multiplier
         value = (typical + slope * np.log(share / usual)).clip(min=0) + slope
-        small = gaps * np.sqrt(_SMALL_ANGLE_FACTOR * typical / multiplier)
+        small = gaps * np.sqrt(TABULATION_SMALL_ANGLE_FACTOR * typical / multiplier)
         is_small = mixing & (2 * multiplier * small < value)
         value = np.where(is_small, 2 * multiplier * small, value)
         return np.where(is_small, small, usual), multiplier * gaps / value
@@ -118,8 +112,10 @@ def _favoured_levels(
 
     errors, ratios = favoured(least_multiplier(fits, budget))
     drops = {
-        int(angle): math.ceil(_LEVELS * math.log2(gaps[angle] * 1.001 + 1e-15))
-        for angle in np.flatnonzero(ratios < _DROP_MARGIN)
+        int(angle): math.ceil(TABULATION_LEVELS * math.log2(gaps[angle] * 1.001 + 1e-15))
+        for angle in np.flatnonzero(ratios < TABULATION_DROP_MARGIN)
         if uses[angle].plan.expected_count
     }
-    return np.round(_LEVELS * np.log2(errors.clip(min=MIN_EPSILON))).astype(int).tolist(), drops
+    return np.round(TABULATION_LEVELS * np.log2(errors.clip(min=MIN_EPSILON))).astype(
+        int
+    ).tolist(), drops

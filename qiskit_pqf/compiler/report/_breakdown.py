@@ -29,7 +29,7 @@ class Breakdown(NamedTuple):
     declared: dict[str, float]
 
 
-class _Run(NamedTuple):
+class _BlockCost(NamedTuple):
     """One run of a block: its count, the part outside named gates, and its calls of those."""
 
     total: float
@@ -66,8 +66,8 @@ def _is_named(block: Block) -> bool:
     return bool(block.name) and (is_definition(block) or isinstance(block, Declared))
 
 
-def _runs(root: Block, own: Mapping[Block, float]) -> dict[Block, _Run]:
-    def combine(block: Block, known: Mapping[Block, _Run]) -> _Run:
+def _runs(root: Block, own: Mapping[Block, float]) -> dict[Block, _BlockCost]:
+    def combine(block: Block, known: Mapping[Block, _BlockCost]) -> _BlockCost:
         count = mine = block.resources.gates if isinstance(block, Declared) else own.get(block, 0.0)
         inside, calls = block.callees.copy(), Counter[Block]()
         for flow in block.flows:
@@ -82,12 +82,14 @@ def _runs(root: Block, own: Mapping[Block, float]) -> dict[Block, _Run]:
             mine += times * run.own
             for named, number in run.calls.items():
                 calls[named] += times * number
-        return _Run(count, mine, calls)
+        return _BlockCost(count, mine, calls)
 
     return fold(root, combine)
 
 
-def _by_name(root: Block, runs: Mapping[Block, _Run], names: Mapping[Block, str]) -> Breakdown:
+def _by_name(
+    root: Block, runs: Mapping[Block, _BlockCost], names: Mapping[Block, str]
+) -> Breakdown:
     """Add up the gates that share a name. One that is inside its namesake counts once."""
     calls = _calls(root, runs, frozenset())
     namesakes: dict[str, list[Block]] = defaultdict(list)
@@ -114,7 +116,9 @@ def _by_name(root: Block, runs: Mapping[Block, _Run], names: Mapping[Block, str]
     return found
 
 
-def _calls(root: Block, runs: Mapping[Block, _Run], closed: frozenset[Block]) -> Counter[Block]:
+def _calls(
+    root: Block, runs: Mapping[Block, _BlockCost], closed: frozenset[Block]
+) -> Counter[Block]:
     """Return how often a shot runs each named gate, outside those that are `closed`."""
     calls = Counter({root: 1})
     for block in reversed(list(runs)):

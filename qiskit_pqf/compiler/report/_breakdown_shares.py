@@ -13,6 +13,12 @@ from qiskit.circuit import Barrier
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._registry import BASES
+from qiskit_pqf.compiler.config.limits._output import (
+    BREAKDOWN_ALIKE,
+    BREAKDOWN_MOST_COMPILED,
+    BREAKDOWN_MOST_OF_A_NAME,
+    BREAKDOWN_MOST_STEPS,
+)
 from qiskit_pqf.compiler.cost._prices import FLOAT_NOISE, prices_at, rough_value
 from qiskit_pqf.compiler.cost._stated import Batch, Declared
 from qiskit_pqf.compiler.ir._fold import occurrences
@@ -25,13 +31,6 @@ from qiskit_pqf.compiler.report._totals import Totals
 
 Compile: TypeAlias = Callable[[Block], Block]
 """Runs the circuit's passes on a block of the frontend's."""
-
-_MOST_COMPILED = 32
-_MOST_OF_A_NAME = 4
-_MOST_STEPS = 4_096
-"""So many sources are compiled alone, up to this length. The others are scaled from their gates."""
-
-_ALIKE = 1e-9
 
 
 class _Weight:
@@ -59,7 +58,7 @@ class _Weight:
 
 def _size(angle: Angle) -> int:
     """Return a key that angles share if they differ by a sign, a Clifford gate or rounding."""
-    return round(abs(math.remainder(rough_value(angle), math.pi / 2)) / _ALIKE)
+    return round(abs(math.remainder(rough_value(angle), math.pi / 2)) / BREAKDOWN_ALIKE)
 
 
 def own_counts(
@@ -136,7 +135,7 @@ def _shared(spent: _Weight, weights: Mapping[Block, _Weight]) -> dict[Block, flo
         inexact = sum(left.get(size or 0, 0) * count for size, count in weight.inexact.items())
         kept[source] = inexact + exact * weight.exact
         lost[source] = max(0.0, weight.total - weight.exact - inexact)
-    if sum(lost.values()) <= _ALIKE * whole.total:
+    if sum(lost.values()) <= BREAKDOWN_ALIKE * whole.total:
         lost = {source: weight.total for source, weight in weights.items()}
     rate = max(0.0, spent.total - sum(kept.values())) / sum(lost.values())
     return {source: kept[source] + rate * lost[source] for source in weights}
@@ -162,7 +161,9 @@ class _Scales:
         compiled = Counter[str]()
         for source in sorted(runs, key=lambda each: -runs[each] * self.written(each).total):
             size, name = self.written(source).total, source.name
-            if compiled.total() < _MOST_COMPILED and (not name or compiled[name] < _MOST_OF_A_NAME):
+            if compiled.total() < BREAKDOWN_MOST_COMPILED and (
+                not name or compiled[name] < BREAKDOWN_MOST_OF_A_NAME
+            ):
                 compiled[name] += 1
                 if written := self._new_written(excerpt := self._excerpt(source)).total:
                     rate = _Weight().add(self._new_written(alone(excerpt)), 1 / written)
@@ -197,7 +198,7 @@ class _Scales:
 
     def _excerpt(self, source: Block) -> Block:
         """Return the first steps of a source, with a barrier for each other that it calls."""
-        start = Block(source.width, source.steps[:_MOST_STEPS])
+        start = Block(source.width, source.steps[:BREAKDOWN_MOST_STEPS])
         if source.meaning is not None:
             start.steps = [Call(source, tuple(range(source.width)))]
             return start
@@ -206,6 +207,6 @@ class _Scales:
             Op(Barrier(len(step.qubits)), step.qubits)
             if isinstance(step, ControlFlow) or (type(step) is Call and self._is_other(step.block))
             else step
-            for step in flat.steps[:_MOST_STEPS]
+            for step in flat.steps[:BREAKDOWN_MOST_STEPS]
         ]
         return replace(flat, steps=steps)

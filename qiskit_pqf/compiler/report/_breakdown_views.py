@@ -26,7 +26,7 @@ _NARROWEST = 0.002
 _LETTERS_ACROSS = 135
 
 
-class _Figures(Protocol):
+class _Shares(Protocol):
     """What the views read of a `Report`."""
 
     @property
@@ -55,7 +55,7 @@ def printable(name: str) -> str:
     return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…"
 
 
-def call_tree(report: _Figures) -> str:
+def call_tree(report: _Shares) -> str:
     """Return a table of the calls, counts and shares. A gate's callees are listed once."""
     whole, listed = report.expected_count or 1.0, set[str]()
 
@@ -85,7 +85,7 @@ def call_tree(report: _Figures) -> str:
     return text_table(list(rows(_root(report))), header)
 
 
-def flame_graph(report: _Figures) -> Figure:
+def flame_graph(report: _Shares) -> Figure:
     """Return a bar for each gate, as wide as its count, on top of the bar of its caller."""
     root = _root(report)
     if find_spec("matplotlib") is None:
@@ -125,9 +125,7 @@ def _as_png(figure: Figure) -> bytes:
     return picture.getvalue()
 
 
-def _bars(
-    report: _Figures, node: _Node, left: float, least: float
-) -> Iterator[tuple[_Node, float]]:
+def _bars(report: _Shares, node: _Node, left: float, least: float) -> Iterator[tuple[_Node, float]]:
     yield node, left
     for callee in _callees(report, node):
         if callee.total >= least:
@@ -135,7 +133,7 @@ def _bars(
             left += callee.total
 
 
-def _root(report: _Figures) -> _Node:
+def _root(report: _Shares) -> _Node:
     if not report.subroutines:
         raise PQFError(
             "A report stored by an earlier version has no breakdown. "
@@ -147,7 +145,7 @@ def _root(report: _Figures) -> _Node:
     return _Node((name,), 1, report.expected_count)
 
 
-def _callees(report: _Figures, node: _Node) -> list[_Node]:
+def _callees(report: _Shares, node: _Node) -> list[_Node]:
     """Return a node's callees, most expensive first, as if all calls of a name were alike."""
     name = node.path[-1]
     edges, entry = (report.call_graph or {}).get(name, {}), (report.subroutines or {})[name]

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from qiskit_pqf.bases._clifford_t import CLIFFORD_T
 from qiskit_pqf.compiler.backend._ancillas import AncillaQueue, Slot
 from qiskit_pqf.compiler.backend._routines import is_flat
+from qiskit_pqf.compiler.config.limits._output import DEPTH_MAX_PRUNED
 from qiskit_pqf.compiler.cost._stated import Declared
 from qiskit_pqf.compiler.ir._fold import walk
 from qiskit_pqf.compiler.ir._jumps import jumps_out
@@ -25,9 +26,6 @@ from qiskit_pqf.protocols._plan import Plan
 
 _Links = list[tuple[int, int, int]]
 """Two qubits, or one twice, that wait for each other, and the steps that both then wait for."""
-
-_MAX_PRUNED = 24
-"""Pruning takes cubic time, and pays for the short routines that are used most."""
 
 
 class Depths(NamedTuple):
@@ -212,9 +210,9 @@ def _joined(qubits: Sequence[int], length: int) -> _Links:
 
 def _pruned(links: _Links) -> _Links:
     """Return the links without those that lie on no longest path."""
-    if len(links) > _MAX_PRUNED and all(b == 0 and not (a and n) for a, b, n in links):
+    if len(links) > DEPTH_MAX_PRUNED and all(b == 0 and not (a and n) for a, b, n in links):
         return _star(links)
-    if len(links) <= _MAX_PRUNED:
+    if len(links) <= DEPTH_MAX_PRUNED:
         paths = _longest_paths(links)
         for index in reversed(range(len(links))):
             if _longest_paths(fewer := links[:index] + links[index + 1 :]) == paths:

@@ -9,20 +9,19 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from qiskit_pqf.compiler.config.limits._output import (
+    MAX_EXACT_DEVIATION,
+    QUANTILES_BATCH,
+    QUANTILES_DIRECT_WORK,
+)
+
 Distribution: TypeAlias = tuple[tuple[int, float], ...]
 """Each count with its probability."""
 
-MAX_EXACT_DEVIATION = 50_000
-"""A wider sum needs arrays of millions, and is all but normal: it has 10^7 terms or more."""
 
 _NOISE = 1e-14
 """Tails below this share of the peak are no more than the rounding of a Fourier transform."""
 
-_DIRECT_WORK = 200_000
-"""Up to this many products, a direct convolution is quicker than Fourier transforms."""
-
-_BATCH = 512
-"""How many single terms are convolved side by side, as the rows of one array."""
 
 _LOGARITHM_ORDER = 30
 """A term that rarely varies has a + b < 0.18, so that higher powers are below 1e-22."""
@@ -76,10 +75,13 @@ def _sum(terms: Mapping[Distribution, int]) -> _Window:
     for digit in reversed(range(max(terms.values(), default=0).bit_length())):
         odd = [term for term, times in terms.items() if times >> digit & 1]
         windows = []
-        if sum(is_usual := list(map(_rarely_varies, odd))) > _BATCH:
+        if sum(is_usual := list(map(_rarely_varies, odd))) > QUANTILES_BATCH:
             windows.append(_by_logarithm(list(compress(odd, is_usual))))
             odd = list(compress(odd, map(not_, is_usual)))
-        windows += [_batch(odd[start : start + _BATCH]) for start in range(0, len(odd), _BATCH)]
+        windows += [
+            _batch(odd[start : start + QUANTILES_BATCH])
+            for start in range(0, len(odd), QUANTILES_BATCH)
+        ]
         windows.append(_convolved(total, total))
         while len(windows) > 1:
             windows = [*windows[2:], _convolved(*windows[:2])]
@@ -131,7 +133,7 @@ def _batch(terms: list[Distribution]) -> _Window:
 
 
 def _convolved(first: _Window, second: _Window) -> _Window:
-    is_short = len(first.mass) * len(second.mass) <= _DIRECT_WORK
+    is_short = len(first.mass) * len(second.mass) <= QUANTILES_DIRECT_WORK
     mass = (np.convolve if is_short else _product)(first.mass, second.mass)
     kept = np.flatnonzero(mass > _NOISE * mass.max())
     mass = mass[kept[0] : kept[-1] + 1]

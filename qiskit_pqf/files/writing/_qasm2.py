@@ -29,7 +29,7 @@ _IN_WORDS = {
 }
 
 
-class _Statements(Statements):
+class _Qasm2Statements(Statements):
     def measure(self, qubit: str, clbit: str) -> str:
         return f"measure {qubit} -> {clbit};"
 
@@ -48,7 +48,7 @@ class _Test(NamedTuple):
     is_equal: bool = True
 
 
-class _Scope(NamedTuple):
+class _Qasm2Scope(NamedTuple):
     """The circuit's bits that a body's stand for, and the test that it runs under."""
 
     qubits: Sequence[int]
@@ -66,14 +66,14 @@ def qasm2_text(document: Document, max_gates: int) -> Iterator[str]:
     if listing.shell.num_vars or listing.shell.num_stretches:
         raise _no_form("it has no variables")
     names = Names(document, 2)
-    whole = _Scope(range(len(names.qubits)), range(len(names.clbits)))
+    whole = _Qasm2Scope(range(len(names.qubits)), range(len(names.clbits)))
     if (size := size_of(listing, unrolled=True)) > max_gates:
         raise PQFError(
             f"OpenQASM 2 has no loops, and written out the result would hold {size:,} "
             f"instructions, past the limit of max_gates={max_gates:,}. Use format='qasm3'."
         )
     gates = Gates(names, _no_form)
-    statements = _Statements(gates, document.runs)
+    statements = _Qasm2Statements(gates, document.runs)
     for piece, _ in _flatten(listing, whole, names):
         if type(piece) is Placed:
             statements.note(piece.schedule)
@@ -99,7 +99,9 @@ def qasm2_text(document: Document, max_gates: int) -> Iterator[str]:
     return parts()
 
 
-def _flatten(listing: Listing, scope: _Scope, names: Names) -> Iterator[tuple[Piece, _Scope]]:
+def _flatten(
+    listing: Listing, scope: _Qasm2Scope, names: Names
+) -> Iterator[tuple[Piece, _Qasm2Scope]]:
     """Yield each plain piece, with loops unrolled and barriers left out."""
     for piece in listing.pieces():
         if isinstance(piece, Nested):
@@ -119,8 +121,8 @@ def _flatten(listing: Listing, scope: _Scope, names: Names) -> Iterator[tuple[Pi
 
 
 def _flatten_flow(
-    flow: Nested, outer: Listing, scope: _Scope, names: Names
-) -> Iterator[tuple[Piece, _Scope]]:
+    flow: Nested, outer: Listing, scope: _Qasm2Scope, names: Names
+) -> Iterator[tuple[Piece, _Qasm2Scope]]:
     operation = flow.operation
     inner = scope._replace(
         qubits=[scope.qubits[index] for index in flow.qubits],

@@ -45,7 +45,7 @@ from qiskit_pqf.files.writing._statements import INDENT, Statements
 _NOT_GATES = (Store, Delay, BreakLoopOp, ContinueLoopOp)
 
 
-class _Statements(Statements):
+class _Qasm3Statements(Statements):
     def measure(self, qubit: str, clbit: str) -> str:
         return f"{clbit} = measure {qubit};"
 
@@ -56,7 +56,7 @@ class _Statements(Statements):
         return [*lines, "}}"]
 
 
-class _Scope(NamedTuple):
+class _Qasm3Scope(NamedTuple):
     """The names of a body's qubits, the circuit's numbers for its clbits, and its indentation.
 
     `bit_names` has the name for each number. Inside a ``def``, both are its own.
@@ -74,7 +74,7 @@ def qasm3_text(document: Document) -> Iterator[str]:
     Raises:
         PQFError: At once, if the circuit has no such form.
     """
-    writer = _Writer(document)
+    writer = _Qasm3Writer(document)
     for _ in writer.body(is_rehearsal=True):
         pass
 
@@ -85,12 +85,12 @@ def qasm3_text(document: Document) -> Iterator[str]:
     return parts()
 
 
-class _Writer:
+class _Qasm3Writer:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._names = Names(document, 3)
         self._gates = Gates(self._names, _no_form)
-        self._statements = _Statements(self._gates, document.runs)
+        self._statements = _Qasm3Statements(self._gates, document.runs)
         self._variables: dict[expr.Var | expr.Stretch, str] = {}
         self._switch = ""
         self._defs: dict[Listing, tuple[str, Nested]] = {}
@@ -116,10 +116,10 @@ class _Writer:
     def body(self, is_rehearsal: bool) -> Iterator[str]:
         """Yield the statements. A rehearsal skips the text of schedules, which is nearly all."""
         self._is_rehearsal, names = is_rehearsal, self._names
-        whole = _Scope(names.qubits, range(len(names.clbits)), "", names.clbits)
+        whole = _Qasm3Scope(names.qubits, range(len(names.clbits)), "", names.clbits)
         return self._block(self._document.listing, whole)
 
-    def _block(self, listing: Listing, scope: _Scope) -> Iterator[str]:
+    def _block(self, listing: Listing, scope: _Qasm3Scope) -> Iterator[str]:
         shell, indent = listing.shell, scope.indent
         name = partial(self._name, shell, scope.clbits)
         clbits = [scope.bit_names[index] for index in scope.clbits]
@@ -144,7 +144,7 @@ class _Writer:
             else:
                 yield self._statements.text(piece, scope.qubits, clbits, indent)
 
-    def _flow(self, flow: Nested, scope: _Scope, name: Namer) -> Iterator[str]:
+    def _flow(self, flow: Nested, scope: _Qasm3Scope, name: Namer) -> Iterator[str]:
         operation, indent = flow.operation, scope.indent
         if isinstance(operation, SwitchCaseOp):
             yield from self._cases(flow, scope, name)
@@ -187,9 +187,9 @@ class _Writer:
     def _def_body(self, call: Nested) -> Iterator[str]:
         qubits = [self._local("a", index) for index in range(len(call.qubits))]
         flags = [self._local("flag", index) for index in range(len(call.clbits))]
-        return self._block(call.bodies[0], _Scope(qubits, range(len(flags)), INDENT, flags))
+        return self._block(call.bodies[0], _Qasm3Scope(qubits, range(len(flags)), INDENT, flags))
 
-    def _cases(self, flow: Nested, scope: _Scope, name: Namer) -> Iterator[str]:
+    def _cases(self, flow: Nested, scope: _Qasm3Scope, name: Namer) -> Iterator[str]:
         operation, indent = flow.operation, scope.indent
         # A switch takes only an integer, and this is how Qiskit makes one of bits.
         self._switch = self._switch or self._names.claim("switch_dummy")

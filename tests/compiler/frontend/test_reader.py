@@ -176,7 +176,7 @@ def nested_text(levels, body):
 
 
 def test_exponentially_many_distinct_gates_are_refused(monkeypatch):
-    monkeypatch.setattr(_limits, "_MAX_VARIANTS", 500)
+    monkeypatch.setattr(_limits, "NESTING_MAX_VARIANTS", 500)
     with pytest.raises(PQFError, match=r"limit of 30,000,000 gates.*max_gates"):
         prepared(nested_text(60, "g{0}(x + 1) q; g{0}(2 * x) q;"))
 

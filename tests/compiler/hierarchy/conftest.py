@@ -9,14 +9,14 @@ def keep_calls(monkeypatch):
 
     def shrink(limit=2, inlined_parts=0):
         for name, value in {
-            "BUDGET": 0,
-            "_GROWTH": 1,
+            "INLINING_BUDGET": 0,
+            "OUTLINING_GROWTH": 1,
             "INLINED_UP_TO": (limit,),
             "LONG_LOOP": 4,
             "FEWEST_PASSES": 2,
-            "_SHORT": 0,
+            "OUTLINING_SHORT": 0,
         }.items():
             monkeypatch.setattr(_outlining, name, value)
-        monkeypatch.setattr(_loops, "_MOST_INLINED", inlined_parts)
+        monkeypatch.setattr(_loops, "LOOP_MOST_INLINED", inlined_parts)
 
     return shrink

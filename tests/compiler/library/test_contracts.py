@@ -11,7 +11,7 @@ from qiskit_pqf.compiler.ir._fold import walk
 from qiskit_pqf.compiler.library._and import AND
 from qiskit_pqf.compiler.library.arithmetic._meanings import (
     Addition,
-    Comparison,
+    Comparator,
     Multiplication,
     WeightedSum,
 )
@@ -61,8 +61,8 @@ def test_every_routine_that_is_used_computes_its_statement(circuit, workspace, a
         Addition(3, 3, subtracts=True),
         Multiplication(6, 5, controls=1),
         WeightedSum(3, 4, (3, 1, 7)),
-        Comparison(5, 1, 11, True),
-        Comparison(4, 1, 6, False, controls=1),
+        Comparator(5, 1, 11, True),
+        Comparator(4, 1, 6, False, controls=1),
     ],
     ids=repr,
 )

@@ -23,8 +23,8 @@ from qiskit.quantum_info import Operator
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
 from qiskit_pqf.circuits._private import standard_name
+from qiskit_pqf.compiler.config.limits._frontend import MAX_RUNS, POWER_LONGEST_TURN
 from qiskit_pqf.compiler.frontend._evidence import is_control_of, is_unaltered, same_circuit
-from qiskit_pqf.compiler.frontend._limits import MAX_RUNS
 from qiskit_pqf.compiler.frontend.rules._numerical import DOUBLE_ROUNDING, Numerical
 from qiskit_pqf.compiler.frontend.rules._powers import power_by_matrix
 from qiskit_pqf.compiler.frontend.rules._reader import Reader, Undefined, number, with_error
@@ -50,8 +50,6 @@ from qiskit_pqf.compiler.ir._program import Block, Op
 from qiskit_pqf.compiler.library.logic._toffolis import under_controls
 from qiskit_pqf.compiler.library.unitaries._matrices import apply_block
 
-_LONGEST_TURN = 1_000
-"""A longer gate is not written out to see whether it is one turn about an axis."""
 _PAST_THE_CUT = np.exp(-1e-12j * np.pi)
 """Qiskit turns the branch cut of a power by this much, so that −1 is safely on one side."""
 _AXES = {id(X): AXIS_X, id(Y): AXIS_Y, id(Z): AXIS_Z}
@@ -205,7 +203,7 @@ def _is_altered_standard_gate(gate: Operation) -> bool:
 
 def _on_targets(base: Block, count: int, width: int) -> Block | None:
     """Return `base` on each of `width` targets under controls, if it is one turn about an axis."""
-    if base.size > _LONGEST_TURN:
+    if base.size > POWER_LONGEST_TURN:
         return None
     flat = inline(base)
     steps, around = flat.steps, Builder(1)

@@ -10,6 +10,8 @@ import numpy as np
 from qiskit.circuit.library import UCGate
 
 from qiskit_pqf.bases._clifford_t import CLIFFORD_T
+from qiskit_pqf.compiler.config.limits._frontend import MATRIX_WIDEST_COMPARED
+from qiskit_pqf.compiler.config.limits._library import SHORT_WORDS_WIDEST
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.frontend.rules._reader import Reader
 from qiskit_pqf.compiler.ir._builder import Builder
@@ -28,12 +30,9 @@ from qiskit_pqf.compiler.library.unitaries._shannon import (
     multiplexer,
     synthesize_unitary,
 )
-from qiskit_pqf.compiler.library.unitaries._short_words import WIDEST, last_turns
+from qiskit_pqf.compiler.library.unitaries._short_words import last_turns
 
 DOUBLE_ROUNDING = 2.0**-52
-
-_WIDEST_COMPARED = 4
-"""A wider sparse matrix is not also decomposed in the general way, which is slow and expensive."""
 
 
 class Numerical:
@@ -54,11 +53,11 @@ class Numerical:
             if found is not None:
                 return found
         sparse, width = self._reader.sparse, len(matrix).bit_length() - 1
-        if width > _WIDEST_COMPARED and not is_diagonal(matrix):
+        if width > MATRIX_WIDEST_COMPARED and not is_diagonal(matrix):
             return sparse.circuit(unitary) or synthesize_unitary(matrix, self.prices)
         general = synthesize_unitary(matrix, self.prices)
         best = sparse.circuit(unitary, general) or general
-        if width <= WIDEST and self.prices.basis is CLIFFORD_T:
+        if width <= SHORT_WORDS_WIDEST and self.prices.basis is CLIFFORD_T:
             return self._word(unitary, best, width) or best
         return best
 

@@ -13,6 +13,7 @@ from qiskit.circuit import Gate, Instruction, QuantumCircuit
 from qiskit.circuit.library import Isometry, StatePreparation, UCGate
 
 from qiskit_pqf.circuits._private import built_definition, prepares_inverse
+from qiskit_pqf.compiler.config.limits._frontend import STATES_LARGEST_CHECK
 from qiskit_pqf.compiler.frontend._evidence import CANNOT_BUILD, class_definition
 from qiskit_pqf.compiler.frontend.rules._numerical import DOUBLE_ROUNDING, Numerical
 from qiskit_pqf.compiler.frontend.rules._reader import Reader, Zeros, with_error
@@ -30,9 +31,6 @@ from qiskit_pqf.compiler.library.unitaries._matrices import (
 )
 
 _REMEMBERED = 16
-
-_LARGEST_CHECK = 1 << 12
-"""The most amplitudes to compare Qiskit's circuit with. It takes about their square in time."""
 
 
 class States:
@@ -115,7 +113,7 @@ class States:
 
     def _miss(self, block: Block, width: int, columns: Matrix) -> float:
         """Return how far Qiskit's circuit, which drops small amplitudes, is from `columns`."""
-        if columns.shape[1] << width > _LARGEST_CHECK:
+        if columns.shape[1] << width > STATES_LARGEST_CHECK:
             return 0.0
         columns = np.pad(columns, [(0, (1 << width) - len(columns)), (0, 0)])
         flat = self._reader.flat(widened(block, width))

@@ -111,7 +111,7 @@ class Accumulator:
             add_register(self.writer, qubits[: len(row.bits)], carry, target, controls, dirty)
 
 
-class _Stage(NamedTuple):
+class _FullAdder(NamedTuple):
     """One full adder: what it first added to the target's qubit, and its AND."""
 
     moved: Parity
@@ -131,7 +131,7 @@ def _add_columns(
 
     The target holds 0 from the place `filled` up.
     """
-    done: list[tuple[int, Parity, list[_Stage]]] = []
+    done: list[tuple[int, Parity, list[_FullAdder]]] = []
     carries: list[Parity] = []
     for place, column in enumerate(columns):
         qubit, bits = target[place], sorted([*column, *carries], key=int.bit_count)
@@ -150,7 +150,7 @@ def _add_columns(
 
 def _compress(
     writer: LogicBuilder, bits: list[Parity], qubit: int, is_zero: bool
-) -> tuple[list[_Stage], list[Parity]]:
+) -> tuple[list[_FullAdder], list[Parity]]:
     """Add bits to `qubit` in pairs: x + y + t carries x ⊕ (x ⊕ t)(x ⊕ y)."""
     stages, carries = [], []
     waiting, is_read = 0, False
@@ -164,7 +164,7 @@ def _compress(
         waiting ^= moved
         first, second = wire(qubit) ^ waiting ^ x, x ^ y
         product = writer.product(first, second)
-        stages.append(_Stage(moved, first, second, product))
+        stages.append(_FullAdder(moved, first, second, product))
         carries.append(product ^ x)
         waiting ^= second
         is_read |= bool(product & wire(qubit))

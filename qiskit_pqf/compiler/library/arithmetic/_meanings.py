@@ -9,6 +9,10 @@ from functools import lru_cache, partial
 from typing import ClassVar, TypeAlias
 
 from qiskit_pqf.compiler.analysis._parities import wire
+from qiskit_pqf.compiler.config.limits._library import (
+    ARITHMETIC_PATIENCE,
+    ARITHMETIC_WIDEST_SCHOOLBOOK,
+)
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.library.arithmetic._columns import Accumulator, Row
 from qiskit_pqf.compiler.library.arithmetic._prefixes import flip_by_ladder, flip_one_by_one
@@ -23,11 +27,6 @@ from qiskit_pqf.compiler.library.arithmetic._sums import (
 from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 
 _Method: TypeAlias = Callable[[Accumulator], None]
-
-_WIDEST_SCHOOLBOOK = 8
-"""Above this many bits, a product by signs costs least."""
-
-_PATIENCE = 2
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ class Arithmetic(ABC):
         """Return the cheapest circuit with `clean` qubits; `into_zero` if the register is 0."""
         best = trial = self._cheapest(clean, into_zero)
         # Rows are batched greedily, so a few qubits fewer may do as well.
-        while clean and trial.clean_qubits and best.width - trial.width < _PATIENCE:
+        while clean and trial.clean_qubits and best.width - trial.width < ARITHMETIC_PATIENCE:
             trial = self._cheapest(len(trial.clean_qubits) - 1, into_zero)
             best = trial if trial.cost <= best.cost else best
         return best
@@ -149,7 +148,7 @@ class Multiplication(Arithmetic):
 
     def _methods(self, inputs: Sequence[int], spare: int) -> Iterator[_Method]:
         size = len(inputs) // 2
-        schoolbook = (multiply_by_bits, multiply_by_rows) * (size <= _WIDEST_SCHOOLBOOK)
+        schoolbook = (multiply_by_bits, multiply_by_rows) * (size <= ARITHMETIC_WIDEST_SCHOOLBOOK)
         flips = (multiply_by_flips,) * (self.controls > 0)
         for way in (*schoolbook, multiply_by_signs, *flips):
             yield partial(way, a=inputs[:size], b=inputs[size:])
@@ -176,7 +175,7 @@ class WeightedSum(Arithmetic):
 
 
 @dataclass(frozen=True)
-class Comparison(Arithmetic):
+class Comparator(Arithmetic):
     """Flips one qubit if the inputs hold less than `value`, or if `at_least`, no less."""
 
     name = "comparator"

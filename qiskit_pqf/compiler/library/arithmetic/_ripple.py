@@ -9,10 +9,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qiskit_pqf.compiler.analysis._parities import wire, wires_of
+from qiskit_pqf.compiler.config.limits._library import RIPPLE_LONGEST_CASCADE
 from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
-
-_LONGEST_CASCADE = 4
-"""Up to this many bits, an increment costs least as one multi-controlled X for each."""
 
 
 def add_register(
@@ -45,7 +43,7 @@ def increment(
     dirty: Sequence[int],
 ) -> None:
     """Add the qubit `bit`."""
-    is_short = len(target) <= _LONGEST_CASCADE and writer.spare < max(1, len(target) - 2)
+    is_short = len(target) <= RIPPLE_LONGEST_CASCADE and writer.spare < max(1, len(target) - 2)
     if not is_short and _add_padded(writer, (), bit, target, controls, dirty):
         return
     if is_short or not dirty:

@@ -65,7 +65,7 @@ class LogicBuilder:
 
     def monomials(self, address: Sequence[int]) -> Monomials:
         """Return the monomials of these qubits, each of which is appended at its first use."""
-        return Monomials(address, self.out.steps, _Products(self))
+        return Monomials(address, self.out.steps, _AndSupply(self))
 
     def xor(self, bit: Parity, target: int) -> None:
         """Add a bit, in which `target` has no part, to `target`."""
@@ -157,7 +157,7 @@ class LogicBuilder:
         self.cost += AND_GATES
 
 
-class _Products(NamedTuple):
+class _AndSupply(NamedTuple):
     """Gives a writer's clean qubits, each to an AND."""
 
     writer: LogicBuilder

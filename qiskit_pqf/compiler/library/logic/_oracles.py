@@ -9,6 +9,11 @@ from functools import cache, lru_cache, reduce
 from operator import xor
 
 from qiskit_pqf.compiler.analysis._parities import ONE, Parity, wire, wires_of
+from qiskit_pqf.compiler.config.limits._library import (
+    ORACLES_MOST_GATES,
+    ORACLES_MOST_SUBFUNCTIONS,
+    ORACLES_MOST_TABULATED,
+)
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._builder import Builder
 from qiskit_pqf.compiler.ir._program import Block, Op
@@ -16,13 +21,6 @@ from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 from qiskit_pqf.compiler.library.logic._formulas import Formulas
 from qiskit_pqf.compiler.library.logic._meanings import Logic, NeedsWorkspace, Unwritten
 from qiskit_pqf.compiler.library.logic._pebbling import Pebbler, TooExpensive
-
-_MOST_GATES = 200_000
-"""More T gates take minutes to compile, and a few more clean qubits save nearly all of them."""
-
-_MOST_TABULATED = 20
-_MOST_SUBFUNCTIONS = 20_000
-"""A truth table is searched for a sum of products only within these limits, about 0.1 s."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,8 @@ class Oracle(Logic):
             if (best := self._cheapest(count)) is not None:
                 return best
         raise NeedsWorkspace(
-            f"An oracle of {self.variables} variables would take over {_MOST_GATES:,} T gates in "
+            f"An oracle of {self.variables} variables would take over {ORACLES_MOST_GATES:,} "
+            f"T gates in "
             f"the workspace that it has. Set workspace={len(self.ands) + self.controls}, or fewer "
             "qubits for a higher count."
         )
@@ -69,7 +68,7 @@ class Oracle(Logic):
         formulas = Formulas(self.width + clean)
         output = self._copy_into(formulas)
         controls = list(map(wire, range(self.controls)))
-        best, most = None, _MOST_GATES
+        best, most = None, ORACLES_MOST_GATES
         for products in self._sums(output, clean):
             writer = LogicBuilder(self.width, clean)
             pebbler = Pebbler(formulas, writer, most + 4 * len(self.ands))
@@ -77,7 +76,7 @@ class Oracle(Logic):
                 for factors in products:
                     pebbler.sign([*factors, *controls])
                 if best is None or writer.cost < best.cost:
-                    best, most = writer, max(writer.cost, _MOST_SUBFUNCTIONS)
+                    best, most = writer, max(writer.cost, ORACLES_MOST_SUBFUNCTIONS)
         return None if best is None else best.out
 
     def _copy_into(self, formulas: Formulas) -> Parity:
@@ -88,7 +87,7 @@ class Oracle(Logic):
 
     def _sums(self, output: Parity, clean: int) -> Iterator[list[list[Parity]]]:
         """Yield the formula as XORs of products: from its truth table, and as it is written."""
-        if clean < len(self.ands) and self.variables <= _MOST_TABULATED:
+        if clean < len(self.ands) and self.variables <= ORACLES_MOST_TABULATED:
             with suppress(TooExpensive):
                 cubes = _sum_of_products(self._truth_table(), self.variables)
                 yield [[(f & -2) << self.controls | f & ONE for f in cube] for cube in cubes]
@@ -133,7 +132,7 @@ def _sum_of_products(table: int, variables: int) -> list[list[Parity]]:
         """Return the literals, the products, and each part with the literal that multiplies it."""
         if not table or not count:
             return 0, table, ()
-        if best.cache_info().currsize > _MOST_SUBFUNCTIONS:
+        if best.cache_info().currsize > ORACLES_MOST_SUBFUNCTIONS:
             raise TooExpensive
         x, high = wire(count - 1), table >> (1 << count - 1)
         low = table ^ high << (1 << count - 1)

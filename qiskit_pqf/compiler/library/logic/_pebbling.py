@@ -22,13 +22,11 @@ from qiskit_pqf.compiler.analysis._parities import (
     wire,
     wires_of,
 )
+from qiskit_pqf.compiler.config.limits._library import PEBBLING_NARROW
 from qiskit_pqf.compiler.ir._builder import H
 from qiskit_pqf.compiler.ir._program import Step
 from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 from qiskit_pqf.compiler.library.logic._formulas import Formulas
-
-_NARROW = 4
-"""A product of up to this many factors or ANDs is cheap to take twice, and needs no qubit."""
 
 
 class TooExpensive(Exception):
@@ -85,10 +83,10 @@ class Pebbler:
         terms = formulas.terms(others[0]) if len(others) == 1 else []
         is_short = len(terms) == 1 and len(affine) < 2
         # A sign on many qubits costs far less if one clean qubit is left for it.
-        room = spare - (spare and len(affine) + len(others) > _NARROW)
+        room = spare - (spare and len(affine) + len(others) > PEBBLING_NARROW)
         if not is_short and len(self._ands_to_hold(affine, others)) <= room:
             self._at_once(affine, others)
-        elif terms and (len(affine) < 3 or spare < 2 or formulas.size(others) > _NARROW):
+        elif terms and (len(affine) < 3 or spare < 2 or formulas.size(others) > PEBBLING_NARROW):
             self.sign([*affine, formulas.affine(others[0])])
             for term in terms:
                 self.sign([*affine, wire(formulas.width + term)])

@@ -71,7 +71,7 @@ class PauliTable(Logic):
 
     def append_to(self, writer: LogicBuilder, low: int = 0) -> None:
         """Append the circuit that holds the monomials of `low` bits. They must fit the writer."""
-        _Walk(writer, self, low)
+        _UnaryIteration(writer, self, low)
 
     def _low_bits(self, clean: int) -> Iterator[int]:
         """Yield the numbers of low bits that are worth trying: none, and the likeliest two."""
@@ -91,7 +91,7 @@ class PauliTable(Logic):
         yield from sorted(fitting, key=ands)[:2]
 
 
-class _Walk:
+class _UnaryIteration:
     """Writes a table. The qubits `active` are all 1 just in the branch that is being written."""
 
     def __init__(self, writer: LogicBuilder, table: PauliTable, low: int) -> None:

@@ -10,15 +10,13 @@ from itertools import permutations
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._cliffords import INVERSE, THEN, WORDS
 from qiskit_pqf.compiler.analysis._toffolis import Spelling, eighths_of, find_toffolis
+from qiskit_pqf.compiler.config.limits._library import TOFFOLI_NETWORK_SMALL
 from qiskit_pqf.compiler.ir._builder import CX, INVERSES, Builder, X
 from qiskit_pqf.compiler.ir._fold import fold, per_shot
 from qiskit_pqf.compiler.ir._inliner import inline_all_but
 from qiskit_pqf.compiler.ir._program import Block, Call, Controlled, step_size
 from qiskit_pqf.compiler.ir._repeats import is_definition
 from qiskit_pqf.compiler.library.logic._delaying import delay_one_qubit_gates
-
-_SMALL = 64
-"""A spelling may reach into a definition of up to this many steps, such as a standard gate's."""
 
 
 def under_controls(block: Block, control: Callable[[Block], Block]) -> Block:
@@ -39,7 +37,7 @@ def _in_definition(block: Block, known: Mapping[Block, Block]) -> Block:
         steps = [s._replace(block=known[s.block]) if type(s) is Call else s for s in block.steps]
         block = replace(block, steps=steps)
     flat = inline_all_but(
-        block, lambda call: not is_definition(call.block) or step_size(call) > _SMALL
+        block, lambda call: not is_definition(call.block) or step_size(call) > TOFFOLI_NETWORK_SMALL
     )
     return block if (lifted := with_toffolis(flat)) is flat else lifted
 

@@ -14,15 +14,10 @@ from itertools import product
 import numpy as np
 
 from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.compiler.config.limits._library import SHORT_WORDS_BEAM, SHORT_WORDS_PATIENCE
 from qiskit_pqf.compiler.ir._builder import AXIS_X, AXIS_Y, AXIS_Z, Builder
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.library.unitaries._matrices import Matrix
-
-WIDEST = 3
-
-_BEAM = 4
-_PATIENCE = 4
-"""The search ends after this many turns that bring no smaller denominators."""
 
 _BITS = 16
 """Entries are read as (a + b√2)/2^_BITS, which admits 32 T gates in a row."""
@@ -82,17 +77,17 @@ def _descend(start: Matrix, signs: Matrix) -> list[int] | None:
     partners, factors = numbers[:, None] ^ numbers, signs[:, :, None]
     beam: list[tuple[list[int], Matrix]] = [([], start)]
     least, waited = _height(start), 0
-    while least and waited < _PATIENCE:
+    while least and waited < SHORT_WORDS_PATIENCE:
         children: dict[int, tuple[list[int], Matrix]] = {}
         for path, action in beam:
             # Undoing a turn about P takes the row Q to (Q + i·Q·P)/√2.
             a, b = action[:, None] + factors * action[:, partners]
             turned = np.where(factors != 0, [b, a >> 1], action[:, None])
             heights = _height(turned)
-            for string in 1 + np.argsort(heights[1:], kind="stable")[:_BEAM]:
+            for string in 1 + np.argsort(heights[1:], kind="stable")[:SHORT_WORDS_BEAM]:
                 # Equal heights are mostly the same turns in another order.
                 children.setdefault(heights[string], ([*path, int(string)], turned[:, string]))
-        beam = [children[height] for height in sorted(children)[:_BEAM]]
+        beam = [children[height] for height in sorted(children)[:SHORT_WORDS_BEAM]]
         least, waited = min(least, *children), 0 if min(children) < least else waited + 1
     return None if least else beam[0][0]
 

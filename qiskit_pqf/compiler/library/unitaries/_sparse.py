@@ -13,6 +13,11 @@ from itertools import product
 import numpy as np
 
 from qiskit_pqf.algebra._angles import Angle, exact_angle
+from qiskit_pqf.compiler.config.limits._library import (
+    SPARSE_MOST_WORK,
+    SPARSE_NEGLIGIBLE,
+    SPARSE_NOISES,
+)
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._builder import AXIS_Y, INVERSES, Builder, X
 from qiskit_pqf.compiler.ir._inliner import inline
@@ -28,15 +33,7 @@ from qiskit_pqf.compiler.library.unitaries._matrices import (
     unit_complex,
 )
 
-_NEGLIGIBLE = 1e-11
-"""Smaller entries are left out of the pattern. The check counts them."""
-
-_NOISES = 16
-"""How far from its matrix a circuit may be, in units of the noise of one angle."""
-
 _WIDTHS = range(3, 8)
-_MOST_WORK = 1 << 25
-"""A definition is multiplied out if its width is in `_WIDTHS` and steps·4^width is within this."""
 
 
 class Sparse:
@@ -69,12 +66,12 @@ class Sparse:
         shift = phase_between(found, unitary)
         out.phase += shift
         out.error = gap(found * unit_complex(shift), unitary, flat.size + width)
-        return out if out.error <= _NOISES * self._prices.noise else None
+        return out if out.error <= SPARSE_NOISES * self._prices.noise else None
 
     def recognised(self, definition: Block) -> Block:
         """Return a cheaper circuit for the matrix of a small definition, or else the definition."""
         width = definition.width
-        if width not in self._widths or definition.size << 2 * width > _MOST_WORK:
+        if width not in self._widths or definition.size << 2 * width > SPARSE_MOST_WORK:
             return definition
         flat = inline(definition)
         if not all(
@@ -111,7 +108,7 @@ class Sparse:
         """Yield circuits for a matrix that, but for a phase, moves at most two states."""
         # One of any three states stays.
         for phase in np.diag(matrix)[:3]:
-            differs = np.abs(matrix - phase * np.eye(len(matrix))) > _NEGLIGIBLE
+            differs = np.abs(matrix - phase * np.eye(len(matrix))) > SPARSE_NEGLIGIBLE
             moved = np.flatnonzero(differs.any(axis=0)).tolist()
             if 0 < len(moved) <= 2:
                 break
@@ -142,7 +139,7 @@ class Sparse:
         for is_phase, sign in product((True, False), (1, -1)):
             x, y, z = sign * axis
             out, tilt, sideways = Builder(width), Builder(1), math.hypot(x, y)
-            if sideways > _NEGLIGIBLE:
+            if sideways > SPARSE_NEGLIGIBLE:
                 tilt.rotate(AXIS_Y, self._angle(math.atan2(sideways, z)), 0)
                 tilt.rz(self._angle(math.atan2(y, x)), 0)
             elif z < 0:
@@ -159,7 +156,7 @@ class Sparse:
 
     def _monomial(self, matrix: Matrix, width: int) -> Iterator[Block]:
         """Yield circuits for a permutation of the states, followed by a phase on each."""
-        if np.count_nonzero(np.abs(matrix) > _NEGLIGIBLE) != len(matrix):
+        if np.count_nonzero(np.abs(matrix) > SPARSE_NEGLIGIBLE) != len(matrix):
             return
         moves = _permutation(np.abs(matrix).argmax(axis=0).tolist(), width)
         entries = matrix.sum(axis=1)

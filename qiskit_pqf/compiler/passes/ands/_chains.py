@@ -8,13 +8,8 @@ from heapq import heapify, heappop, heappush
 from itertools import accumulate, combinations
 
 from qiskit_pqf.compiler.analysis._parities import Factor, Symbols, plane_of
+from qiskit_pqf.compiler.config.limits._logic import CHAINS_MOST_PAIRED, CHAINS_NEIGHBOURS
 from qiskit_pqf.compiler.passes.ands._products import Product
-
-_NEIGHBOURS = (1, -1, 2, -2, 3, -3, 4, -4)
-"""The products, counted from one, that decide its order."""
-
-_MOST_PAIRED = 8
-"""The pairs of more factors are too many to count, for the one AND that a pair saves."""
 
 
 def link_chains(products: Sequence[Product], symbols: Symbols) -> None:
@@ -43,7 +38,7 @@ def _order_long(products: Sequence[Product]) -> None:
     for index, product in enumerate(products):
         if len(product.factors) - product.is_sign <= 2:
             continue
-        near = [index + gap for gap in _NEIGHBOURS if 0 <= index + gap < len(sets)]
+        near = [index + gap for gap in CHAINS_NEIGHBOURS if 0 <= index + gap < len(sets)]
         near = [other for other in near if len(plain[index] & plain[other]) > 1]
         near.sort(key=lambda other: max(2, len(sets[index] & sets[other])), reverse=True)
         first = () if near else max(_pairs(product, last), key=pairs.__getitem__, default=())
@@ -60,7 +55,7 @@ def _order_long(products: Sequence[Product]) -> None:
 
 def _pairs(product: Product, last: Mapping[Product, Factor]) -> Iterable[tuple[int, ...]]:
     values = sorted(f.value & -2 for f in product.factors if f is not last.get(product))
-    return combinations(values, 2) if len(values) <= _MOST_PAIRED else ()
+    return combinations(values, 2) if len(values) <= CHAINS_MOST_PAIRED else ()
 
 
 def _last_factors(products: Sequence[Product]) -> dict[Product, Factor]:

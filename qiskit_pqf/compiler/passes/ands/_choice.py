@@ -14,15 +14,14 @@ from typing import NamedTuple
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, Angle
 from qiskit_pqf.compiler.analysis._parities import PhaseSum
+from qiskit_pqf.compiler.config.limits._logic import AND_CHOICE_SWEEPS
 from qiskit_pqf.compiler.cost._prices import Prices
-from qiskit_pqf.compiler.passes.ands._finishes import AndChoice, Finish, choices_of, parities
+from qiskit_pqf.compiler.passes.ands._finishes import AndChoice, Completion, choices_of, parities
 from qiskit_pqf.compiler.passes.ands._holding import lifetimes
 from qiskit_pqf.compiler.passes.ands._products import PhasePolynomial, Product
 
 _QUARTER_TURN = 1 << 80
 """Angles are whole numbers here, so that sums cancel exactly and fast."""
-
-_SWEEPS = 3
 
 
 class _Option(NamedTuple):
@@ -73,13 +72,13 @@ class _Tally:
         units = self.units(product.angle)
         phases = [(value, units // part) for value, _, part in parities(product, choice)]
         cost = 0.0
-        if choice.finish is Finish.SPLIT and product.is_sign and self._prices.keeps_toffolis:
+        if choice.finish is Completion.SPLIT and product.is_sign and self._prices.keeps_toffolis:
             phases, cost = [], self._prices.toffoli
-        elif choice.finish is Finish.LADDER_AND:
+        elif choice.finish is Completion.LADDER_AND:
             cost = self._and_cost + self._price(units % _QUARTER_TURN)
-        elif choice.finish is Finish.LADDER:
+        elif choice.finish is Completion.LADDER:
             cost = 3 * self._price(units // 2 % _QUARTER_TURN)
-        if choice.finish in (Finish.LADDER, Finish.LADDER_AND):
+        if choice.finish in (Completion.LADDER, Completion.LADDER_AND):
             cost += 2 * self._and_cost * (len(product.chain) - choice.depth - 1)
         return _Option([number for number in numbers[: choice.depth] if number > 0], phases, cost)
 
@@ -128,7 +127,7 @@ class _Search:
         for index in part:
             ands = self._options[index][0].ands
             sharers[ands[-1] if ands else -index].append(index)
-        for _ in range(_SWEEPS):
+        for _ in range(AND_CHOICE_SWEEPS):
             if not sum(self._try(group, 1) or self._try(group, 0) for group in sharers.values()):
                 break
 

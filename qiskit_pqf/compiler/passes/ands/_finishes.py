@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qiskit_pqf.compiler.passes.ands._products import Product
 
 
-class Finish(Enum):
+class Completion(Enum):
     """What follows the ANDs of a chain."""
 
     WHOLE = auto()
@@ -27,27 +27,27 @@ class AndChoice(NamedTuple):
     """The first `depth` ANDs of the chain, and then `finish`."""
 
     depth: int
-    finish: Finish
+    finish: Completion
 
     @property
     def qubits(self) -> int:
         """The workspace that it needs."""
-        return self.depth + (self.finish is Finish.LADDER_AND)
+        return self.depth + (self.finish is Completion.LADDER_AND)
 
 
 def choices_of(product: Product, spare: int) -> tuple[AndChoice, AndChoice]:
     """Return the choice with the most ANDs in `spare` qubits, and one with no more."""
     depth = len(product.chain)
     if not depth:
-        return AndChoice(0, Finish.WHOLE), AndChoice(0, Finish.WHOLE)
+        return AndChoice(0, Completion.WHOLE), AndChoice(0, Completion.WHOLE)
     if spare >= depth - 1:
-        fewer = AndChoice(depth - 1, Finish.SPLIT)
+        fewer = AndChoice(depth - 1, Completion.SPLIT)
     else:
-        fewer = AndChoice(spare, Finish.LADDER if spare else Finish.PLAIN)
+        fewer = AndChoice(spare, Completion.LADDER if spare else Completion.PLAIN)
     if spare >= depth:
-        return AndChoice(depth, Finish.WHOLE), fewer
+        return AndChoice(depth, Completion.WHOLE), fewer
     if spare >= 2 and not product.is_sign:
-        return AndChoice(spare - 1, Finish.LADDER_AND), fewer
+        return AndChoice(spare - 1, Completion.LADDER_AND), fewer
     return fewer, fewer
 
 
@@ -57,9 +57,9 @@ def parities(product: Product, choice: AndChoice) -> list[tuple[int, int, int]]:
     `wires` is a mask of the chain's last bit and of the factors after it, whose XOR is `value`.
     They follow from 2ab = a + b − (a ⊕ b), and the like for three bits.
     """
-    if choice.finish is Finish.WHOLE:
+    if choice.finish is Completion.WHOLE:
         return [] if product.is_sign else [(product.chain[-1].value, 1, 1)]
-    if choice.finish is not Finish.SPLIT:
+    if choice.finish is not Completion.SPLIT:
         return []
     factors = product.factors
     a = (product.chain[choice.depth - 1] if choice.depth else factors[0]).value

@@ -19,7 +19,7 @@ _ALWAYS = 0b11111111
 
 
 @dataclass(eq=False)
-class _Group:
+class _FusedToffolis:
     """Toffoli gates on one target, which add to it one AND and an XOR.
 
     Attributes:
@@ -75,11 +75,11 @@ def _plane(first: int, second: int) -> frozenset[int]:
     return frozenset([first & -2, second & -2, (first ^ second) & -2])
 
 
-def _find_groups(steps: Sequence[Step], width: int) -> list[_Group]:
+def _find_groups(steps: Sequence[Step], width: int) -> list[_FusedToffolis]:
     """Put each Toffoli gate into a group."""
     wires, groups = Wires(width, Symbols()), []
     # The target's value in the X basis is the same only for as long as nothing reads it.
-    by_target_and_xor: dict[tuple[int, int], _Group] = {}
+    by_target_and_xor: dict[tuple[int, int], _FusedToffolis] = {}
     for position, step in enumerate(steps):
         if type(step) is Rotation:
             wires.read(step.qubit)
@@ -97,14 +97,16 @@ def _find_groups(steps: Sequence[Step], width: int) -> list[_Group]:
             earlier = (by_target_and_xor.get((target.value, xor)) for xor in sorted(plane))
             group = next((g for g in earlier if g and _absorb(g, position, factors, wires)), None)
             if group is None:
-                group = _Group((a.value, b.value), (a.qubit, b.qubit), [plane], {position: []})
+                group = _FusedToffolis(
+                    (a.value, b.value), (a.qubit, b.qubit), [plane], {position: []}
+                )
                 groups.append(group)
             for xor in _plane(*group.values):
                 by_target_and_xor[target.value, xor] = group
     return groups
 
 
-def _absorb(group: _Group, position: int, factors: Sequence[Factor], wires: Wires) -> bool:
+def _absorb(group: _FusedToffolis, position: int, factors: Sequence[Factor], wires: Wires) -> bool:
     """Add a gate to a group, if they have one XOR in common and another is still on a wire."""
     *controls, target = factors
     old, new = _plane(*group.values), _plane(*(control.value for control in controls))

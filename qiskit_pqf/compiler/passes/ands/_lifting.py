@@ -15,15 +15,11 @@ from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._locality import acts_locally
 from qiskit_pqf.compiler.analysis._parities import Parity, wire, wires_of
 from qiskit_pqf.compiler.analysis._toffolis import eighths_of
+from qiskit_pqf.compiler.config.limits._logic import LIFTING_LEAST_SHARE, LIFTING_MOST_CONTROLS
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._builder import CX, INVERSES, SDG, Builder, S, X, Z
 from qiskit_pqf.compiler.ir._program import Block, Controlled, Rotation
 from qiskit_pqf.compiler.library.logic._toffolis import with_toffolis
-
-_MOST_CONTROLS = 8
-
-_LEAST_SHARE = 1 / 64
-"""A smaller share of a block's cost is not worth reducing the block a second time."""
 
 
 class _Match(NamedTuple):
@@ -45,15 +41,15 @@ def lift_controls(block: Block, prices: Prices) -> Block:
     if lifted is block or Controlled in map(type, block.steps):
         return lifted
     whole, left = (prices.of_steps(each.steps) for each in (block, lifted))
-    return block if whole - left < _LEAST_SHARE * whole else lifted
+    return block if whole - left < LIFTING_LEAST_SHARE * whole else lifted
 
 
 def _with_controlled_rotations(block: Block, takes: Callable[[Angle], bool]) -> Block:
     angles, steps = set(filter(takes, block.angles)), block.steps
     if not angles:
         return block
-    finder = _Finder(steps, block.width, angles)
-    matches = list(finder.matches(2, _MOST_CONTROLS))
+    finder = _ControlFinder(steps, block.width, angles)
+    matches = list(finder.matches(2, LIFTING_MOST_CONTROLS))
     if not matches:
         return block
     # One control gains only where it completes a larger gate, whose phase it then cancels.
@@ -87,7 +83,7 @@ def _write(out: Builder, match: _Match, steps: Sequence[Any]) -> None:
             out.gate(CX, qubit, target)
 
 
-class _Finder:
+class _ControlFinder:
     """Cuts each wire into *runs*, in which it meets only rotations and CNOTs onto it.
 
     Attributes:

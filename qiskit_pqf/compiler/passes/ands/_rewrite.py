@@ -10,6 +10,7 @@ from functools import partial
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.analysis._parities import Symbols, Wires
+from qiskit_pqf.compiler.config.limits._logic import ANDS_ALIKE, ANDS_MANY_PHASES
 from qiskit_pqf.compiler.cost._prices import Prices, rough_value
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import Builder
@@ -25,16 +26,10 @@ from qiskit_pqf.compiler.passes.ands._lifting import lift_controls
 from qiskit_pqf.compiler.passes.ands._products import PhasePolynomial, Product, read_products
 from qiskit_pqf.compiler.passes.ands._writing import ProductWriter
 
-_MANY_PHASES = 4
-"""Fewer controlled phases than this gain nothing from Hamming-weight phasing."""
-
-_ALIKE = 1e-8
-"""Angles that differ by about this much may prove equal."""
-
 
 def insert_ands(program: Block, context: Context) -> Block:
     """Give controlled gates the ANDs that lower their cost, and share equal ones."""
-    return context.once(_Controls, program).with_ands(context, frozenset())
+    return context.once(_ControlledGates, program).with_ands(context, frozenset())
 
 
 def insert_ands_but_for_repeated_phases(program: Block, context: Context) -> Block:
@@ -42,13 +37,13 @@ def insert_ands_but_for_repeated_phases(program: Block, context: Context) -> Blo
 
     An AND would hide those from Hamming-weight phasing, which may do them for less.
     """
-    controls = context.once(_Controls, program)
+    controls = context.once(_ControlledGates, program)
     if exposed := _repeated_angles(controls.products, context.prices):
         return controls.with_ands(context, exposed)
     return context.once(insert_ands, program)
 
 
-class _Controls:
+class _ControlledGates:
     """The controlled gates of a lowered program. They are read once, and can be written often.
 
     Attributes:
@@ -128,7 +123,7 @@ def _repeated_angles(products: Sequence[Product], prices: Prices) -> set[Angle]:
     """Return each angle that is that of another phase, or its half or double; none if few."""
 
     def place(angle: Angle, scale: float) -> int:
-        return round(abs(math.remainder(rough_value(angle) * scale, math.pi / 2)) / _ALIKE)
+        return round(abs(math.remainder(rough_value(angle) * scale, math.pi / 2)) / ANDS_ALIKE)
 
     least = prices.and_gate
     written = Counter(product.angle for product in products if not product.is_sign)
@@ -142,4 +137,4 @@ def _repeated_angles(products: Sequence[Product], prices: Prices) -> set[Angle]:
         for angle, own in places.items()
         if counts[own] > 1 or own in doubles or place(angle, 1) in counts
     }
-    return angles if sum(written[angle] for angle in angles) >= _MANY_PHASES else set()
+    return angles if sum(written[angle] for angle in angles) >= ANDS_MANY_PHASES else set()

@@ -12,7 +12,7 @@ from qiskit_pqf.compiler.ir._builder import CX, Builder, H, X
 from qiskit_pqf.compiler.ir._program import Call
 from qiskit_pqf.compiler.library._and import AND, UNAND
 from qiskit_pqf.compiler.library._ladder import ladder
-from qiskit_pqf.compiler.passes.ands._finishes import AndChoice, Finish, parities
+from qiskit_pqf.compiler.passes.ands._finishes import AndChoice, Completion, parities
 from qiskit_pqf.compiler.passes.ands._products import LinearPhase, PhasePolynomial, Product
 
 
@@ -116,21 +116,21 @@ class ProductWriter:
     def _finish(self, product: Product, choice: AndChoice, rest: list[Factor]) -> None:
         """Append the phase on `rest`: the last bit of the chain, and the factors after it."""
         out = self.out
-        if choice.finish is Finish.WHOLE and product.is_sign:
+        if choice.finish is Completion.WHOLE and product.is_sign:
             control, target = rest
             (wire,) = self._wires([control])
             self._set_basis(target.qubit, not target.is_target)
             out.gate(CX, wire, target.qubit)
-        elif choice.finish in (Finish.WHOLE, Finish.SPLIT) and product not in self._whole:
+        elif choice.finish in (Completion.WHOLE, Completion.SPLIT) and product not in self._whole:
             for value, mask, _ in parities(product, choice):
                 self._apply_phase(value, [f for index, f in enumerate(rest) if mask >> index & 1])
-        elif choice.finish in (Finish.PLAIN, Finish.SPLIT):
+        elif choice.finish in (Completion.PLAIN, Completion.SPLIT):
             out.controlled_phase(product.angle, self._wires(rest))
         else:
             top, *wires = self._wires(rest)
             free = [wires.pop()] if product.is_sign else []
             with ladder(out, self._wires(product.factors[:2]), wires) as joined:
-                if choice.finish is Finish.LADDER:
+                if choice.finish is Completion.LADDER:
                     out.controlled_phase(product.angle, [top, joined, *free])
                 else:
                     qubits = (top, joined, self._allocator.take())

@@ -17,6 +17,7 @@ from qiskit_pqf.compiler.analysis._paulis import (
     move_to,
     on_wires,
 )
+from qiskit_pqf.compiler.config.limits._rotations import ADDER_HEAVY, ADDER_ROW_BIAS, ADDER_WIDE
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import SDG, S, X, Z
 from qiskit_pqf.compiler.ir._program import Op, Rotation, Step
@@ -27,15 +28,6 @@ from qiskit_pqf.compiler.passes.hamming_weight._segments import FamilySegment
 from qiskit_pqf.compiler.passes.hamming_weight._trees import Request, Tree, Trees
 
 _QUARTER_TURNS = {1: S, 2: Z, 3: SDG, -1: SDG, -2: Z, -3: S}
-
-_ROW_BIAS = 1.3
-"""A batch that takes more than a row leaves gaps in later ones, so it must be this much cheaper."""
-
-_WIDE = 32
-"""Of this many ready rotations, a few can wait for the next batch. That saves 2% on a long ring."""
-
-_HEAVY = 1
-"""Gates spent on moving axes, for each step held back, beyond which those steps are written."""
 
 
 class Offer(NamedTuple):
@@ -60,7 +52,7 @@ class Supply(Protocol):
         """Note that the segment has no more rotations of a family."""
 
 
-class _Batch(NamedTuple):
+class _AdderBatch(NamedTuple):
     """A tree for the rotations that go on wires in place, and for those that need a copy.
 
     With `is_all`, none was left out for lack of qubits.
@@ -117,7 +109,9 @@ class Batcher:
                 self._supply.finish(family)
         self._write_up_to(len(self._unwritten))
 
-    def _choose(self, oldest: int, ready: list[int], offer: Offer, spare: int) -> _Batch | None:
+    def _choose(
+        self, oldest: int, ready: list[int], offer: Offer, spare: int
+    ) -> _AdderBatch | None:
         """Return the best batch that holds the oldest rotation, if there is one."""
         column_of, own, mask = self._columns.__getitem__, self._columns[oldest], offer.mask
         columns = list(map(column_of, ready))
@@ -132,13 +126,13 @@ class Batcher:
         if len(distinct) < 3 or (near and near.is_all):
             return near
         other = self._fit(_one_row(ready, columns, mask), offer, spare)
-        is_better = other and (not near or other.tree.each < _ROW_BIAS * near.tree.each)
+        is_better = other and (not near or other.tree.each < ADDER_ROW_BIAS * near.tree.each)
         return other if is_better else near
 
-    def _fit(self, wanted: list[int], offer: Offer, spare: int) -> _Batch | None:
+    def _fit(self, wanted: list[int], offer: Offer, spare: int) -> _AdderBatch | None:
         """Return the best batch from the start of `wanted`, if it holds the first."""
         column_of, own = self._columns.__getitem__, self._columns[wanted[0]]
-        may_wait = _WIDE <= len(wanted) < self._remaining[offer.family] / 3
+        may_wait = ADDER_WIDE <= len(wanted) < self._remaining[offer.family] / 3
         request = Request(tuple(map(column_of, wanted)), len(wanted), spare, offer.mask, may_wait)
         size, tree = offer.trees.choose(request)
         if not tree.columns >> own & 1:
@@ -156,7 +150,7 @@ class Batcher:
         if tree.bits < size:
             in_place = [index for index in in_place if added >> column_of(index) & 1]
             copied = [index for index in copied if added >> column_of(index) & 1]
-        return _Batch(tree, in_place, copied, size == len(wanted))
+        return _AdderBatch(tree, in_place, copied, size == len(wanted))
 
     def _catch_up(self, oldest: int) -> None:
         """Write the steps before a rotation, if they hold others or have made the axes long.
@@ -165,7 +159,7 @@ class Batcher:
         """
         axes, place = self._axes, self._segment.places[oldest]
         earlier = self._frontier.put_off & (1 << oldest) - 1
-        is_heavy = self._moving > _HEAVY * (axes.reached - axes.start)
+        is_heavy = self._moving > ADDER_HEAVY * (axes.reached - axes.start)
         if (earlier or is_heavy) and axes.reached - place <= place - axes.start + self._moving:
             self._frontier.put_off ^= earlier
             self._write_up_to(place)
@@ -188,7 +182,7 @@ class Batcher:
         self._unwritten[place] = None
         self._moving += len(move.gates)
 
-    def _write(self, family: Family, batch: _Batch, catalysts: Mapping[int, int]) -> None:
+    def _write(self, family: Family, batch: _AdderBatch, catalysts: Mapping[int, int]) -> None:
         out, allocator, places = self._out, self._allocator, self._segment.places
         indices = batch.in_place + batch.copied
         for index in self._frontier.needed_by(indices):

@@ -9,17 +9,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from qiskit_pqf.compiler.config.limits._rotations import CATALYSTS_CARRY_COLUMNS, CATALYSTS_PATIENCE
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family
 from qiskit_pqf.compiler.passes.hamming_weight._survey import Demand
 from qiskit_pqf.compiler.passes.hamming_weight._trees import Request, Tree, Trees
 
 TreesFor = Callable[[Family], Trees]
-
-_CARRY_COLUMNS = 12
-"""Columns above a family's own, which only carries reach."""
-
-_PATIENCE = 2
-"""Trials with fewer catalysts that may gain nothing in a row."""
 
 
 @dataclass
@@ -45,7 +40,7 @@ def choose_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> Trial:
     """Return the best choice of families and catalysts."""
     wishes = []
     for family, demand in demands.items():
-        every = (1 << family.height + _CARRY_COLUMNS) - 1
+        every = (1 << family.height + CATALYSTS_CARRY_COLUMNS) - 1
         ideal = _forecast(
             demand, trees(family), every, lambda spare: spare - spare.bit_length() // 2
         )
@@ -57,7 +52,7 @@ def choose_catalysts(demands: dict[Family, Demand], trees: TreesFor) -> Trial:
     most, misses = max(spares, default=0) * 2 // 3, 0
     best = Trial(demands, ranked, most, trees)
     trial = best
-    while trial.is_limited and (most := trial.peak or most) and misses < _PATIENCE:
+    while trial.is_limited and (most := trial.peak or most) and misses < CATALYSTS_PATIENCE:
         trial = Trial(demands, ranked, most := most - 1 - most // 12, trees)
         best, misses = (trial, 0) if trial.cost < best.cost else (best, misses + 1)
     return best

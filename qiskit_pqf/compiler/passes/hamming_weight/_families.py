@@ -10,19 +10,15 @@ from dataclasses import dataclass, field
 from gmpy2 import mpq
 
 from qiskit_pqf.algebra._angles import QUARTER_TURN, ZERO, Angle
+from qiskit_pqf.compiler.config.limits._rotations import (
+    FAMILIES_LONGEST_GAP,
+    FAMILIES_LONGEST_GAP_TO_CLIFFORD,
+    FAMILIES_MOST_COLUMNS,
+    FAMILIES_WIDEST_MATCH,
+)
 from qiskit_pqf.compiler.cost._calibrated import CalibratedPrices
 from qiskit_pqf.compiler.cost._prices import distance_above
 
-_WIDEST_MATCH = 1e-4
-"""Doubling magnifies rounding. Allowing for more than this would only find matches by chance."""
-
-_LONGEST_GAP = 6
-"""Doublings between two neighbours in a family. The carries of 64 bits reach that far."""
-
-_LONGEST_GAP_TO_CLIFFORD = 12
-"""From further below, the ANDs up to a Clifford angle cost more than a rotation."""
-
-_MOST_COLUMNS = 200
 _GUARD_BITS = 24
 
 
@@ -94,7 +90,7 @@ class _Circle:
         self._bits = _GUARD_BITS + max(0, math.ceil(-math.log2(tolerance)))
         self._whole = QUARTER_TURN.scaled(self._bits)
         self._near = int(math.ldexp(tolerance, self._bits))
-        self._widest = max(self._near, int(math.ldexp(_WIDEST_MATCH, self._bits)))
+        self._widest = max(self._near, int(math.ldexp(FAMILIES_WIDEST_MATCH, self._bits)))
         cells: dict[int, _Class] = {}
         for angle in angles:
             place = abs((angle - QUARTER_TURN * angle.quarter_turns()).scaled(self._bits))
@@ -122,7 +118,7 @@ class _Circle:
 
     def gap_to_clifford(self, kind: _Class) -> int:
         """Return the doublings that make a class Clifford, or 0 if a few do not."""
-        gaps = range(1, _LONGEST_GAP_TO_CLIFFORD + 1)
+        gaps = range(1, FAMILIES_LONGEST_GAP_TO_CLIFFORD + 1)
         return next((gap for gap in gaps if self._doubled(kind.place, gap) <= self._slack(gap)), 0)
 
     def _doubled(self, place: int, times: int) -> int:
@@ -167,7 +163,7 @@ def find_members(
 
 def _link(lower: _Class, circle: _Circle) -> None:
     """Join a class to the nearest of its doubles. A column takes the carries of only one other."""
-    for gap in range(1, _LONGEST_GAP + 1):
+    for gap in range(1, FAMILIES_LONGEST_GAP + 1):
         upper = circle.above(lower, gap)
         if upper is None or upper.has_below:
             continue
@@ -186,7 +182,7 @@ def _chains(circle: _Circle) -> Iterator[dict[int, _Class]]:
         kind = None if lowest.has_below else lowest
         while kind is not None:
             chain, column = {}, 0
-            while kind is not None and column < _MOST_COLUMNS:
+            while kind is not None and column < FAMILIES_MOST_COLUMNS:
                 chain[column] = kind
                 column, kind = column + kind.gap, kind.above
             yield chain

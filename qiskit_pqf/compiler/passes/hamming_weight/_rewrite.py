@@ -15,6 +15,11 @@ from functools import cache
 
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.compiler.config._options import Options
+from qiskit_pqf.compiler.config.limits._rotations import (
+    PHASING_LEAST_GAIN,
+    PHASING_LIKELY_IN_A_BATCH,
+    PHASING_MANY_FAMILIES,
+)
 from qiskit_pqf.compiler.cost._calibrated import CalibratedPrices
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._allocator import Allocator
@@ -41,13 +46,6 @@ from qiskit_pqf.compiler.passes.hamming_weight._trees import Trees
 from qiskit_pqf.compiler.passes.merging._snapping import Snapper
 from qiskit_pqf.compiler.passes.multiplexing._prices import can_multiplex, independent_price
 
-_LIKELY_IN_A_BATCH = 1.1
-"""Not every batch is full, so a rotation costs about this much more than in a wide layer."""
-
-_MANY_FAMILIES = 1_000
-_LEAST_GAIN = 0.02
-"""Beside multiplexing, a search among so many families must promise to save this share."""
-
 
 def phase_by_hamming_weight(block: Block, context: Context) -> Block:
     """Apply rotations by equal and doubled angles together, through adders, where that gains."""
@@ -57,7 +55,7 @@ def phase_by_hamming_weight(block: Block, context: Context) -> Block:
 def phase_wide_layers_by_hamming_weight(block: Block, context: Context) -> Block:
     """Do the same, but only for the angles that then cost less than multiplexing would."""
     phased, rates = context.once(_phased, block)
-    limit = _LIKELY_IN_A_BATCH * independent_price(context)
+    limit = PHASING_LIKELY_IN_A_BATCH * independent_price(context)
     if max(rates, default=0) <= limit:
         return phased
     return block if min(rates) > limit else _phased(block, context, limit)[0]
@@ -83,8 +81,10 @@ def _phased(block: Block, context: Context, limit: float = math.inf) -> tuple[Bl
     shared = _Common(trees, Snapper(Prices(prices.basis, prices.rotation, 0.0), 0.0, unifies=False))
     demands = survey(whole, allocator.spare)
     saved = rotations_saved(demands)
-    is_slow = len(demands) > _MANY_FAMILIES and can_multiplex(context)
-    if is_slow and saved < _LEAST_GAIN * sum(demand.rotations for demand in demands.values()):
+    is_slow = len(demands) > PHASING_MANY_FAMILIES and can_multiplex(context)
+    if is_slow and saved < PHASING_LEAST_GAIN * sum(
+        demand.rotations for demand in demands.values()
+    ):
         return block, []
     calibrated.expect_fewer(saved)
     choose = choose_catalysts if context.has_reset else without_catalysts

@@ -8,16 +8,13 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 
+from qiskit_pqf.compiler.config.limits._rotations import SURVEY_LONG, SURVEY_MOST_SURVEYED
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family
 from qiskit_pqf.compiler.passes.hamming_weight._segments import (
     FamilySegment,
     NestedSegments,
     Segmentation,
 )
-
-_LONG = 1 << 12
-_MOST_SURVEYED = 2
-"""Of the long segments with the same families, the first few stand for all."""
 
 
 class Layer(NamedTuple):
@@ -50,11 +47,11 @@ def survey(whole: Segmentation, spare_at: Callable[[int], int]) -> dict[Family, 
     for part in whole.parts:
         spare, start = spare_at(part.last), next(clock)
         for segment, times in _segments_run(part).items():
-            if len(segment.members) < _LONG:
+            if len(segment.members) < SURVEY_LONG:
                 layers = list(_layers(segment))
             else:
                 alike = samples.setdefault(tuple(sorted(segment.families, key=id)), [])
-                if len(alike) < _MOST_SURVEYED:
+                if len(alike) < SURVEY_MOST_SURVEYED:
                     alike.append(list(_layers(segment)))
                     del segment.blockers
                 layers = alike[-1]

@@ -12,10 +12,10 @@ from bisect import bisect_left
 from functools import cache
 from typing import NamedTuple
 
+from qiskit_pqf.compiler.config.limits._rotations import TREES_FEW_COLUMNS
 from qiskit_pqf.compiler.library.arithmetic._carry_save import Level
 from qiskit_pqf.compiler.passes.hamming_weight._families import Family
 
-_FEW_COLUMNS = 6
 _TIE = 1e-9
 
 
@@ -182,7 +182,7 @@ class Trees:
 
 def _sizes(largest: int, columns: int, may_wait: bool) -> list[int]:
     """Return the sizes worth a try. In a few columns, the carries of round ones pair up well."""
-    if columns > _FEW_COLUMNS:
+    if columns > TREES_FEW_COLUMNS:
         return [largest]
     digits = largest.bit_length() if may_wait else min(4, largest.bit_length())
     nearest = range(largest, largest - (4 if largest < 16 else 2), -1)

@@ -6,15 +6,13 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from qiskit_pqf.compiler.config.limits._rotations import LOOKUP_BUDGET_SHARE
 from qiskit_pqf.compiler.ir._program import Block
 from qiskit_pqf.compiler.library._multiplexers import PhaseTable, RotationTable
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes.lookups._gradient import CLIFFORD_BITS, gradient_angles
 from qiskit_pqf.compiler.passes.lookups._tables import Method, Rounded, rounded
 from qiskit_pqf.compiler.passes.multiplexing._prices import table_price
-
-_BUDGET_SHARE = 1 / 4
-"""Under `total_epsilon`, a table may take this much of the error of the rotations it replaces."""
 
 
 class Lookups(NamedTuple):
@@ -76,4 +74,4 @@ def _tolerance(runs: Counter[Block], plain: Mapping[Block, float], context: Cont
         return prices.epsilon
     replaced = sum(times * plain[block] for block, times in runs.items()) / prices.rotation
     budget = min(total, prices.epsilon * max(1.0, replaced))
-    return _BUDGET_SHARE * budget / max(1, runs.total())
+    return LOOKUP_BUDGET_SHARE * budget / max(1, runs.total())

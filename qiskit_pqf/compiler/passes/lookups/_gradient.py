@@ -6,9 +6,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from qiskit_pqf.algebra._angles import Angle
+from qiskit_pqf.compiler.analysis._parities import wire
 from qiskit_pqf.compiler.ir._builder import H
 from qiskit_pqf.compiler.library.arithmetic._columns import Accumulator, Row
-from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder, wire
+from qiskit_pqf.compiler.library.arithmetic._writer import LogicBuilder
 
 CLIFFORD_BITS = 2
 """The highest qubits of a phase gradient are Clifford states, made anew for each use."""

@@ -14,6 +14,7 @@ from gmpy2 import mpq
 from qiskit_pqf.algebra._angles import ZERO, Angle
 from qiskit_pqf.algebra._precision import float_above
 from qiskit_pqf.compiler.analysis._parities import wire
+from qiskit_pqf.compiler.config.limits._rotations import LOOKUP_MOST_ADDITIONS
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.cost._resources import AND_GATES
 from qiskit_pqf.compiler.ir._program import Block, Call
@@ -34,9 +35,6 @@ from qiskit_pqf.compiler.passes.lookups._gradient import (
     gradient_angles,
     write_addition,
 )
-
-_MOST_ADDITIONS = 4
-"""An entry is added in at most this many parts: the carry of each runs to the top."""
 
 _TWO_PI_ABOVE = mpq(6283185308, 10**9)
 
@@ -87,7 +85,7 @@ class Rounded:
         if bits == 1 and monomial_ands(address) <= spare:
             yield Method(t_gate * AND_GATES * monomial_ands(address), 0)
         for width in {-(-bits // parts) for parts in range(1, bits + 1)}:
-            can_add = CLIFFORD_BITS < bits <= min(gradient, width * _MOST_ADDITIONS)
+            can_add = CLIFFORD_BITS < bits <= min(gradient, width * LOOKUP_MOST_ADDITIONS)
             # Select-swap on part of an entry loses to multiplexing.
             for swaps in range(address if width == bits else 1):
                 if (width << swaps) + max(1, address - swaps - 1) > spare:

@@ -12,6 +12,11 @@ from qiskit.circuit import WhileLoopOp
 
 from qiskit_pqf.algebra._angles import Angle, exact_angle
 from qiskit_pqf.compiler.config._options import MAX_SNAP_TOLERANCE, Options
+from qiskit_pqf.compiler.config.limits._merging import (
+    MERGING_FEW_TYPED,
+    MERGING_LONGEST_RECALLED,
+    MERGING_OPTIONAL_SHARE,
+)
 from qiskit_pqf.compiler.cost._prices import FLOAT_NOISE, Prices, prices_at, rough_value
 from qiskit_pqf.compiler.ir._fold import occurrences, per_shot, walk
 from qiskit_pqf.compiler.ir._program import Block, Scope, Step, is_scope
@@ -22,14 +27,6 @@ from qiskit_pqf.compiler.passes.merging._merge import merged
 from qiskit_pqf.compiler.passes.merging._reduce import Reducer
 from qiskit_pqf.compiler.passes.merging._snapping import Snapper, typed_distance
 from qiskit_pqf.compiler.passes.merging._unseen import measures, seen
-
-_OPTIONAL_SHARE = 1 / 16
-"""The share of the whole error that resynthesis may take."""
-
-_LONGEST_RECALLED = 2_000
-
-_FEW_TYPED = 1 / 16
-"""A smaller share of the inexact rotations is not worth a second reduction."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +93,7 @@ def snap_to_epsilon(block: Block, context: Context) -> Block:
                 inexact += times
                 if abs(angle.radians) > 0.1 and prices.exact_within(angle, tolerance) is not None:
                     typed += times
-    if typed <= _FEW_TYPED * inexact or tolerance <= options.snap_tolerance:
+    if typed <= MERGING_FEW_TYPED * inexact or tolerance <= options.snap_tolerance:
         return block
     return reduce_block(block, replace(options, snap_tolerance=tolerance)).block
 
@@ -150,7 +147,7 @@ class _Reduction:
 
     def _recalled(self, block: Block, prices: Prices, measured_after: Collection[int]) -> _Own:
         """Work out a repeated body once. Equal gates and angles are mostly one object."""
-        if block.scopes or len(block.steps) > _LONGEST_RECALLED:
+        if block.scopes or len(block.steps) > MERGING_LONGEST_RECALLED:
             return self._own(block, prices, measured_after)
         steps = tuple((id(step[0]), step[1:]) for step in block.steps)
         key = (prices, block.width, frozenset(measured_after), steps)
@@ -162,7 +159,7 @@ class _Reduction:
         reducer, rotations = self._reducer(prices), block.angles.total()
         start, written, out = Draft(block.width, block.steps), None, None
         if self._level > 0 and rotations > 1:
-            written, out = reducer.reduce(start, _OPTIONAL_SHARE * self._each * rotations)
+            written, out = reducer.reduce(start, MERGING_OPTIONAL_SHARE * self._each * rotations)
         ends: Mapping[int, Collection[int]] = {}
         # Qiskit too keeps a rotation before a measurement up to level 1.
         if self._level > 1 and (rotations or block.flows) and _measures(block, measured_after):

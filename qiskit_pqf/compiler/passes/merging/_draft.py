@@ -196,7 +196,7 @@ def spelled(items: Iterable[Item]) -> tuple[list[Step], int]:
     phase = 0
     known: dict[tuple, tuple[list[Step], int]] = {}
     shapes: dict[tuple[int, ...], tuple[list[int], int]] = {}
-    gates = _Gates()
+    gates = _CliffordOps()
     for item in items:
         if type(item) is not OneQubitRun:
             steps.append(item)  # type: ignore[arg-type]
@@ -216,7 +216,7 @@ def spelled(items: Iterable[Item]) -> tuple[list[Step], int]:
     return steps, phase
 
 
-class _Gates(dict[tuple[int, int], list[Step]]):
+class _CliffordOps(dict[tuple[int, int], list[Step]]):
     """The steps of each Clifford on each qubit, made when first asked for."""
 
     def __missing__(self, key: tuple[int, int]) -> list[Step]:
@@ -225,7 +225,7 @@ class _Gates(dict[tuple[int, int], list[Step]]):
         return self[key]
 
 
-def _interleaved(run: OneQubitRun, between: Sequence[int], gates: _Gates) -> list[Step]:
+def _interleaved(run: OneQubitRun, between: Sequence[int], gates: _CliffordOps) -> list[Step]:
     steps = list(gates[run.qubit, between[0]])
     for (_, amount), clifford in zip(run.rotations, between[1:], strict=True):
         steps.append(Rotation(amount.angle, run.qubit))

@@ -13,21 +13,17 @@ from functools import cache
 from typing import NamedTuple
 
 from qiskit_pqf.algebra._angles import ZERO
+from qiskit_pqf.compiler.config.limits._programs import (
+    LOOP_ROTATION_LONGEST_SQUARED,
+    LOOP_ROTATION_NEGLIGIBLE,
+    LOOP_ROTATION_ON_TWO_QUBITS,
+)
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import INVERSES
 from qiskit_pqf.compiler.ir._fold import per_shot
 from qiskit_pqf.compiler.ir._loops import Part, joined, rewrite_loops
 from qiskit_pqf.compiler.ir._program import Block, Rotation, qubits_of
-
-_NEGLIGIBLE = 0.005
-"""The share of a pass's cost that its edge may lose."""
-
-_LONGEST_SQUARED = 32_768
-"""Steps in a body. Each squaring is merged anew, and is emitted."""
-
-_ON_TWO_QUBITS = 32
-"""Twice the rotations that two qubits need. If resynthesis has left this many, it will not help."""
 
 
 class _Rotated(NamedTuple):
@@ -56,13 +52,13 @@ class _Rotator:
         while times > 1 and self._may_gain(body):
             twice = self._joined(body, body)
             edge = 2 * cost(body) - cost(twice)
-            if edge <= _NEGLIGIBLE * cost(body) and not self._may_collapse(body):
+            if edge <= LOOP_ROTATION_NEGLIGIBLE * cost(body) and not self._may_collapse(body):
                 break
-            is_long = len(twice.steps) > _LONGEST_SQUARED
+            is_long = len(twice.steps) > LOOP_ROTATION_LONGEST_SQUARED
             rotated = self._rotated(body)
             if rotated is not None and (saved := cost(body) - cost(rotated.body)) > 0:
                 first, turned, last = rotated
-                is_steady = edge - saved <= _NEGLIGIBLE * cost(turned)
+                is_steady = edge - saved <= LOOP_ROTATION_NEGLIGIBLE * cost(turned)
                 if is_long or (is_steady and not self._may_collapse(body)):
                     last = self._joined(last, rest[0]) if rest else last
                     return [Part(first), Part(turned, times - 1), Part(last)]
@@ -77,12 +73,12 @@ class _Rotator:
         """A body with only exact gates and ``if`` statements may be one that we compiled."""
         if body.flows and all(map(self._prices.is_exact, body.angles)):
             return False
-        return self._prices.of_steps(body.steps) > _NEGLIGIBLE * self._cost(body)
+        return self._prices.of_steps(body.steps) > LOOP_ROTATION_NEGLIGIBLE * self._cost(body)
 
     def _may_collapse(self, body: Block) -> bool:
         """Any number of gates on two qubits are a few rotations, once there are enough to gain."""
         inexact = sum(n for angle, n in body.angles.items() if not self._prices.is_exact(angle))
-        if not 0 < inexact <= _ON_TWO_QUBITS:
+        if not 0 < inexact <= LOOP_ROTATION_ON_TWO_QUBITS:
             return False
         are_gates = all(type(step) is Rotation or id(step[0]) in INVERSES for step in body.steps)
         return are_gates and len({q for step in body.steps for q in qubits_of(step)}) <= 2

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from qiskit_pqf.compiler.analysis._cliffords import quarter_turns
-from qiskit_pqf.compiler.analysis._tableau import WINDOW, Tableau
+from qiskit_pqf.compiler.analysis._tableau import Tableau
+from qiskit_pqf.compiler.config.limits._merging import WINDOW
 from qiskit_pqf.compiler.passes.merging._draft import Draft, follow, gathered
 from qiskit_pqf.compiler.passes.merging._snapping import InternedAngle, Snapper
 

@@ -85,7 +85,7 @@ class PairRewriter:
             for position in stretch.positions:
                 items[position] = None
             items[stretch.positions[-1]] = stretch
-        out, phase, error = _Wires(draft.width), 0.0, 0.0
+        out, phase, error = _LastRuns(draft.width), 0.0, 0.0
         for item in filter(None, items):
             if type(item) is not TwoQubitBlock:
                 out.add(item)
@@ -154,7 +154,7 @@ def _rough_matrix(pattern: _Pattern) -> Matrix:
     return matrix
 
 
-class _Wires:
+class _LastRuns:
     """A list of items that knows which runs stand last on each wire."""
 
     def __init__(self, width: int) -> None:

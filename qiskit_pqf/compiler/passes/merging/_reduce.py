@@ -5,27 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+from qiskit_pqf.compiler.config.limits._merging import (
+    RESYNTHESIS_MANY_STRETCHES,
+    RESYNTHESIS_NEW_FORMS,
+    RESYNTHESIS_NEW_FORMS_PER_ANGLE,
+    RESYNTHESIS_SHORT,
+    RESYNTHESIS_SURE_SAVING,
+    RESYNTHESIS_TRIAL_STRETCHES,
+    RESYNTHESIS_TRIALS,
+)
 from qiskit_pqf.compiler.passes.merging._draft import Draft, gathered
 from qiskit_pqf.compiler.passes.merging._merge import merge, merged
 from qiskit_pqf.compiler.passes.merging._pairs import PairRewriter, TwoQubitBlock, stretches
 from qiskit_pqf.compiler.passes.merging._runs import RunRewriter
 from qiskit_pqf.compiler.passes.merging._snapping import Snapper
 from qiskit_pqf.compiler.passes.merging._words import WordFinder
-
-_SHORT = 20_000
-"""Rotations in a block. Up to here, resynthesis may make any number of new angles."""
-
-_NEW_FORMS = 2_000
-_NEW_FORMS_PER_ANGLE = 4
-"""Each new angle must be synthesised, so a long block that repeats a few may not gain many."""
-
-_SURE_SAVING = 2.5
-"""Rotations that a Cartan form must save to pay for the outer gates that it may add."""
-
-_TRIALS = 4
-_TRIAL_STRETCHES = 64
-_MANY_STRETCHES = 1_000
-"""With more distinct stretches, doubtful Cartan forms must first gain on one of a few excerpts."""
 
 
 class Reducer:
@@ -61,8 +55,12 @@ class Reducer:
         yield start
         if not start.inexact:
             return
-        is_short = start.amounts.total() <= _SHORT
-        limit = math.inf if is_short else _NEW_FORMS + _NEW_FORMS_PER_ANGLE * len(start.amounts)
+        is_short = start.amounts.total() <= RESYNTHESIS_SHORT
+        limit = (
+            math.inf
+            if is_short
+            else RESYNTHESIS_NEW_FORMS + RESYNTHESIS_NEW_FORMS_PER_ANGLE * len(start.amounts)
+        )
         for memo in (*self.runs.memos, *self._pairs.memos):
             memo.left = limit
         best = self._with_runs(start)
@@ -83,7 +81,7 @@ class Reducer:
         self, start: Draft, found: Sequence[TwoQubitBlock], is_bold: bool
     ) -> Iterator[Draft]:
         """Yield the draft with its sure Cartan forms, and if it `is_bold`, with more and more."""
-        sure, sizes = _SURE_SAVING * self.snapper.prices.rotation, {0}
+        sure, sizes = RESYNTHESIS_SURE_SAVING * self.snapper.prices.rotation, {0}
         for least in (sure, 0, -1) if is_bold else (sure,):
             chosen = [stretch for stretch in found if self._pairs.saves(stretch, least)]
             if len(chosen) not in sizes:
@@ -91,11 +89,19 @@ class Reducer:
                 yield self._with_runs(merged(self._pairs.apply(start, chosen), self.snapper))
 
     def _has_promise(self, draft: Draft, found: Sequence[TwoQubitBlock]) -> bool:
-        if len({stretch.pattern for stretch in found}) <= _MANY_STRETCHES:
+        if len({stretch.pattern for stretch in found}) <= RESYNTHESIS_MANY_STRETCHES:
             return True
-        for trial in range(_TRIALS):
-            first = (len(found) - _TRIAL_STRETCHES) * (2 * trial + 1) // (2 * _TRIALS)
-            places = [p for each in found[first : first + _TRIAL_STRETCHES] for p in each.positions]
+        for trial in range(RESYNTHESIS_TRIALS):
+            first = (
+                (len(found) - RESYNTHESIS_TRIAL_STRETCHES)
+                * (2 * trial + 1)
+                // (2 * RESYNTHESIS_TRIALS)
+            )
+            places = [
+                p
+                for each in found[first : first + RESYNTHESIS_TRIAL_STRETCHES]
+                for p in each.positions
+            ]
             excerpt = Draft(draft.width, draft.items[min(places) : max(places) + 1])
             results = self._with_pairs(excerpt, stretches(excerpt), is_bold=True)
             if any(result.cost < excerpt.cost for result in results):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from qiskit_pqf.algebra._precision import precision
 from qiskit_pqf.compiler.analysis._tableau import Tableau
+from qiskit_pqf.compiler.config.limits._merging import RUNS_MANY_FORMS, RUNS_PASSED_ON
 from qiskit_pqf.compiler.ir._builder import AXIS_Z
 from qiskit_pqf.compiler.library.unitaries._euler import (
     AxisRotation,
@@ -22,12 +23,6 @@ from qiskit_pqf.compiler.library.unitaries._euler import (
 from qiskit_pqf.compiler.passes.merging._draft import Draft, OneQubitRun, PauliRotation, follow
 from qiskit_pqf.compiler.passes.merging._memo import Memo
 from qiskit_pqf.compiler.passes.merging._snapping import Snapper
-
-_PASSED_ON = 0.25
-"""What a rotation is likely to add to the run that absorbs it, as a share of its cost."""
-
-_MANY_FORMS = 256
-"""Past this many, a tie between Euler forms goes to the one that makes fewest new angles."""
 
 _Links = dict[int, tuple[OneQubitRun, int]]
 """For an axis at the end of a run: the later run that it arrives at, and in which direction."""
@@ -109,7 +104,7 @@ class RunRewriter:
 
     def _better_form(self, problem: _Problem) -> RunForm | None:
         exits, rotations = problem
-        weights = [_PASSED_ON if axis in exits else 1 for axis in range(3)]
+        weights = [RUNS_PASSED_ON if axis in exits else 1 for axis in range(3)]
 
         def cost(word: Sequence[PauliRotation]) -> float:
             parts = [amount.cost for _, amount in word]
@@ -120,7 +115,7 @@ class RunRewriter:
             return None
         # About the same first axis, the later angles do not depend on what has arrived, and so a
         # circuit that repeats its gates goes on repeating its angles.
-        first_axis = rotations[0][0] >> 1 if len(self._absorbing) >= _MANY_FORMS else AXIS_Z
+        first_axis = rotations[0][0] >> 1 if len(self._absorbing) >= RUNS_MANY_FORMS else AXIS_Z
         bits, written = bits_for(prices), cost(joined)
         with precision(bits):
             quaternion = multiply_rotations(about_axes(rotations), bits)

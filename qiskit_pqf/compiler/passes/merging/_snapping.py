@@ -7,15 +7,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from qiskit_pqf.algebra._angles import ZERO, Angle
+from qiskit_pqf.compiler.config.limits._merging import SNAPPING_SAME_SHARE, SNAPPING_TYPED_WITHIN
 from qiskit_pqf.compiler.cost._prices import Prices, distance_above, rough_value
 from qiskit_pqf.compiler.ir._builder import Builder
 from qiskit_pqf.compiler.ir._program import Block, Rotation
-
-_SAME_SHARE = 1 / 16
-"""Angles are taken as the same within this share of the noise."""
-
-_TYPED_WITHIN = 1e-4
-"""Takes in 3.1416, 1.5708 and 0.7854, but not 1.57 or 0.785, which may well be meant."""
 
 
 class InternedAngle:
@@ -58,7 +53,7 @@ class Snapper:
         """With `unifies`, angles that differ only by rounding become the first of them."""
         self.prices = prices
         self._tolerance = max(tolerance, prices.noise)
-        self._grid = prices.noise * _SAME_SHARE if unifies else 0.0
+        self._grid = prices.noise * SNAPPING_SAME_SHARE if unifies else 0.0
         self._known: dict[Angle, Snapped] = {}
         self._sums: dict[tuple[InternedAngle, InternedAngle, int], Snapped] = {}
         self._on_grid: dict[int, InternedAngle] = {}
@@ -110,7 +105,7 @@ def typed_distance(angle: Angle, prices: Prices) -> float | None:
     """Return how far an angle is from the exact one that it seems to be, typed with few digits."""
     if not 0.1 < abs(angle.radians) < 100:
         return None
-    exact = prices.exact_within(angle, _TYPED_WITHIN)
+    exact = prices.exact_within(angle, SNAPPING_TYPED_WITHIN)
     if exact is None:
         return None
     # Its digits must stop about where they part from those of the exact angle.

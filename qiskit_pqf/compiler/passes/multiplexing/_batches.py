@@ -14,6 +14,11 @@ import numpy as np
 
 from qiskit_pqf.compiler.analysis._frontier import Frontier
 from qiskit_pqf.compiler.analysis._segments import Segment
+from qiskit_pqf.compiler.config.limits._rotations import (
+    BATCH_DENSE_WINDOW,
+    BATCH_LEAST_WINDOW,
+    BATCH_WINDOW_GROWTH,
+)
 from qiskit_pqf.compiler.passes.multiplexing._layers import (
     SPARSE,
     dense_layers,
@@ -22,10 +27,6 @@ from qiskit_pqf.compiler.passes.multiplexing._layers import (
 )
 from qiskit_pqf.compiler.passes.multiplexing._prices import BatchPrices
 from qiskit_pqf.compiler.passes.multiplexing._spans import AddressChoice, grow_address, reduced
-
-_LEAST_WINDOW, _DENSE_WINDOW, _WINDOW_GROWTH = 48, 2048, 16
-"""How many ready rotations a step looks at: at least; on coming to a dense layer; and for each that
-the step before it took. That keeps the work linear."""
 
 
 class AddressUse(NamedTuple):
@@ -76,18 +77,18 @@ class BatchFinder:
 
     def uses(self) -> Iterator[AddressUse]:
         """Yield the uses of addresses, in the order that they run."""
-        frontier, window, met = self._frontier, _LEAST_WINDOW, {SPARSE}
+        frontier, window, met = self._frontier, BATCH_LEAST_WINDOW, {SPARSE}
         for oldest, _ in frontier.oldest():
             seed = self._seed(frontier.ready[True][:window])
             if self._layers[seed] not in met:
                 met.add(self._layers[seed])
-                window = max(window, _DENSE_WINDOW)
+                window = max(window, BATCH_DENSE_WINDOW)
             ready = frontier.ready[True][:window]
             kept, new = self._on_held_address(ready), self._on_new_address(ready, seed)
             is_kept = kept is not None and (new is None or kept.ratio <= new.ratio)
             if (choice := kept if is_kept else new) is None:
                 frontier.leave(True, ready.index(seed))
-                window = _LEAST_WINDOW
+                window = BATCH_LEAST_WINDOW
                 continue
             taken = [index for batch in choice.batches for index in batch]
             singles = frontier.needed_by(taken)
@@ -101,7 +102,7 @@ class BatchFinder:
                 vector = int(np.bitwise_xor.reduce(self._reduced(rotations)))
                 self._held.append((vector, sum(1 << index for index in rotations)))
             frontier.finish(True, taken, len(ready))
-            window = max(_LEAST_WINDOW, _WINDOW_GROWTH * len(taken))
+            window = max(BATCH_LEAST_WINDOW, BATCH_WINDOW_GROWTH * len(taken))
             yield use
 
     def _seed(self, ready: list[int]) -> int:

@@ -10,18 +10,13 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from qiskit_pqf.compiler.analysis._segments import Segment, segments, stages
+from qiskit_pqf.compiler.config.limits._rotations import EXCERPTS_LEAST_PERIOD, EXCERPTS_TRIES
 from qiskit_pqf.compiler.cost._calibrated import CalibratedPrices
 from qiskit_pqf.compiler.cost._prices import rough_value
 from qiskit_pqf.compiler.ir._fold import map_blocks, repeated_blocks
 from qiskit_pqf.compiler.ir._program import Block, Rotation, Step
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes.multiplexing._layers import by_depth
-
-_LEAST_PERIOD = 512
-"""Rotations in a segment that recurs. A cut costs about one batch, and so 0.4% at this size."""
-
-_TRIES = 4
-"""So many later copies of a rotation are tried as the end of a period."""
 
 
 class Excerpt(NamedTuple):
@@ -82,7 +77,7 @@ def in_order_of_depth(program: Block, context: Context) -> Ordered:
 
 def _period_starts(gates: list[Any]) -> Iterator[int]:
     """Yield the places at which a run of rotations starts that is the same as the next or last."""
-    if len(gates) < 2 * _LEAST_PERIOD:
+    if len(gates) < 2 * EXCERPTS_LEAST_PERIOD:
         return
     places = [place for place, step in enumerate(gates) if type(step) is Rotation]
     numbers: dict[tuple[int, int], int] = {}
@@ -93,10 +88,13 @@ def _period_starts(gates: list[Any]) -> Iterator[int]:
     first = 0
     while first < len(kinds):
         same = copies[kinds[first]]
-        later = bisect_left(same, first + _LEAST_PERIOD)
-        for second in same[later : later + _TRIES]:
+        later = bisect_left(same, first + EXCERPTS_LEAST_PERIOD)
+        for second in same[later : later + EXCERPTS_TRIES]:
             size, start = second - first, first
-            if kinds[second : second + _LEAST_PERIOD] == kinds[first : first + _LEAST_PERIOD]:
+            if (
+                kinds[second : second + EXCERPTS_LEAST_PERIOD]
+                == kinds[first : first + EXCERPTS_LEAST_PERIOD]
+            ):
                 while kinds[first + size : first + 2 * size] == kinds[start:second]:
                     yield places[first]
                     first += size
@@ -104,4 +102,4 @@ def _period_starts(gates: list[Any]) -> Iterator[int]:
                 yield from places[first : first + size + 1 : size]
                 first += size
                 break
-        first += _LEAST_PERIOD // 4
+        first += EXCERPTS_LEAST_PERIOD // 4

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import accumulate
 
 from qiskit_pqf.compiler.analysis._segments import Segment
+from qiskit_pqf.compiler.config.limits._rotations import FORECAST_SAMPLE
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._fold import occurrences
 from qiskit_pqf.compiler.ir._program import Block
@@ -14,9 +15,6 @@ from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.compiler.passes.multiplexing._batches import BatchFinder
 from qiskit_pqf.compiler.passes.multiplexing._excerpts import Excerpt, in_order_of_depth
 from qiskit_pqf.compiler.passes.multiplexing._prices import BatchPrices, can_multiplex, most_bits
-
-_SAMPLE = 128
-"""Rotations in a sample: enough for two full batches on an address of six bits."""
 
 
 def forecast_saving(program: Block, context: Context, samples: int, least: float) -> float:
@@ -55,8 +53,8 @@ def _around(excerpt: Excerpt, fraction: float) -> Excerpt:
     """Return the rotations around the one at which this fraction of the worth is reached."""
     segment, written, worth = excerpt
     ends = list(accumulate(worth))
-    first = max(0, bisect_left(ends, fraction * ends[-1]) - _SAMPLE // 2)
-    own = slice(first, first + _SAMPLE)
+    first = max(0, bisect_left(ends, fraction * ends[-1]) - FORECAST_SAMPLE // 2)
+    own = slice(first, first + FORECAST_SAMPLE)
     places = segment.places[own]
     steps = segment.steps[places[0] : places[-1] + 1]
     part = Segment(segment.start, steps, segment.width, [place - places[0] for place in places])

@@ -6,13 +6,11 @@ import math
 from functools import cache
 
 from qiskit_pqf.bases._clifford_t import CLIFFORD_T
+from qiskit_pqf.compiler.config.limits._rotations import BATCH_MOST_ADDRESS_BITS
 from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.library._monomials import monomial_ands
 from qiskit_pqf.compiler.passes._context import Context
 from qiskit_pqf.protocols.multiplexing._synthesis import typical_length
-
-_MOST_ADDRESS_BITS = 10
-"""A batch has about 2^k/3 CNOTs for each T gate, and its check takes time in 4^k."""
 
 
 class BatchPrices:
@@ -42,7 +40,7 @@ def can_multiplex(context: Context) -> bool:
 
 def most_bits(qubits: int) -> int:
     """Return the largest address whose monomials fit this many clean qubits, beside a carrier."""
-    return max(bits for bits in range(_MOST_ADDRESS_BITS + 1) if monomial_ands(bits) < qubits)
+    return max(bits for bits in range(BATCH_MOST_ADDRESS_BITS + 1) if monomial_ands(bits) < qubits)
 
 
 def independent_price(context: Context) -> float:

@@ -26,12 +26,12 @@ def multiplex_rotations(program: Block, context: Context) -> Block:
     if not can_multiplex(context):
         return program
     ordered, excerpts = context.once(in_order_of_depth, program)
-    rewriter = _Rewriter(excerpts, context.prices)
+    rewriter = _Multiplexer(excerpts, context.prices)
     result = rewriter.block(ordered, Allocator(ordered, context.workspace))
     return result if rewriter.has_gained else program
 
 
-class _Rewriter:
+class _Multiplexer:
     """Rewrites the blocks of one program. Equal tables share one routine."""
 
     def __init__(self, excerpts: dict[Block, list[Excerpt]], prices: Prices) -> None:

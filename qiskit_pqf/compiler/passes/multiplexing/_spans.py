@@ -11,21 +11,16 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from qiskit_pqf.compiler.config.limits._rotations import (
+    ADDRESS_ALONE,
+    ADDRESS_CANDIDATES,
+    ADDRESS_PATIENCE,
+    ADDRESS_SHARED,
+    ADDRESS_SLOTS_FOR_A_KEY,
+)
 from qiskit_pqf.compiler.passes.multiplexing._prices import BatchPrices
 
 _Array: TypeAlias = NDArray[np.int64]
-
-_CANDIDATES = 48
-"""So many of the heaviest cosets, and of the oldest, are tried as the next to join the seed's."""
-
-_SHARED, _ALONE = 0.5, 1e-4
-"""The weight of the other cosets beside the seed's, in two ways to grow. Many batches on a large
-address win when there are qubits for it, and otherwise one full batch does."""
-
-_SLOTS_FOR_A_KEY = 128
-
-_PATIENCE = 2
-"""Growth stops after this many bits that bring no better choice."""
 
 
 class AddressChoice(NamedTuple):
@@ -73,11 +68,11 @@ def grow_address(
         bits: The sizes that the address may have. It has the first.
         prices: The prices.
     """
-    shared = _grown(keys, worth, seed, bits, prices, _SHARED)
+    shared = _grown(keys, worth, seed, bits, prices, ADDRESS_SHARED)
     if shared is None or sum(map(len, shared.batches)) <= bits.start + len(shared.bits) + 1:
         # The rotations are independent, or nearly so, and any growth is as good as another.
         return shared
-    alone = _grown(keys, worth, seed, bits, prices, _ALONE)
+    alone = _grown(keys, worth, seed, bits, prices, ADDRESS_ALONE)
     return alone if alone and alone.ratio < shared.ratio else shared
 
 
@@ -101,7 +96,7 @@ def _grown(
         if ratio < (best.ratio if best else 1):
             batches = [np.flatnonzero(cosets.of == coset).tolist() for coset in chosen]
             best, misses = AddressChoice(ratio, list(added), batches), 0
-        elif best and (misses := misses + 1) == _PATIENCE:
+        elif best and (misses := misses + 1) == ADDRESS_PATIENCE:
             break
         if size == bits[-1] or (pair := _next_bit(cosets, int(cosets.of[seed]), sharing)) is None:
             break
@@ -144,15 +139,15 @@ def _next_bit(cosets: _Cosets, own: int, sharing: float) -> tuple[int, ...] | No
     if len(keys) == 1:
         return None
     others = np.argsort(oldest)
-    if len(keys) > 2 * _CANDIDATES:
-        heaviest = np.lexsort((oldest, -worth))[:_CANDIDATES]
-        others = np.concatenate([others[:_CANDIDATES], heaviest])
+    if len(keys) > 2 * ADDRESS_CANDIDATES:
+        heaviest = np.lexsort((oldest, -worth))[:ADDRESS_CANDIDATES]
+        others = np.concatenate([others[:ADDRESS_CANDIDATES], heaviest])
     others = others[others != own]
     # The last candidate is the seed's own string, which takes its coset to the address itself.
     vectors = np.append(keys[others], 0) ^ keys[own]
     partners = vectors[:, None] ^ keys
     # A table by the low bits finds nearly every partner, several times as fast as a search.
-    slots = np.zeros(_SLOTS_FOR_A_KEY << len(keys).bit_length(), dtype=np.int32)
+    slots = np.zeros(ADDRESS_SLOTS_FOR_A_KEY << len(keys).bit_length(), dtype=np.int32)
     slots[keys & len(slots) - 1] = np.arange(len(keys))
     places = slots[partners & len(slots) - 1]
     scores = ((keys[places] == partners) * worth[places] * worth).sum(axis=1) * sharing

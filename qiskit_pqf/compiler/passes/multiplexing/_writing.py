@@ -17,6 +17,7 @@ from qiskit_pqf.algebra._angles import ZERO, Angle
 from qiskit_pqf.compiler.analysis._paulis import Axes, after_moves, is_negative, move_to
 from qiskit_pqf.compiler.analysis._segments import Segment
 from qiskit_pqf.compiler.analysis._tableau import Pauli
+from qiskit_pqf.compiler.config.limits._rotations import BATCH_QUBITS_FOR_A_STEP
 from qiskit_pqf.compiler.ir._allocator import Allocator
 from qiskit_pqf.compiler.ir._builder import X
 from qiskit_pqf.compiler.ir._program import Block, Call, Op, Rotation, Step
@@ -28,9 +29,6 @@ RoutineFor = Callable[[tuple[Angle, ...], bool, int], Block]
 """Gives the routine for a table's angles, whether it has a target, and its number of rotations."""
 
 _RESET = Reset()
-
-_QUBITS_FOR_A_STEP = 8
-"""A new tableau takes about as long for this many qubits as following one step does."""
 
 
 class SegmentWriter:
@@ -74,7 +72,7 @@ class SegmentWriter:
     def _catch_up(self, end: int) -> None:
         """Write the segment's own steps up to `end`, if they are enough to pay for new axes."""
         start, width = self._axes.start, self._segment.width
-        if end - start > width // _QUBITS_FOR_A_STEP:
+        if end - start > width // BATCH_QUBITS_FOR_A_STEP:
             self._out += filter(None, self._unwritten[start:end])
             self._unwritten[start:end] = [None] * (end - start)
             self._axes = Axes(self._segment.steps, end, width)

@@ -19,6 +19,7 @@ from qiskit.circuit import Measure, QuantumCircuit
 from qiskit_pqf.algebra._angles import Angle
 from qiskit_pqf.bases._basis import Basis
 from qiskit_pqf.circuits._gates import GATES
+from qiskit_pqf.compiler.config.limits._planning import PATHS_MAX_PATHS
 from qiskit_pqf.compiler.cost._prices import rough_value
 from qiskit_pqf.compiler.ir._builder import INVERSES
 from qiskit_pqf.compiler.ir._program import Block, ControlFlow, Odds, Op, Rotation, Step
@@ -29,7 +30,6 @@ ANCILLA, DATA = range(2)
 _ROUNDING = 1e-10
 """Above the rounding of a product of thousands of gates."""
 
-_MAX_PATHS = 4096
 
 _HOLDING = (np.eye(4, dtype=complex)[:, :2], np.eye(4, dtype=complex)[:, 2:])
 """The ancilla, which is the high bit of a row, in |0⟩ and in |1⟩."""
@@ -80,7 +80,7 @@ class Paths:
             Foreign: If the step cannot be followed. The paths are then of no further use.
         """
         self._paths = self._step(step, shell, roles, range(shell.num_clbits), self._paths, False)
-        if len(self._paths) > _MAX_PATHS:
+        if len(self._paths) > PATHS_MAX_PATHS:
             raise Foreign
 
     def is_clean(self) -> bool:

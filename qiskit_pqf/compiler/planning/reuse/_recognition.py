@@ -40,7 +40,7 @@ from qiskit_pqf.compiler.planning.reuse._paths import ANCILLA, DATA, Foreign, Pa
 from qiskit_pqf.compiler.planning.reuse._slots import our_slots
 
 
-class _Found(NamedTuple):
+class _Recognised(NamedTuple):
     """A block whose protocols have their odds.
 
     Attributes:
@@ -76,7 +76,7 @@ def recognise(block: Block, options: Options) -> tuple[Block, tuple[tuple[int, i
     return found.block, our_slots(free, block.shell, options.qubits_initially_zero)
 
 
-class _Attempt:
+class _PossibleProtocol:
     """Steps that may turn out to be a protocol.
 
     Attributes:
@@ -100,15 +100,15 @@ class _Scan:
     def __init__(self, block: Block, basis: Basis, ancillas: set[int], clean: set[int]) -> None:
         self._block, self._basis = block, basis
         self._ancillas, self._clean = ancillas, KnownZeros(clean)
-        self._by_qubit: dict[int, _Attempt] = {}
-        self._by_flag: dict[int, _Attempt] = {}
+        self._by_qubit: dict[int, _PossibleProtocol] = {}
+        self._by_flag: dict[int, _PossibleProtocol] = {}
         self._steps: list[Step] = []
         self._tested_next = tested_next(block)
         self._read_into: dict[int, int] = {}
         self._taken_early: set[int] = set()
-        self._found = _Found(block, set(), self._clean, set(), set(), set())
+        self._found = _Recognised(block, set(), self._clean, set(), set(), set())
 
-    def run(self) -> _Found:
+    def run(self) -> _Recognised:
         for position, step in enumerate(self._block.steps):
             if position in self._taken_early:
                 continue
@@ -130,7 +130,7 @@ class _Scan:
             self._end(attempt)
         return self._found._replace(block=replace(self._block, steps=self._steps))
 
-    def _attempt_for(self, step: Step, qubits: tuple[int, ...]) -> _Attempt | None:
+    def _attempt_for(self, step: Step, qubits: tuple[int, ...]) -> _PossibleProtocol | None:
         """Return the attempt that a step could continue or start."""
         if type(step) is ControlFlow:
             test = bit_test(step, self._block.shell)
@@ -140,10 +140,10 @@ class _Scan:
             if qubit in self._by_qubit:
                 return self._by_qubit[qubit]
             if qubit in self._clean and not is_passive(step):
-                return _Attempt(qubit, self._basis)
+                return _PossibleProtocol(qubit, self._basis)
         return None
 
-    def _catch_up(self, attempt: _Attempt, start: int) -> None:
+    def _catch_up(self, attempt: _PossibleProtocol, start: int) -> None:
         """Bring forward a protocol's steps on one qubit, when its other qubit moves on first."""
         passed_qubits: set[int] = set()
         passed_flags: set[int] = set()
@@ -166,7 +166,7 @@ class _Scan:
                 passed_qubits.update(qubits)
                 passed_flags.update(flags)
 
-    def _extend(self, attempt: _Attempt, position: int) -> bool:
+    def _extend(self, attempt: _PossibleProtocol, position: int) -> bool:
         """Add a step to an attempt; or else end the attempt, and say so."""
         step, awaited = self._block.steps[position], self._tested_next.get(position, ())
         new = [qubit for qubit in qubits_of(step) if qubit not in attempt.roles]
@@ -193,7 +193,7 @@ class _Scan:
             self._end(attempt)
         return True
 
-    def _end(self, attempt: _Attempt) -> None:
+    def _end(self, attempt: _PossibleProtocol) -> None:
         steps = attempt.steps
         for qubit in attempt.roles:
             if self._by_qubit.get(qubit) is attempt:

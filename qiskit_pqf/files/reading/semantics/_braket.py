@@ -53,7 +53,7 @@ def apply_pragma(state: State, node: nodes.Pragma) -> None:
     state.out += (CircuitInstruction(gate, row) for row in broadcast(qubits[::-1]))
 
 
-def feed_forward(state: State, node: nodes.Call) -> None:
+def feed_forward(state: State, node: nodes.FunctionCall) -> None:
     """Measure into the bit of a key, or apply ``prx`` if that bit is set."""
     wanted = FEED_FORWARD[node.name]
     if node.modifiers or len(node.arguments) != wanted or len(node.operands) != 1:

@@ -63,7 +63,7 @@ def declare(state: State, node: nodes.Declaration) -> None:
 def alias(state: State, node: nodes.Alias) -> None:
     """Give qubits or bits another name, which the circuit never sees."""
     value = evaluate(state, node.value)
-    if isinstance(node.value, nodes.Listing) and value:
+    if isinstance(node.value, nodes.BracedList) and value:
         # Qiskit writes a register of other registers' bits as a set.
         kind = Clbit if is_run_time(value[0]) else Qubit
         value = [bit for item in value for bit in as_bits(item, kind, None)]

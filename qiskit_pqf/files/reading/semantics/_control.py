@@ -36,7 +36,7 @@ from qiskit_pqf.files.reading.semantics._words import SCALARS
 from qiskit_pqf.files.reading.syntax import _nodes as nodes
 
 
-def branch(state: State, node: nodes.If) -> None:
+def branch(state: State, node: nodes.IfStatement) -> None:
     """Carry out an ``if``."""
     condition = condition_of(state, node.condition)
     if isinstance(condition, bool):
@@ -108,7 +108,7 @@ def jump(state: State, node: nodes.Jump) -> None:
         raise Fault(f"this '{node.name}' is outside a {'subroutine' if is_return else 'loop'}.")
     place = exits[-1]
     if place.level == state.level:
-        kind = owner.result if isinstance(owner, nodes.Subroutine) else None
+        kind = owner.result if isinstance(owner, nodes.SubroutineDefinition) else None
         is_real = kind is not None and kind.name in REAL_TYPES
         value = None if node.value is None else result_of(state, node.value, is_real)
         if kind is not None and value is not None:
@@ -150,7 +150,7 @@ def tested(state: State, kind: type, condition: Any, bodies: list[list[Item]]) -
     return Flow(partial(kind, condition), bodies, [read], is_loop=kind is WhileLoopOp)
 
 
-def body_of(state: State, block: nodes.Block) -> list[Item]:
+def body_of(state: State, block: nodes.CodeBlock) -> list[Item]:
     """Return the items of a block that may or may not run."""
     start = len(state.out)
     state.level += 1

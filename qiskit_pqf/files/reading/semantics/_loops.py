@@ -87,7 +87,7 @@ def _count(values: Sequence[Any]) -> int:
     return (values[-1] - values[0]) // values.step + 1 if type(values) is range else len(values)
 
 
-def _passes_differ(state: State, block: nodes.Block) -> bool:
+def _passes_differ(state: State, block: nodes.CodeBlock) -> bool:
     """Say whether a pass changes what is known while reading, or may return."""
     found = survey(state, block)
     assigned = (known[0] for known in map(state.scope.find, found.sources) if known)
@@ -97,7 +97,7 @@ def _passes_differ(state: State, block: nodes.Block) -> bool:
     )
 
 
-def _kept(state: State, block: nodes.Block) -> list[Item]:
+def _kept(state: State, block: nodes.CodeBlock) -> list[Item]:
     with _within(state, Exit(None)):
         return body_of(state, block)
 
@@ -125,7 +125,9 @@ def _counted(state: State, node: nodes.For, values: Sequence[Any]) -> Iterator[V
         state.spend(1, foreseen=(1 + (state.operations - start) // done) * (count - done))
 
 
-def _unroll(state: State, block: nodes.Block, counter: str | None, passes: Iterable[Any]) -> None:
+def _unroll(
+    state: State, block: nodes.CodeBlock, counter: str | None, passes: Iterable[Any]
+) -> None:
     """Write a loop out. A loop that runs once gives a jump at run time somewhere to go."""
 
     def run_once(start: int) -> None:

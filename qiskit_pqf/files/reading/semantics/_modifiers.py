@@ -32,7 +32,7 @@ _PERIOD = 24
 
 
 def modified(
-    state: State, node: nodes.Call, gate: Any, phases: Sequence[float], controls: list[bool]
+    state: State, node: nodes.FunctionCall, gate: Any, phases: Sequence[float], controls: list[bool]
 ) -> Operation:
     """Return `gate`, times the `phases` that the language adds, under the modifiers of `node`."""
     if phases and not state.is_from_braket:

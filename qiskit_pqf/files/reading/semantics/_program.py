@@ -106,7 +106,7 @@ class Program(State):
         statement = parser.statement()
         return statement if parser.kind == "end" else parser.refuse("a statement")
 
-    def _run(self, run: nodes.Run) -> None:
+    def _run(self, run: nodes.UnparsedRun) -> None:
         """Work each distinct statement out once, for as long as names keep their meaning."""
         scope, out, stop = self.scope, self.out, run.at
         if len(scope.meanings) > _REMEMBERED:
@@ -128,7 +128,7 @@ class Program(State):
                 meanings[text] = (out[start:], cost)
         self.spend(0)
 
-    def _block(self, block: nodes.Block) -> None:
+    def _block(self, block: nodes.CodeBlock) -> None:
         with self.inside():
             for statement in block.statements:
                 self.execute(statement)
@@ -136,7 +136,7 @@ class Program(State):
     def _include(self, _: nodes.Include) -> None:
         self.has_include = True
 
-    def _call(self, node: nodes.Call) -> None:
+    def _call(self, node: nodes.FunctionCall) -> None:
         if node.name in self.subroutines:
             if node.modifiers:
                 raise Fault(
@@ -160,20 +160,20 @@ class Program(State):
 
 
 _HANDLERS: dict[type, Callable[[Program, Any], None]] = {
-    nodes.Run: Program._run,
-    nodes.Block: Program._block,
+    nodes.UnparsedRun: Program._run,
+    nodes.CodeBlock: Program._block,
     nodes.Include: Program._include,
     nodes.Pragma: braket.apply_pragma,
     nodes.Declaration: classical.declare,
     nodes.Alias: classical.alias,
     nodes.Assignment: classical.assign,
     nodes.GateDefinition: define_gate,
-    nodes.Subroutine: subroutines.define_subroutine,
+    nodes.SubroutineDefinition: subroutines.define_subroutine,
     nodes.Discard: Program._discard,
-    nodes.Call: Program._call,
+    nodes.FunctionCall: Program._call,
     nodes.Directive: quantum.apply_directive,
     nodes.Box: control.box,
-    nodes.If: control.branch,
+    nodes.IfStatement: control.branch,
     nodes.Switch: control.switch,
     nodes.While: loops.while_loop,
     nodes.For: loops.for_loop,

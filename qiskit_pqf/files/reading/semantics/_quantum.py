@@ -20,7 +20,7 @@ from qiskit_pqf.files.reading.semantics._values import (
 from qiskit_pqf.files.reading.syntax import _nodes as nodes
 
 
-def apply_gate(state: State, node: nodes.Call) -> None:
+def apply_gate(state: State, node: nodes.FunctionCall) -> None:
     """Apply a gate, once for each position in the registers that it is given."""
     kind = find_gate(state, node.name)
     if len(node.arguments) != kind.angles:
@@ -87,7 +87,7 @@ def broadcast(operands: Sequence[Any]) -> Iterator[list[Qubit]]:
         yield qubits
 
 
-def _control_values(state: State, node: nodes.Call) -> list[bool]:
+def _control_values(state: State, node: nodes.FunctionCall) -> list[bool]:
     """Return what each control must hold. Controls commute with the other modifiers."""
     values: list[bool] = []
     for modifier in node.modifiers:

@@ -54,7 +54,7 @@ class Scope:
     """
 
     outer: Scope | None
-    owner: nodes.GateDefinition | nodes.Subroutine | None = None
+    owner: nodes.GateDefinition | nodes.SubroutineDefinition | None = None
     meanings: dict[Any, Any] = field(default_factory=dict)
     names: dict[str, Variable] = field(default_factory=dict)
 
@@ -120,7 +120,7 @@ class State(ABC):
         constants = {name: Variable(value) for name, value in _CONSTANTS.items()}
         self.scope = self.globals = Scope(Scope(None, names=constants))
         self.gates: dict[str, GateKind] = {}
-        self.subroutines: dict[str, nodes.Subroutine] = {}
+        self.subroutines: dict[str, nodes.SubroutineDefinition] = {}
         self.defined: set[str] = set()
         self.sizes: dict[str, int] = {}
         self.measuring: set[str] = set()

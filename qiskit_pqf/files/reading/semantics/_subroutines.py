@@ -27,7 +27,7 @@ from qiskit_pqf.files.reading.syntax import _nodes as nodes
 _NOT_UNITARY = {"measure", "measure_ff", "reset", "bit"}
 
 
-class _Call(NamedTuple):
+class _Invocation(NamedTuple):
     """What a call did: `gate` on some qubits, each an argument's place or a qubit itself."""
 
     gate: Gate | None
@@ -35,7 +35,7 @@ class _Call(NamedTuple):
     result: Any
 
 
-def define_subroutine(state: State, node: nodes.Subroutine) -> None:
+def define_subroutine(state: State, node: nodes.SubroutineDefinition) -> None:
     """Define a subroutine. Its body is carried out when it is called."""
     claim_name(state, node.name)
     found = survey(state, node.body)
@@ -52,7 +52,7 @@ def define_subroutine(state: State, node: nodes.Subroutine) -> None:
     state.scope.forget()
 
 
-def call(state: State, node: nodes.Subroutine, arguments: list[nodes.Expression]) -> Any:
+def call(state: State, node: nodes.SubroutineDefinition, arguments: list[nodes.Expression]) -> Any:
     """Apply a subroutine, and return its result. Calls that are alike are worked out once."""
     if len(arguments) != len(node.parameters):
         raise Fault(
@@ -93,7 +93,7 @@ def call(state: State, node: nodes.Subroutine, arguments: list[nodes.Expression]
     return known.result
 
 
-def _carry_out(state: State, node: nodes.Subroutine, variables: list[Variable]) -> Any:
+def _carry_out(state: State, node: nodes.SubroutineDefinition, variables: list[Variable]) -> Any:
     exits, state.exits = state.exits, [Exit(state.level, is_loop=False)]
     state.callers.append(node.name)
     try:
@@ -113,20 +113,22 @@ def _carry_out(state: State, node: nodes.Subroutine, variables: list[Variable]) 
 
 def _gathered(
     state: State, name: str, start: int, arguments: Sequence[Qubit], result: Any
-) -> _Call | None:
+) -> _Invocation | None:
     """Take the items from `start` on as one gate, or leave them if they are none."""
     if len(state.out) == start:
-        return _Call(None, [], result)
+        return _Invocation(None, [], result)
     gates = as_gates(state.out[start:], name, allows_delay=False)
     if gates is None or not (qubits := qubits_of(gates)):
         return None
     del state.out[start:]
     place = {qubit: index for index, qubit in enumerate(arguments)}
     qubits.sort(key=lambda qubit: place.get(qubit, 0))
-    return _Call(defined_gate(name, (), qubits, gates), [place.get(q, q) for q in qubits], result)
+    return _Invocation(
+        defined_gate(name, (), qubits, gates), [place.get(q, q) for q in qubits], result
+    )
 
 
-def _key(state: State, node: nodes.Subroutine, variables: list[Variable]) -> Hashable:
+def _key(state: State, node: nodes.SubroutineDefinition, variables: list[Variable]) -> Hashable:
     """Return what tells a call from others, but for its qubits; None if that is not known yet."""
     values = [variable.value for variable in variables if variable.type is not None]
     if node.name in state.mutating or any(map(is_run_time, values)):
@@ -139,7 +141,10 @@ def _listed(qubits: Any) -> Sequence[Qubit]:
 
 
 def _argument(
-    state: State, node: nodes.Subroutine, parameter: nodes.Parameter, given: nodes.Expression
+    state: State,
+    node: nodes.SubroutineDefinition,
+    parameter: nodes.Parameter,
+    given: nodes.Expression,
 ) -> Variable:
     value = evaluate(state, given, parameter.type.name in REAL_TYPES)
     # The sizes in a signature are the program's constants, whatever the caller has declared.

@@ -61,9 +61,9 @@ class _Surveyor:
     def visit(self, node: nodes.Statement, own: dict[str, str], tests: set[str]) -> None:
         """Add a statement, where `own` renames local names and conditions read `tests`."""
         match node:
-            case nodes.Run():
+            case nodes.UnparsedRun():
                 self._visit_run(node, own, tests)
-            case nodes.Block():
+            case nodes.CodeBlock():
                 own = dict(own)
                 for statement in node.statements:
                     self.visit(statement, own, tests)
@@ -83,7 +83,7 @@ class _Surveyor:
                 sources = tests | self._read([node.target, node.value], own)
                 for name in _roots(node.target):
                     self._write(own.get(name, name), sources)
-            case nodes.If():
+            case nodes.IfStatement():
                 tests = tests | self._read(node.condition, own)
                 for block in filter(None, (node.then, node.otherwise)):
                     self.visit(block, own, tests)
@@ -117,7 +117,7 @@ class _Surveyor:
             self._write(own[node.counter], sources)
         self.visit(node.body, own, tests)
 
-    def _visit_run(self, run: nodes.Run, own: dict[str, str], tests: set[str]) -> None:
+    def _visit_run(self, run: nodes.UnparsedRun, own: dict[str, str], tests: set[str]) -> None:
         stop, seen = run.at, set()
         for text in self._state.code[run.at : run.stop - 1].split(";"):
             stop += len(text) + 1
@@ -154,5 +154,5 @@ def _roots(node: nodes.Expression) -> Iterator[str]:
             yield from _roots(node.whole)
         case nodes.Binary():
             yield from (*_roots(node.left), *_roots(node.right))
-        case nodes.Listing():
+        case nodes.BracedList():
             yield from (name for item in node.items for name in _roots(item))

@@ -58,7 +58,7 @@ def evaluate(state: State, node: Expression, for_angle: bool = False) -> Any:
         case nodes.Cast():
             value = evaluate(state, node.operand, node.type.name in REAL_TYPES)
             return converted(state, value, node.type, wraps=True)
-        case nodes.Listing():
+        case nodes.BracedList():
             return tuple(evaluate(state, item, for_angle) for item in node.items)
         case nodes.BitString():
             return Word("bit", len(node.digits), int(node.digits, 2))
@@ -132,7 +132,7 @@ def subscripts_of(state: State, node: nodes.Index) -> list[Subscript]:
     for each in node.subscripts:
         if isinstance(each, nodes.Range):
             subscripts.append(slice_of(state, each))
-        elif isinstance(each, nodes.Listing):
+        elif isinstance(each, nodes.BracedList):
             subscripts.append([integer_of(state, item) for item in each.items])
         else:
             subscripts.append(integer_of(state, each))

@@ -124,7 +124,7 @@ class ExpressionParser(Tokens):
         if self.token == "(":
             return self.indexed(self.enclosed("(", ")"))
         if self.accept("{"):
-            return nodes.Listing(self.listed(self.expression, "}"))
+            return nodes.BracedList(self.listed(self.expression, "}"))
         digits = self.token[1:-1].replace("_", "")
         if self.kind != "string" or not digits or digits.strip("01"):
             self.refuse("a number or a name")

@@ -8,7 +8,7 @@ Expression: TypeAlias = Any
 """A number, a `bool`, a name as a `str`, or one of the classes up to `Measurement`."""
 
 Statement: TypeAlias = Any
-"""One of the classes from `Run` on."""
+"""One of the classes from `UnparsedRun` on."""
 
 
 class Duration(NamedTuple):
@@ -41,7 +41,7 @@ class Range(NamedTuple):
     last: Expression
 
 
-class Listing(NamedTuple):
+class BracedList(NamedTuple):
     """``{a, b, c}``."""
 
     items: list[Expression]
@@ -83,14 +83,14 @@ class Measurement(NamedTuple):
     operand: Expression
 
 
-class Run(NamedTuple):
+class UnparsedRun(NamedTuple):
     """Statements without braces, up to the offset `stop`, that are not parsed yet."""
 
     at: int
     stop: int
 
 
-class Block(NamedTuple):
+class CodeBlock(NamedTuple):
     at: int
     stop: int
     statements: list[Statement]
@@ -142,7 +142,7 @@ class GateDefinition(NamedTuple):
     name: str
     angles: list[str]
     qubits: list[str]
-    body: Block | None
+    body: CodeBlock | None
 
 
 class Parameter(NamedTuple):
@@ -153,12 +153,12 @@ class Parameter(NamedTuple):
     name: str
 
 
-class Subroutine(NamedTuple):
+class SubroutineDefinition(NamedTuple):
     at: int
     name: str
     parameters: list[Parameter]
     result: Type | None
-    body: Block
+    body: CodeBlock
 
 
 class Modifier(NamedTuple):
@@ -166,7 +166,7 @@ class Modifier(NamedTuple):
     argument: Expression
 
 
-class Call(NamedTuple):
+class FunctionCall(NamedTuple):
     """A gate, or a subroutine whose result is not used."""
 
     at: int
@@ -188,14 +188,14 @@ class Directive(NamedTuple):
 class Box(NamedTuple):
     at: int
     duration: Expression
-    body: Block
+    body: CodeBlock
 
 
-class If(NamedTuple):
+class IfStatement(NamedTuple):
     at: int
     condition: Expression
-    then: Block
-    otherwise: Block | None
+    then: CodeBlock
+    otherwise: CodeBlock | None
 
 
 class Switch(NamedTuple):
@@ -203,13 +203,13 @@ class Switch(NamedTuple):
 
     at: int
     target: Expression
-    cases: list[tuple[list[Expression], Block]]
+    cases: list[tuple[list[Expression], CodeBlock]]
 
 
 class While(NamedTuple):
     at: int
     condition: Expression
-    body: Block
+    body: CodeBlock
 
 
 class For(NamedTuple):
@@ -217,7 +217,7 @@ class For(NamedTuple):
     type: Type
     counter: str
     values: Expression
-    body: Block
+    body: CodeBlock
 
 
 class Jump(NamedTuple):

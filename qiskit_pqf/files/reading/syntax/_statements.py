@@ -33,7 +33,7 @@ class Parser(ExpressionParser):
                 self.refuse(f"'{closing}'")
             if run := _RUN.match(self.code, self.at, self.stop):
                 self.move_to(run.end())
-                yield nodes.Run(*run.span())
+                yield nodes.UnparsedRun(*run.span())
             else:
                 yield self.statement()
 
@@ -64,12 +64,12 @@ class Parser(ExpressionParser):
         self.expect(";")
         return statement
 
-    def _block(self) -> nodes.Block:
+    def _block(self) -> nodes.CodeBlock:
         at = self.at
         inner = list(self.statements("}")) if self.accept("{") else [self.statement()]
-        return nodes.Block(at, self.passed, inner)
+        return nodes.CodeBlock(at, self.passed, inner)
 
-    def _braced(self) -> nodes.Block:
+    def _braced(self) -> nodes.CodeBlock:
         return self._block() if self.token == "{" else self.refuse("'{'")
 
     def _bracketed(self) -> nodes.Expression:
@@ -96,7 +96,7 @@ class Parser(ExpressionParser):
             self.expect("=")
             return self._ended(nodes.Assignment(at, target, self.expression()))
         arguments = self.arguments() if self.token == "(" else []
-        return nodes.Call(at, modifiers, name, arguments, self._operands())
+        return nodes.FunctionCall(at, modifiers, name, arguments, self._operands())
 
     def _declaration(self, at: int) -> Statement:
         role = "" if self.token in TYPES else self.take()
@@ -116,7 +116,7 @@ class Parser(ExpressionParser):
         return self._ended(self._nothing(at))
 
     def _nothing(self, at: int) -> Statement:
-        return nodes.Block(at, at, [])
+        return nodes.CodeBlock(at, at, [])
 
     def _include(self, at: int) -> Statement:
         if self.kind != "string":
@@ -156,7 +156,7 @@ class Parser(ExpressionParser):
         self.expect("(")
         parameters = self.listed(parameter, ")")
         result = self.type() if self.accept("->") else None
-        return nodes.Subroutine(at, name, parameters, result, self._braced())
+        return nodes.SubroutineDefinition(at, name, parameters, result, self._braced())
 
     def _alias(self, at: int) -> Statement:
         name = self.name()
@@ -181,7 +181,7 @@ class Parser(ExpressionParser):
     def _if(self, at: int) -> Statement:
         condition, then = self._bracketed(), self._block()
         has_else = self.version == 3 and self.accept("else")
-        return nodes.If(at, condition, then, self._block() if has_else else None)
+        return nodes.IfStatement(at, condition, then, self._block() if has_else else None)
 
     def _switch(self, at: int) -> Statement:
         target, cases = self._bracketed(), []

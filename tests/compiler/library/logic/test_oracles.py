@@ -71,7 +71,7 @@ def test_sixty_variables_cost_more_by_degrees_as_the_workspace_shrinks(no_truth_
 
 @pytest.mark.parametrize("workspace", [0, 1, 2])
 def test_a_formula_with_no_truth_table_borrows_qubits(monkeypatch, no_truth_table, workspace):
-    monkeypatch.setattr(_oracles, "_MOST_TABULATED", 0)
+    monkeypatch.setattr(_oracles, "ORACLES_MOST_TABULATED", 0)
     gate, solution = sat_oracle(9, 6, BitFlipOracleGate)
     checked_count(gate, near(solution, 10), workspace)
 

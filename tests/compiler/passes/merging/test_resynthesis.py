@@ -55,11 +55,15 @@ def test_a_rotation_of_every_qubit_passes_through_exchange_gates():
     assert miss(block, circuit) < 1e-13 + block.error < 1e-10
 
 
-@pytest.mark.parametrize("many", [0, _reduce._MANY_STRETCHES])
+@pytest.mark.parametrize("many", [0, _reduce.RESYNTHESIS_MANY_STRETCHES])
 def test_a_long_block_is_resynthesised_and_repeats_its_angles(many, monkeypatch):
-    for name, value in (("_SHORT", 0), ("_MANY_STRETCHES", many), ("_TRIAL_STRETCHES", 4)):
+    for name, value in (
+        ("RESYNTHESIS_SHORT", 0),
+        ("RESYNTHESIS_MANY_STRETCHES", many),
+        ("RESYNTHESIS_TRIAL_STRETCHES", 4),
+    ):
         monkeypatch.setattr(_reduce, name, value)
-    monkeypatch.setattr(_runs, "_MANY_FORMS", 0)
+    monkeypatch.setattr(_runs, "RUNS_MANY_FORMS", 0)
     circuit, step = QuantumCircuit(3), layered(2, 8)
     for pair in [(0, 1), (1, 2)] * 15:
         circuit.compose(step, pair, inplace=True)

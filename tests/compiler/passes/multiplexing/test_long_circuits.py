@@ -28,7 +28,7 @@ def ring(width, steps, spread=0.6):
 
 def test_segments_that_recur_are_batched_once_and_are_right(monkeypatch):
     searches, finder = [], _rewrite.BatchFinder
-    monkeypatch.setattr(_excerpts, "_LEAST_PERIOD", 16)
+    monkeypatch.setattr(_excerpts, "EXCERPTS_LEAST_PERIOD", 16)
     monkeypatch.setattr(
         _rewrite, "BatchFinder", lambda *given: searches.append(len(given[1])) or finder(*given)
     )
@@ -45,7 +45,7 @@ def test_a_long_circuit_is_multiplexed_only_where_that_wins(caplog, monkeypatch,
         report = estimate(circuit, workspace=64)
     before = [m.split()[2] for m in caplog.messages if m.startswith("multiplex_rotations")]
     assert sum(int(count) > 100_000 for count in before) == runs
-    monkeypatch.setattr(_shortlist, "_LONG", 10**9)
+    monkeypatch.setattr(_shortlist, "SHORTLIST_LONG", 10**9)
     assert report.expected_count <= 1.01 * estimate(circuit, workspace=64).expected_count
 
 

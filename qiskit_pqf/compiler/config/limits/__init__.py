@@ -1,0 +1,1 @@
+"""The tuned limits, each with its reason, by area."""
