@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import cast
 
 from qiskit_pqf.algebra._angles import Angle
-from qiskit_pqf.compiler.cost._prices import Prices
 from qiskit_pqf.compiler.ir._builder import CX, INVERSES, H, S, X
 from qiskit_pqf.compiler.ir._program import (
     Block,
@@ -84,8 +83,3 @@ UNAND_BY_GATES = routine(
     UNAND.contract._replace(ands=1),
 )
 """The inverse of `AND`, for a target with no feed-forward. It costs 4 T gates more."""
-
-
-def and_cost(prices: Prices) -> float:
-    """Return the price of an AND with its undoing."""
-    return prices.and_gate
