@@ -32,7 +32,7 @@ from qiskit.quantum_info import SparsePauliOp
 
 from qiskit_pqf import PQFError, load, verify
 from qiskit_pqf._tables import text_table
-from qiskit_pqf.compiler.driver import _strategies, _toffolis
+from qiskit_pqf.compiler.driver import _pipeline, _strategies, _toffolis
 from qiskit_pqf.compiler.ir._builder import S
 from qiskit_pqf.compiler.ir._program import Block, Op
 from qiskit_pqf.compiler.passes._context import Context
@@ -135,7 +135,12 @@ def _for_passes() -> list[tuple[QuantumCircuit, int]]:
         *(holding(library.HalfAdderGate(3)), holding(library.QFTGate(8)), cases.layers(20, 3)),
         cases.evolution(10**5, 3),
     ]
-    return [(controls, 0), *((circuit, 16) for circuit in with_workspace)]
+    return [
+        (controls, 0),
+        (cases.distinct(4), 0),
+        (spelled, 0),
+        *((circuit, 16) for circuit in with_workspace),
+    ]
 
 
 def passes(*_: object) -> None:
@@ -153,14 +158,18 @@ def passes(*_: object) -> None:
         def spoiled(context: Context, work: object, block: Block, faulty: object = faulty) -> Block:
             is_new = not context.has_run(work, block)
             result = once(context, work, block)
-            if work is faulty and is_new and result is not block:
+            if work is faulty and is_new:
                 result = replace(result, steps=[Op(S, (0,)), *result.steps])
                 context._results[work, block] = result
             return result
 
+        own = tuple(each for each in _strategies.WITH_WORKSPACE if faulty in each.passes)
         found = "no circuit here has its result"
         for (source, workspace), good in zip(trials, right, strict=True):
-            with mock.patch.object(Context, "once", spoiled):
+            with (
+                mock.patch.object(Context, "once", spoiled),
+                mock.patch.object(_pipeline, "WITH_WORKSPACE", own or _strategies.WITH_WORKSPACE),
+            ):
                 out = compiled(source, workspace=workspace)
             if out != good:
                 found = verify(source, out).status

@@ -30,6 +30,7 @@ from qiskit_pqf.verification.core._work import Bounds, OutOfWork, Stuck, Work
 from qiskit_pqf.verification.deciding._dense import by_matrices, by_one_input
 from qiskit_pqf.verification.deciding._miter import by_cancelling
 from qiskit_pqf.verification.deciding._paths import by_paths
+from qiskit_pqf.verification.deciding._sparse import by_basis_states
 from qiskit_pqf.verification.deciding._tightening import tighten
 from qiskit_pqf.verification.lifting._elimination import without_ancillas
 from qiskit_pqf.verification.lifting._mixtures import Mixture
@@ -42,6 +43,7 @@ _NAMES: dict[Decider, str] = {
     by_paths: "a path sum",
     by_matrices: "matrices",
     by_one_input: "simulation",
+    by_basis_states: "simulation",
 }
 
 _STEPS = (2e6, 3e7)
@@ -198,11 +200,13 @@ class Checker:
         ways = [(by_cancelling, bare), (by_matrices, bare), (by_paths, lifted)]
         if all(map(_is_logic, walk(problem.source))):
             ways.insert(problem.wires == problem.width, ways.pop())
+        written = _Form(lambda _: (problem, Unknowns(0.0)))
+        ways.insert(1, (by_basis_states, written))
         yield from (_Try(*way) for way in ways)
         yield _Try(by_one_input, bare)
         if self._found.upper == math.inf:
             yield _Try(by_matrices, lifted)
-        yield _Try(by_one_input, _Form(lambda _: (problem, Unknowns(0.0))))
+        yield _Try(by_one_input, written)
         for scale in scales[1:]:
             yield _Try(by_cancelling, _lifted(problem, scale).bare())
 

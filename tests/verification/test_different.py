@@ -9,6 +9,9 @@ from qiskit.circuit import CircuitInstruction, library
 
 from qiskit_pqf import PQFError, Verdict, verify
 from qiskit_pqf.verification import _strategy
+from qiskit_pqf.verification.core._angles import Unknowns
+from qiskit_pqf.verification.deciding._dense import by_one_input
+from qiskit_pqf.verification.deciding._sparse import by_basis_states
 from tests.verification import cases
 from tests.verification.cases import compiled, holding
 from tests.verification.mutants import KINDS, mutant, simulated_gap
@@ -40,6 +43,24 @@ def test_a_wide_mutant_is_different_and_the_place_is_named(kind):
     pair = mutant(cases.layers(), compiled(cases.layers()), kind, random.Random(0))
     verdict = verify(*pair)
     assert (verdict.status, "instruction" in verdict.reason) == ("different", True)
+
+
+@pytest.mark.parametrize("kind", ["dropped", "inverted", "fix-up", "condition"])
+def test_a_broken_and_in_a_wide_adder_is_different(kind):
+    source = holding(library.HalfAdderGate(12))
+    pair = mutant(source, compiled(source, workspace=12), kind, random.Random(1))
+    assert simulated_gap(*pair) > 0.1
+    assert verify(*pair).status == "different"
+
+
+def test_simulation_finds_no_difference_in_a_right_circuit(monkeypatch):
+    def only_simulation(checker, _):
+        form = _strategy._Form(lambda _: (checker._problem, Unknowns(0.0)))
+        return [_strategy._Try(way, form) for way in (by_basis_states, by_one_input)]
+
+    monkeypatch.setattr(_strategy.Checker, "_attempts", only_simulation)
+    for config in ({}, {"workspace": 2}, {"mixing": True}, {"rounds": 0}):
+        assert verify(small(), compiled(small(), **config)).status == "inconclusive"
 
 
 def test_a_fault_on_one_input_in_a_billion():

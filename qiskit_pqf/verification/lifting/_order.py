@@ -10,8 +10,10 @@ from collections import defaultdict
 
 from qiskit_pqf.verification.core._paulis import ones
 from qiskit_pqf.verification.core._program import (
+    H,
     IfElse,
     LongRun,
+    Measure,
     Op,
     Program,
     Reset,
@@ -55,3 +57,19 @@ def urgent_first(program: Program, added: int, own: int) -> list[Op]:
         soonest.update(dict.fromkeys(places, key))
         keys.append((*key, index))
     return [program[key[2]] for key in sorted(keys)]
+
+
+def closing_first(program: Program) -> list[Op]:
+    """Return the same program, in which each second Hadamard gate comes as early as it can."""
+    last: dict[int, int] = {}
+    opened, keys = 0, []
+    for index, op in enumerate(program):
+        mask = wires_of(op)
+        is_early = isinstance(op, H | Turn) and mask & opened and mask in last
+        keys.append((last[mask] if is_early else index, index))
+        last.update({1 << wire: keys[-1][0] for wire in ones(mask)})
+        if isinstance(op, H):
+            opened ^= mask
+        elif isinstance(op, Measure | Reset):
+            opened &= ~mask
+    return [program[index] for _, index in sorted(keys)]
