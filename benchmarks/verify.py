@@ -39,10 +39,14 @@ from qiskit_pqf.compiler.passes._context import Context
 from tests.differential.cases import draw
 from tests.verification import cases
 from tests.verification.cases import compiled, holding
-from tests.verification.mutants import KINDS, mutant
+from tests.verification.mutants import KINDS, mutant, simulated_gap
 
 WORKSPACES = (0, 64)
-STATUSES = ("equivalent", "different", "inconclusive")
+_TRIES = 8
+"""An exact circuit has no fallback to spoil, so some seeds give no mutant."""
+
+NATIVE = {"basis_gates": ["h", "s", "sdg", "t", "tdg", "x", "z", "cx", "ccx"]}
+STATUSES = ("harmless", "equivalent", "different", "inconclusive")
 
 
 def circuits_in(folders: Sequence[Path]) -> Iterator[tuple[str, QuantumCircuit]]:
@@ -104,23 +108,33 @@ def mutants(folders: Sequence[Path], seeds: range) -> None:
     tally: Counter[tuple[str, str]] = Counter()
     for seed in seeds:
         rng, kind, pair = random.Random(seed), KINDS[seed % len(KINDS)], None
-        while pair is None:
+        for _ in range(_TRIES):
             (name, source), workspace = rng.choice(sources), rng.choice(WORKSPACES)
             if (name, workspace) not in results:
                 results[name, workspace] = compiled(source, workspace=workspace)
-            pair = mutant(source, results[name, workspace], kind, rng)
+            if pair := mutant(source, results[name, workspace], kind, rng):
+                break
+        if pair is None:
+            continue
         start = time.process_time()
         verdict = verify(*pair)
-        tally[kind, verdict.status] += 1
-        if verdict.status != "different":
+        status = "harmless" if verdict and _is_harmless(*pair) else verdict.status
+        tally[kind, status] += 1
+        if status not in ("different", "harmless"):
             spent = time.process_time() - start
             print(f"seed {seed}, {name}, {workspace}, {kind}, {spent:.0f} s: {verdict}", flush=True)
     rows = [[kind, *(str(tally[kind, status]) for status in STATUSES)] for kind in KINDS]
     print(text_table(rows, ["change", *STATUSES]))
 
 
-def _for_passes() -> list[tuple[QuantumCircuit, int]]:
-    """Return circuits and workspaces among which each pass has work to do."""
+def _is_harmless(source: QuantumCircuit, out: QuantumCircuit) -> bool:
+    """Say whether a simulation confirms that a change did no harm, as when gates commute."""
+    is_simple = not source.num_clbits or "measure" not in source.count_ops()
+    return is_simple and simulated_gap(source, out) <= 2 * out.metadata["pqf"]["error"] + 1e-10
+
+
+def _for_passes() -> list[tuple[QuantumCircuit, dict]]:
+    """Return circuits and settings among which each pass has work to do."""
     controls = QuantumCircuit(7)
     controls.ry(0.3, 0)
     controls.mcx(list(range(6)), 6)
@@ -135,12 +149,8 @@ def _for_passes() -> list[tuple[QuantumCircuit, int]]:
         *(holding(library.HalfAdderGate(3)), holding(library.QFTGate(8)), cases.layers(20, 3)),
         cases.evolution(10**5, 3),
     ]
-    return [
-        (controls, 0),
-        (cases.distinct(4), 0),
-        (spelled, 0),
-        *((circuit, 16) for circuit in with_workspace),
-    ]
+    plain = [(controls, {}), (cases.distinct(4), {}), (spelled, {"arguments": NATIVE})]
+    return plain + [(circuit, {"workspace": 16}) for circuit in with_workspace]
 
 
 def passes(*_: object) -> None:
@@ -152,7 +162,7 @@ def passes(*_: object) -> None:
     ]
     every = {p: None for s in strategies if isinstance(s, _strategies.Strategy) for p in s.passes}
     once, trials = Context.once, _for_passes()
-    right = [compiled(source, workspace=workspace) for source, workspace in trials]
+    right = [compiled(source, **settings) for source, settings in trials]
     for faulty in every:
 
         def spoiled(context: Context, work: object, block: Block, faulty: object = faulty) -> Block:
@@ -165,12 +175,12 @@ def passes(*_: object) -> None:
 
         own = tuple(each for each in _strategies.WITH_WORKSPACE if faulty in each.passes)
         found = "no circuit here has its result"
-        for (source, workspace), good in zip(trials, right, strict=True):
+        for (source, settings), good in zip(trials, right, strict=True):
             with (
                 mock.patch.object(Context, "once", spoiled),
                 mock.patch.object(_pipeline, "WITH_WORKSPACE", own or _strategies.WITH_WORKSPACE),
             ):
-                out = compiled(source, workspace=workspace)
+                out = compiled(source, **settings)
             if out != good:
                 found = verify(source, out).status
                 if found != "equivalent":

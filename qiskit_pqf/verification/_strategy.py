@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -179,6 +180,8 @@ class Checker:
             yield work
         finally:
             self._left -= steps - max(work.left, 0)
+            if steps - work.left > _STEPS[0]:
+                gc.collect()
 
     def _scales(self, epsilon: float | None) -> list[float]:
         """Return how far a gadget may be from its ideal: as expected, and then further."""
@@ -227,7 +230,7 @@ class Checker:
             form = _lifted(self._problem, near, ForcedBranch(at, index), odds)
             bare = form.bare()
             yield from (_Try(by_cancelling, bare), _Try(by_one_input, bare))
-            yield _Try(by_paths, form)
+            yield from (_Try(by_matrices, bare), _Try(by_paths, form))
 
     def _try(self, attempt: _Try, work: Work) -> None:
         found, odds = self._found, attempt.form.odds

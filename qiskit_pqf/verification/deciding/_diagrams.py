@@ -7,7 +7,6 @@ constants 0 and 1. A higher variable is nearer to the root.
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
 
 from qiskit_pqf.verification.core._angles import TURN
 from qiskit_pqf.verification.core._work import Stuck, Work
@@ -103,6 +102,7 @@ class Diagrams:
         if not (f and g):
             return f ^ g
         if not (self.support[f] or self.support[g]):
+            self._steps += 1
             return self.constant((self._nodes[f][1] + self._nodes[g][1]) % TURN)
         if (found := self._sums.get(key := f << 24 | g)) is None:
             found = self._sums[key] = self._split(self.add, f, g)
@@ -112,31 +112,35 @@ class Diagrams:
         """Return the Boolean function f where the condition holds, and g elsewhere."""
         return self.xor(g, self.both(self.xor(f, g), condition))
 
-    def fixed(self, f: int, variable: int, bit: int) -> int:
+    def fixed(self, f: int, variable: int, bit: int, known: dict[int, int] | None = None) -> int:
         """Return f with one variable held at a value."""
-        if self._nodes[f][0] == variable:
-            return self._nodes[f][1 + bit]
-
-        @cache
-        def inner(node: int) -> int:
-            if not self.support[node] >> variable & 1:
-                return node
-            own, low, high = self._nodes[node]
-            return (low, high)[bit] if own == variable else self._node(own, inner(low), inner(high))
-
-        return inner(f) if self.support[f] >> variable & 1 else f
-
-    def mapped(self, f: int, change: Callable[[int], int]) -> int:
-        """Return f with `change` applied to its values."""
-
-        @cache
-        def inner(node: int) -> int:
-            own, low, high = self._nodes[node]
-            return (
-                self.constant(change(low)) if own < 0 else self._node(own, inner(low), inner(high))
+        if not self.support[f] >> variable & 1:
+            return f
+        own, low, high = self._nodes[f]
+        if own == variable:
+            return high if bit else low
+        known = {} if known is None else known
+        if f not in known:
+            low, high = (
+                self.fixed(low, variable, bit, known),
+                self.fixed(high, variable, bit, known),
             )
+            known[f] = self._node(own, low, high)
+        return known[f]
 
-        return inner(f)
+    def mapped(
+        self, f: int, change: Callable[[int], int], known: dict[int, int] | None = None
+    ) -> int:
+        """Return f with `change` applied to its values."""
+        known = {} if known is None else known
+        if f not in known:
+            own, low, high = self._nodes[f]
+            if own < 0:
+                known[f] = self.constant(change(low))
+            else:
+                low, high = self.mapped(low, change, known), self.mapped(high, change, known)
+                known[f] = self._node(own, low, high)
+        return known[f]
 
     def values(self, f: int) -> set[int]:
         """Return the values that f takes."""
@@ -159,11 +163,10 @@ class Diagrams:
             f, point = (low, point) if low else (high, point | 1 << own)
         return point
 
-    def density(self, f: int) -> float:
+    def density(self, f: int, known: dict[int, float] | None = None) -> float:
         """Return the share of the points at which a Boolean function is 1."""
-
-        @cache
-        def inner(node: int) -> float:
-            return node if node <= 1 else sum(map(inner, self._nodes[node][1:])) / 2
-
-        return inner(f)
+        known = {0: 0.0, 1: 1.0} if known is None else known
+        if f not in known:
+            _, low, high = self._nodes[f]
+            known[f] = (self.density(low, known) + self.density(high, known)) / 2
+        return known[f]
