@@ -15,7 +15,7 @@ class Slot(NamedTuple):
 
 
 class AncillaQueue:
-    """Lends the slots of one block.
+    """Assigns the ancillas of one block.
 
     Time is counted in probabilistic rotations, beside which other gates are instant.
     """
@@ -33,7 +33,7 @@ class AncillaQueue:
         return start
 
     def borrow(self, qubits: Sequence[int], number: int) -> Sequence[Slot]:
-        """Lend the slots that delay these qubits least; among equals, those idle the shortest."""
+        """Return the slots that delay these qubits least; among equals, those idle the shortest."""
         if len(self.slots) <= 1:
             return self.slots[:number]
         start, free_at = self.join(qubits), self._slot_free_at

@@ -137,7 +137,7 @@ def _without_reuse(
 
 
 def _with_spare_ancillas(outcome: Outcome, context: Context) -> Outcome:
-    """Lend the rotations what is left of the workspace, so that they run side by side."""
+    """Give the rotations what is left of the workspace, so that they run side by side."""
     spare = context.workspace - outcome.planned.block.workspace
     return replace(outcome, most_ancillas=outcome.most_ancillas + spare)
 

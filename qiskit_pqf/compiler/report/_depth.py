@@ -76,7 +76,7 @@ class _Chains:
     def _advance(
         self, block: Block, steps: Iterable[Any], levels: list[int], queue: AncillaQueue
     ) -> None:
-        """Move each qubit's level past the block's steps. Ancillas go as emission lends them."""
+        """Move each qubit's level past the block's steps. Ancillas go as emission assigns them."""
         plans, has_choice = iter(self._planned.plans[block]), len(queue.slots) > 1
         lengths = {id(plan): self._length(plan) for plan, _ in self._planned.uses[block]}
         only = queue.slots[0].ancilla if queue.slots else 0

@@ -116,10 +116,10 @@ def _straight(block: Block, planned: Planned, known: Mapping[Block, Totals]) -> 
 def _statement(flow: ControlFlow, planned: Planned, known: Mapping[Block, Totals]) -> Totals:
     """Return one pass of the circuit's own statement, with the greatest of each figure."""
     operation, bodies = flow.operation, [known[body] for body in flow.bodies] or [Totals()]
-    dearest = max(bodies, key=lambda body: body.expected_count)
+    costliest = max(bodies, key=lambda body: body.expected_count)
     most: dict[str, Any] = {name: max(getattr(body, name) for body in bodies) for name in _SUMS}
     resources = greatest(body.resources for body in bodies)
-    totals = Totals(resources, dearest.terms, runs=dearest.runs, **most)
+    totals = Totals(resources, costliest.terms, runs=costliest.runs, **most)
     is_choice = isinstance(operation, IfElseOp | SwitchCaseOp)
     has_cost = bool(totals.worst_count or totals.error or resources.whole)
     totals.branches = sum(body.branches for body in bodies) + (has_cost and is_choice)

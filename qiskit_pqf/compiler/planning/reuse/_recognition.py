@@ -61,7 +61,7 @@ class _Recognised(NamedTuple):
 
 
 def recognise(block: Block, options: Options) -> tuple[Block, tuple[tuple[int, int], ...]]:
-    """Return the same circuit with the odds of each protocol, and the ancillas that it can lend.
+    """Return the same circuit with the odds of each protocol, and the ancillas that are idle.
 
     Those hold |0⟩ wherever one is needed, and each has a flag that only protocols use.
     """
