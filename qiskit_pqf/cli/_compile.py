@@ -9,7 +9,6 @@ from qiskit import QuantumCircuit, transpile
 from qiskit_pqf._collector import collector_paused
 from qiskit_pqf._errors import PQFError
 from qiskit_pqf.cli._job import Job, open_job
-from qiskit_pqf.cli._verify import check_before_writing
 from qiskit_pqf.compiler.config._options import parse_options
 from qiskit_pqf.compiler.report._report import Report
 from qiskit_pqf.files.writing._document import compile_to_document
@@ -32,10 +31,12 @@ def run(arguments: Namespace) -> int:
         is_built = form == "qpy" or arguments.verify
         result, report = _as_circuit(job, level) if is_built else _as_text(job, level, form)
     if isinstance(result, QuantumCircuit):
-        if arguments.verify and (
-            status := check_before_writing(job.circuit, result, arguments.quiet)
-        ):
-            return status
+        if arguments.verify:
+            # The checker loads SciPy's solvers, which takes longer than a small compilation.
+            from qiskit_pqf.cli._verify import check_before_writing
+
+            if status := check_before_writing(job.circuit, result, arguments.quiet):
+                return status
         dump(result, arguments.output, form)
     else:
         write_output(arguments.output, result)

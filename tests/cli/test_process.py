@@ -55,6 +55,13 @@ def test_one_rotation_needs_neither_sympy_nor_the_compiler(angle):
     assert not imported & {"qiskit", "sympy", "qiskit_pqf.compiler"}
 
 
+def test_compiling_does_not_load_the_checker(tmp_path):
+    (tmp_path / "in.qasm").write_text(rotations(1))
+    out, imported = run_and_list_imports(f"compile {tmp_path / 'in.qasm'}")
+    assert "OPENQASM" in out
+    assert not imported & {"qiskit_pqf.verification", "scipy.optimize"}
+
+
 def test_standard_input_goes_to_standard_output(cli):
     source = Path("qft.qasm").read_text().encode("utf-16")
     run = subprocess.run([*COMMAND, "compile", "-"], input=source, capture_output=True)
